@@ -1,0 +1,7 @@
+import { before, dispatcher, on } from 'jifty-ts'
+
+export default dispatcher(
+  before('/admin', (ctx) => ctx.abort(403)),
+  on('/customers/#', (ctx) => ctx.redirect('/table')),
+  on('/table', (ctx) => ctx.default('rows', '100')),
+)

@@ -1,0 +1,95 @@
+// Starts servers and loads them with wrk, on loopback only. Every run is bounded in time.
+import { execFile, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
+import { createServer } from 'node:net'
+import { setTimeout as delay } from 'node:timers/promises'
+import { promisify } from 'node:util'
+
+export const run = promisify(execFile)
+const MS_PER_UNIT = { us: 0.001, ms: 1, s: 1000 }
+const running = new Set()
+process.on('exit', () => {
+  for (const child of running) child.kill('SIGKILL')
+})
+process.on('SIGINT', () => process.exit(130))
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  const { port } = server.address()
+  await once(server.close(), 'close')
+  return port
+}
+
+/** Runs a Node program on core 0, and waits for its first reply. */
+export async function startServer({ args, cwd, env, pinned = true }) {
+  const port = await freePort()
+  const began = performance.now()
+  const [command, ...rest] = [...(pinned ? ['taskset', '-c', '0'] : []), process.execPath, ...args]
+  const child = spawn(command, rest, {
+    cwd,
+    env: { ...process.env, NODE_ENV: 'production', LOG_LEVEL: 'warn', HOST: '127.0.0.1', PORT: port, ...env },
+  })
+  running.add(child)
+  let output = ''
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk))
+  const origin = `http://127.0.0.1:${port}`
+  while (
+    !(await fetch(origin).then(
+      (reply) => reply.arrayBuffer(),
+      () => false,
+    ))
+  ) {
+    if (child.exitCode !== null || performance.now() - began > 60_000)
+      throw new Error(`${args} did not start:\n${output}`)
+    await delay(10)
+  }
+  return {
+    origin,
+    pid: child.pid,
+    startMs: performance.now() - began,
+    residentMb: () => Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1]) / 1024,
+    async stop() {
+      running.delete(child)
+      child.kill('SIGKILL')
+      await once(child, 'exit')
+    },
+  }
+}
+
+/** Loads a URL from core 1. */
+export async function load(url, seconds, headers = {}) {
+  const flags = Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`])
+  const { stdout } = await run('taskset', [
+    '-c',
+    '1',
+    'wrk',
+    '-t1',
+    '-c32',
+    `-d${seconds}s`,
+    '--timeout',
+    '10s',
+    '--latency',
+    ...flags,
+    url,
+  ])
+  if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests to ${url} failed:\n${stdout}`)
+  const [, p99, unit] = /99%\s+([\d.]+)(\w+)/.exec(stdout)
+  return { rate: Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]), p99: p99 * MS_PER_UNIT[unit] }
+}
+
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
+
+export function printTable(heading, rows) {
+  const line = (cells) => `| ${cells.join(' | ')} |`
+  const columns = Object.keys(rows[0])
+  console.log(
+    [
+      `\n### ${heading}\n`,
+      line(columns),
+      line(columns.map(() => '---')),
+      ...rows.map((row) => line(Object.values(row))),
+    ].join('\n'),
+  )
+}

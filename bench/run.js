@@ -1,0 +1,28 @@
+// Usage: npm run bench -- [NAME…] [--rounds N] [--seconds N]
+import { cpus } from 'node:os'
+import { parseArgs } from 'node:util'
+import { run } from './harness.js'
+import { prepare } from './servers.js'
+import { measureThroughput, WORKLOADS } from './throughput.js'
+
+const { values, positionals } = parseArgs({
+  options: { rounds: { type: 'string', default: '5' }, seconds: { type: 'string', default: '3' } },
+  allowPositionals: true,
+})
+const options = { rounds: Number(values.rounds), seconds: Number(values.seconds) }
+const BENCHMARKS = {
+  ...Object.fromEntries(
+    Object.entries(WORKLOADS).map(([name, workload]) => [name, () => measureThroughput(workload, options)]),
+  ),
+}
+
+const unknown = positionals.find((name) => !(name in BENCHMARKS))
+if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from: ${Object.keys(BENCHMARKS).join(', ')}`)
+await run('which', ['wrk', 'taskset']).catch(() =>
+  Promise.reject(new Error('This needs Linux and wrk: apt-get install wrk')),
+)
+await prepare()
+console.log(
+  `Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}; ${options.rounds} rounds of ${options.seconds} s`,
+)
+for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) await BENCHMARKS[name]()

@@ -1,0 +1,113 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { BuiltAssets } from '../assets/built-assets.js'
+import { sha256 } from '../assets/record-store.js'
+import { StaticRoots } from '../assets/static-roots.js'
+import { Dispatcher } from '../dispatcher/rules.js'
+import { arrangeStages, type Stages } from '../dispatcher/stages.js'
+import { UsageError } from '../http/errors.js'
+import { ContentSecurityPolicy, securityHeaders } from '../http/security-headers.js'
+import { asLayoutClass } from '../view/check-layout.js'
+import { Layout, type LayoutClass } from '../view/layout.js'
+import type { PageModule } from '../view/page.js'
+import { type PageEntry, PageIndex } from '../view/page-index.js'
+import { type Config, resolveSettings, type Settings } from './config.js'
+import type { Services } from './services.js'
+import { fileFor, type Module, ROLES, type Site } from './site.js'
+
+const FRAMEWORK_ROOT = fileURLToPath(new URL('../public', import.meta.url))
+const STOCK_STYLESHEET = '/__jifty/jifty.css'
+const DAY_SECONDS = 86_400
+
+/** The modules that shape the whole app, by file. Pages are loaded when they are shown. */
+export type AppModules = ReadonlyMap<string, Module>
+
+export async function loadAppModules(site: Site): Promise<AppModules> {
+  const modules = new Map<string, Module>()
+  for (const file of site.files) if (!ROLES.page.test(file)) modules.set(file, await site.load(file))
+  return modules
+}
+
+export function settingsOf(site: Site, modules: AppModules, overrides?: Config): Settings {
+  const file = fileFor(site, ROLES.config)
+  return resolveSettings(site.root, file ? modules.get(file)?.default : {}, overrides)
+}
+
+/** An app's rules, pages and assets, put together from its own modules, its plugins' and the framework's. */
+export class App {
+  readonly settings: Settings
+  readonly stages: Stages
+  readonly pages = new PageIndex()
+  readonly layout: LayoutClass
+  readonly files: { config?: string; dispatcher?: string; layout?: string }
+  readonly staticRoots: StaticRoots
+  readonly builtAssets: BuiltAssets
+  readonly stockStylesheet: string
+  readonly policy: ContentSecurityPolicy | undefined
+  readonly #headers: { plain: string[]; secure: string[] }
+
+  constructor(
+    readonly site: Site,
+    modules: AppModules,
+    readonly services: Services,
+  ) {
+    const { settings } = services
+    const { plugins } = settings
+    this.settings = settings
+    this.files = {
+      config: fileFor(site, ROLES.config),
+      dispatcher: fileFor(site, ROLES.dispatcher),
+      layout: fileFor(site, ROLES.layout),
+    }
+    const { dispatcher, layout } = this.files
+    this.stages = arrangeStages(plugins, dispatcher ? asDispatcher(modules.get(dispatcher), dispatcher) : undefined)
+    this.layout = layout
+      ? asLayoutClass(modules.get(layout)?.default, `The default export of ${layout}`)
+      : (plugins.find((plugin) => plugin.layout)?.layout ?? Layout)
+    this.#addPages()
+
+    const pluginRoots = plugins.flatMap(({ publicDir }) => (publicDir ? [fileURLToPath(publicDir)] : []))
+    this.staticRoots = new StaticRoots([join(site.root, 'public'), ...pluginRoots, FRAMEWORK_ROOT], site.dev ? 0 : 1000)
+    this.builtAssets = new BuiltAssets(services.cas, settings.static.keepBuildsDays * DAY_SECONDS)
+    for (const [name, content] of site.builtFiles) this.builtAssets.add(name, content)
+    this.stockStylesheet = site.dev ? STOCK_STYLESHEET : this.#addStockStylesheet()
+    if (!site.dev) services.addChore('keep this build’s assets for later deploys', () => this.builtAssets.publish())
+    services.addChore('sweep the CAS', () => services.cas.store.sweep())
+
+    // Vite's client uses a blob worker to notice a restarted server.
+    const forVite = site.dev ? { 'worker-src': ['blob:'], 'connect-src': ['ws:', 'wss:'] } : undefined
+    this.policy = settings.csp ? new ContentSecurityPolicy().extend(settings.csp).extend(forVite ?? {}) : undefined
+    this.#headers = { plain: securityHeaders(this.policy, false), secure: securityHeaders(this.policy, true) }
+  }
+
+  /** The headers that every reply carries. */
+  headers(secure: boolean): readonly string[] {
+    return secure ? this.#headers.secure : this.#headers.plain
+  }
+
+  #addPages(): void {
+    const { site } = this
+    this.pages.addAll(
+      site.files.flatMap((file): Array<[string, PageEntry]> => {
+        const name = ROLES.page.exec(file)?.[1]
+        return name ? [[name, { source: file, load: () => site.load(file) as unknown as PageModule }]] : []
+      }),
+    )
+    for (const { name, pages = {} } of this.settings.plugins) {
+      this.pages.addAll(
+        Object.entries(pages).map(([path, page]) => [path, { source: `plugin ${name}`, load: () => page }]),
+      )
+    }
+  }
+
+  #addStockStylesheet(): string {
+    const css = readFileSync(this.staticRoots.find(STOCK_STYLESHEET)?.file ?? join(FRAMEWORK_ROOT, STOCK_STYLESHEET))
+    return this.builtAssets.add(`jifty.${sha256(css).slice(0, 10)}.css`, css)
+  }
+}
+
+function asDispatcher(module: Module | undefined, file: string): Dispatcher {
+  if (module?.default instanceof Dispatcher) return module.default
+  throw new UsageError(`${file} must end with: export default dispatcher(rule, rule, …)`)
+}

@@ -1,0 +1,28 @@
+import { BUILT_PREFIX } from '../assets/built-assets.js'
+import { CAS_PREFIX } from '../assets/request-cas.js'
+import { IMMUTABLE } from '../assets/send-asset.js'
+import type { StaticFile } from '../assets/static-roots.js'
+import type { Outcome } from '../http/context.js'
+import { encodePath } from '../http/path.js'
+import type { RequestContext } from './request-context.js'
+
+/** The reply for a path that names content by its hash. */
+export function hashedAssetOutcome({ app, path }: RequestContext): Outcome | undefined {
+  if (path.startsWith(BUILT_PREFIX)) {
+    return { kind: 'asset', find: () => app.builtAssets.find(path.slice(BUILT_PREFIX.length)), cacheControl: IMMUTABLE }
+  }
+  if (!path.startsWith(CAS_PREFIX)) return undefined
+  const [, domain = '', key = ''] = /^([^/]*)\/(.*)$/.exec(path.slice(CAS_PREFIX.length)) ?? []
+  return { kind: 'asset', find: () => app.services.cas.assetByKey(domain, key), cacheControl: IMMUTABLE }
+}
+
+export function staticFileOutcome(ctx: RequestContext, file: StaticFile): Outcome {
+  const { app, search } = ctx
+  if (file.needsSlash) {
+    return { kind: 'redirect', status: 301, location: ctx.url(`${encodePath(ctx.path)}/${search && `?${search}`}`) }
+  }
+  const { maxAge, throughRules } = app.settings.static
+  // A shared cache must not hand a guarded file to the next visitor.
+  const cacheControl = `${throughRules ? 'private' : 'public'}, max-age=${app.site.dev ? 0 : maxAge}`
+  return { kind: 'asset', find: () => app.staticRoots.open(file), cacheControl }
+}

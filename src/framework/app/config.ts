@@ -1,0 +1,125 @@
+import { readFileSync } from 'node:fs'
+import { basename, join, resolve } from 'node:path'
+import type { RequestHandler } from 'express'
+import { checkKeys, suggest, UsageError } from '../http/errors.js'
+import type { CspSources } from '../http/security-headers.js'
+import type { Plugin } from './plugin.js'
+
+const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const
+
+/** The default export of `jifty.config.ts`. Environment variables outrank it. */
+export interface Config {
+  /** The title of pages that have none. By default the name in package.json. */
+  name?: string
+  /** The language on `<html>`. `en` by default. */
+  lang?: string
+  /** The path to serve the app under, such as `/app`. */
+  base?: string
+  /** Which proxies' `X-Forwarded-*` headers to believe: a number of hops, or addresses such as `loopback`. */
+  trustProxy?: number | string
+  /** Sources to add to the Content-Security-Policy, or `false` to send none. */
+  csp?: CspSources | false
+  /** `info` logs every request. */
+  logLevel?: (typeof LOG_LEVELS)[number]
+  /** Express middleware, which runs ahead of everything else. */
+  middleware?: RequestHandler[]
+  plugins?: Plugin[]
+  /** The folder for the app's data. `var` by default. */
+  varDir?: string
+  static?: {
+    /** Seconds for which browsers may reuse a file from `public/` without asking. 0 by default. */
+    maxAge?: number
+    /** Runs the `before` and `after` rules for static files too. */
+    throughRules?: boolean
+    /** Memory for plain and compressed copies. 32 MB by default. */
+    cacheBytes?: number
+    /** Days for which a replaced build's CSS, scripts and images stay available. 30 by default. */
+    keepBuildsDays?: number
+  }
+  stores?: {
+    /** `disk` by default. */
+    cas?: 'disk' | 'memory'
+  }
+}
+
+/** Gives `jifty.config.ts` its types. */
+export function defineConfig(config: Config): Config {
+  return config
+}
+
+type Sections = 'static' | 'stores'
+export type Settings = Required<Omit<Config, Sections>> & { [Name in Sections]: Required<NonNullable<Config[Name]>> }
+
+const FILE = 'jifty.config.ts'
+
+function packageName(root: string): string {
+  try {
+    return JSON.parse(readFileSync(join(root, 'package.json'), 'utf8').trim()).name ?? basename(root)
+  } catch {
+    return basename(root)
+  }
+}
+
+function defaults(root: string): Settings {
+  return {
+    name: packageName(root),
+    lang: 'en',
+    base: '',
+    trustProxy: '',
+    csp: {},
+    logLevel: 'info',
+    middleware: [],
+    plugins: [],
+    varDir: 'var',
+    static: { maxAge: 0, throughRules: false, cacheBytes: 32 * 1024 * 1024, keepBuildsDays: 30 },
+    stores: { cas: 'disk' },
+  }
+}
+
+const OF_SEVERAL_TYPES = ['trustProxy', 'csp']
+const kindOf = (value: unknown): string => (Array.isArray(value) ? 'list' : value === null ? 'null' : typeof value)
+
+/** Lays the given values over the defaults, which also say what keys and types there are. */
+function merge<T extends object>(fallback: T, given: object, prefix: string): T {
+  checkKeys(given, Object.keys(fallback), prefix ? `${prefix.slice(0, -1)} in ${FILE}` : FILE)
+  const merged = { ...fallback } as Record<string, unknown>
+  for (const [key, value] of Object.entries(given)) {
+    if (value === undefined) continue
+    const kind = kindOf(merged[key])
+    const isFree = OF_SEVERAL_TYPES.includes(key)
+    if (!isFree && (kindOf(value) !== kind || (kind === 'number' && !(value >= 0)))) {
+      const wanted = kind === 'number' ? 'number of 0 or more' : kind
+      throw new UsageError(`${prefix}${key} in ${FILE} must be of type ${wanted}, but is ${JSON.stringify(value)}.`)
+    }
+    merged[key] = kind === 'object' && !isFree ? merge(merged[key] as object, value, `${prefix}${key}.`) : value
+  }
+  return merged as T
+}
+
+function fromEnvironment(): Config {
+  const read = (name: string): string | undefined => process.env[name]?.trim() || undefined
+  const trustProxy = read('JIFTY_TRUST_PROXY')
+  return {
+    base: read('JIFTY_BASE'),
+    trustProxy: /^\d+$/.test(trustProxy ?? '') ? Number(trustProxy) : trustProxy,
+    logLevel: read('LOG_LEVEL')?.toLowerCase() as Config['logLevel'],
+    varDir: read('JIFTY_VAR_DIR'),
+  }
+}
+
+export function resolveSettings(root: string, config: unknown, overrides: Config = {}): Settings {
+  if (kindOf(config) !== 'object') throw new UsageError(`${FILE} must end with: export default defineConfig({ … })`)
+  const layers = [config as Config, fromEnvironment(), overrides]
+  const settings = layers.reduce<Settings>((below, layer) => merge(below, layer, ''), defaults(root))
+  const base = settings.base.replace(/\/+$/, '')
+  if (!/^(?:\/[\w~-][\w.~-]*)*$/.test(base)) {
+    throw new UsageError(`The base "${settings.base}" must be a path of letters, digits, - and _, such as /app.`)
+  }
+  if (!LOG_LEVELS.includes(settings.logLevel)) {
+    throw new UsageError(`There is no log level "${settings.logLevel}". ${suggest(settings.logLevel, LOG_LEVELS)}`)
+  }
+  if (!['number', 'string'].includes(typeof settings.trustProxy) || settings.trustProxy === 'true') {
+    throw new UsageError('trustProxy must say which proxies to trust: a number of hops such as 1, or "loopback".')
+  }
+  return { ...settings, base, varDir: resolve(root, settings.varDir) }
+}

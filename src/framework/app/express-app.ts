@@ -1,0 +1,40 @@
+import express, { type Express, type NextFunction, type Request, type Response } from 'express'
+import { UsageError } from '../http/errors.js'
+import { decodePath, splitTarget } from '../http/path.js'
+import type { App } from './app.js'
+import { logRequest } from './log.js'
+import { Pipeline } from './pipeline.js'
+import { RequestContext } from './request-context.js'
+
+function answerError(app: App, req: Request, res: Response, error: unknown): Promise<void> {
+  return new Pipeline(new RequestContext(app, req, res, '/', '')).run({ kind: 'error', error })
+}
+
+function answer(app: App, req: Request, res: Response): Promise<void> {
+  const [path, search] = splitTarget(req.url)
+  return new Pipeline(new RequestContext(app, req, res, decodePath(path), search)).run()
+}
+
+export function createExpressApp(app: App): Express {
+  const { base, trustProxy, middleware } = app.settings
+  const { log } = app.services
+  const server = express().disable('x-powered-by').enable('case sensitive routing')
+  try {
+    // Left unset, it is inherited from the Express app that mounts this one.
+    if (trustProxy !== '') server.set('trust proxy', trustProxy)
+  } catch (cause) {
+    throw new UsageError(`trustProxy "${trustProxy}" is neither a number of hops nor a list of addresses.`, { cause })
+  }
+  if (log.isLevelEnabled('info')) {
+    server.use((req, res, next) => {
+      logRequest(log, req, res)
+      next()
+    })
+  }
+  return server.use(
+    base || '/',
+    ...middleware,
+    (req: Request, res: Response) => answer(app, req, res),
+    (error: unknown, req: Request, res: Response, _next: NextFunction) => answerError(app, req, res, error),
+  )
+}

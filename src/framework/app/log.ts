@@ -1,0 +1,28 @@
+import type { Request, Response } from 'express'
+import { destination, type Logger, pino } from 'pino'
+import { splitTarget } from '../http/path.js'
+
+/** In development a person reads the log, so a record becomes a plain line. */
+function writeForPeople(record: string): void {
+  const { msg = '', err, method, path, status, ms } = JSON.parse(record)
+  const line = ms === undefined ? msg : `${method} ${path} ${status} ${ms} ms`
+  process.stdout.write(`${line}\n${err ? `${err.stack ?? JSON.stringify(err)}\n` : ''}`)
+}
+
+export function createLogger(level: string, forPeople: boolean): Logger {
+  return pino({ level }, forPeople ? { write: writeForPeople } : destination({ sync: false }))
+}
+
+/** The query stays out of the log, because it may hold tokens. */
+export function logRequest(log: Logger, req: Request, res: Response): void {
+  const started = performance.now()
+  const { method, ip } = req
+  res.once('close', () => {
+    const ms = Math.round((performance.now() - started) * 10) / 10
+    const [path] = splitTarget(req.originalUrl)
+    log.info(
+      { method, path, status: res.statusCode, ms, ip, aborted: res.writableFinished ? undefined : true },
+      'request',
+    )
+  })
+}

@@ -1,0 +1,59 @@
+import { STATUS_CODES } from 'node:http'
+import { HALT } from '../http/context.js'
+import { sendBody } from '../http/reply.js'
+import { StockErrorPage } from '../view/error-page.js'
+import { Layout } from '../view/layout.js'
+import type { RequestContext } from './request-context.js'
+import { loadPage, showPage } from './show-page.js'
+
+const ABOUT_THE_LOST_BODY = [
+  'Content-Type',
+  'Content-Disposition',
+  'Content-Encoding',
+  'ETag',
+  'Last-Modified',
+  'Expires',
+]
+
+/** Reads an HttpError, or one in the same style from Express middleware. */
+export function refusalIn(error: unknown): { status: number; message: string } | undefined {
+  const { status, expose, message } = Object(error)
+  return expose === true && status >= 400 && status <= 599 ? { status, message: String(message) } : undefined
+}
+
+function showCrashToDeveloper(ctx: RequestContext, error: unknown): Promise<void> {
+  ctx.status = 500
+  return showPage(ctx, { component: () => ctx.app.site.dev?.errorPage(error, ctx), meta: { layout: Layout } })
+}
+
+/** Shows the app's page for an error. If that page or its layout fails too, shows the framework's in its own layout. */
+export async function showError(ctx: RequestContext, error: unknown): Promise<void> {
+  const { app, req, res } = ctx
+  const refusal = refusalIn(error)
+  if (!refusal) ctx.log.error({ err: error }, 'The request failed')
+  if (res.headersSent) {
+    res.destroy()
+    return
+  }
+  const { status, message } = refusal ?? { status: 500, message: STATUS_CODES[500] as string }
+  ctx.status = status
+  for (const name of ABOUT_THE_LOST_BODY) res.removeHeader(name)
+  res.setHeader('Cache-Control', 'no-store')
+  if (req.accepts('html', 'json', 'application/problem+json')?.toString().endsWith('json')) {
+    const problem = JSON.stringify({ title: STATUS_CODES[status], status, detail: message })
+    sendBody(req, res, status, app.headers(ctx.secure), 'application/problem+json', problem)
+    return
+  }
+  if (!refusal && app.site.dev) return showCrashToDeveloper(ctx, error)
+  try {
+    const entry = app.pages.byName(`/_${status}`) ?? app.pages.byName('/_error')
+    await showPage(ctx, entry ? await loadPage(entry) : { component: StockErrorPage, meta: {} }, { status, message })
+  } catch (failure) {
+    // An error page may send the visitor elsewhere, to log in say.
+    if (failure === HALT && ctx.outcome?.kind === 'redirect') throw failure
+    ctx.outcome = undefined
+    if (failure !== HALT) ctx.log.error({ err: failure }, `The page for status ${status} failed`)
+    if (failure !== HALT && app.site.dev) return showCrashToDeveloper(ctx, failure)
+    await showPage(ctx, { component: StockErrorPage, meta: { layout: Layout } }, { status, message })
+  }
+}

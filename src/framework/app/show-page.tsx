@@ -1,0 +1,86 @@
+import type { ComponentChildren } from 'preact'
+import { h } from 'preact'
+import { HALT, type Outcomes } from '../http/context.js'
+import { HttpError, UsageError } from '../http/errors.js'
+import { HTML, sendBody } from '../http/reply.js'
+import { securityHeaders } from '../http/security-headers.js'
+import { asLayoutClass } from '../view/check-layout.js'
+import type { Frame } from '../view/layout.js'
+import type { PageComponent, PageMeta } from '../view/page.js'
+import type { PageEntry } from '../view/page-index.js'
+import { inlineScriptHashes, renderDocument } from '../view/render-document.js'
+import type { App } from './app.js'
+import type { RequestContext } from './request-context.js'
+
+export interface ChosenPage {
+  component: PageComponent<never>
+  meta: PageMeta
+  /** The file whose stylesheets the page needs. */
+  source?: string
+}
+
+const NO_META: PageMeta = Object.freeze({})
+
+export async function loadPage(entry: PageEntry): Promise<ChosenPage> {
+  const { default: component, meta = NO_META } = await entry.load()
+  if (typeof component !== 'function') {
+    throw new UsageError(
+      `${entry.source} has no component as its default export. Add one, or start the file’s name with _ if it is no page.`,
+    )
+  }
+  if ('layout' in meta && meta.layout !== false) asLayoutClass(meta.layout, `meta.layout in ${entry.source}`)
+  return { component, meta, source: entry.source }
+}
+
+export function choosePage(
+  { app, path }: RequestContext,
+  page: Outcomes['show']['page'],
+): ChosenPage | Promise<ChosenPage> {
+  if (typeof page === 'function') {
+    const file = app.site.fileOf(page)
+    if (file === undefined) return { component: page, meta: NO_META, source: app.files.dispatcher }
+    return loadPage({ source: file, load: () => app.site.load(file) as never })
+  }
+  const entry = page === undefined ? app.pages.byUrl(path) : app.pages.byName(page)
+  if (entry) return loadPage(entry)
+  const hint =
+    page !== undefined && app.site.dev ? `A rule showed ${page}, but there is no src/pages${page}.tsx.` : undefined
+  throw new HttpError(404, hint)
+}
+
+/** Plugins' stylesheets come first and the page's last, so that the page wins the cascade. */
+function stylesheets({ site, files, stockStylesheet }: App, page: ChosenPage, stockStyles: boolean): string[] {
+  const urls = stockStyles ? [stockStylesheet] : []
+  for (const file of [files.config, page.meta.layout === undefined ? files.layout : undefined, page.source]) {
+    if (file === undefined) continue
+    for (const url of site.stylesOf(file)) if (!urls.includes(url)) urls.push(url)
+  }
+  return urls
+}
+
+function frameFor(ctx: RequestContext, page: ChosenPage, props: object | undefined): Frame {
+  const { app } = ctx
+  return {
+    ctx,
+    meta: page.meta,
+    content: h(page.component as PageComponent, { ...props, ctx }),
+    siteName: app.settings.name,
+    lang: app.settings.lang,
+    assets: (stockStyles): ComponentChildren => [
+      stylesheets(app, page, stockStyles).map((url) => <link rel="stylesheet" href={url} />),
+      app.site.dev?.headTags(),
+    ],
+    part: () => null,
+  }
+}
+
+/** Renders all of the page before sending any, so that a failure leaves no partial output. */
+export async function showPage(ctx: RequestContext, page: ChosenPage, props?: object): Promise<void> {
+  const { app } = ctx
+  const { html, marks } = await renderDocument(frameFor(ctx, page, props), page.meta.layout ?? app.layout)
+  if (ctx.outcome !== undefined) throw HALT
+  const hashes = inlineScriptHashes(marks)
+  const headers =
+    hashes.length > 0 ? securityHeaders(app.policy?.allowScripts(hashes), ctx.secure) : app.headers(ctx.secure)
+  sendBody(ctx.req, ctx.res, ctx.status, headers, HTML, html)
+}

@@ -1,0 +1,41 @@
+import type { ComponentChildren } from 'preact'
+import type { Context } from '../http/context.js'
+
+export type Module = Record<string, unknown>
+
+/** An app's source as Vite offers it, live in development or built. Files are named from the project's root. */
+export interface Site {
+  root: string
+  files: readonly string[]
+  load(file: string): Module | Promise<Module>
+  /** The URLs of the stylesheets that a file imports, directly or not, in cascade order. */
+  stylesOf(file: string): readonly string[]
+  /** The URL of a bundled browser entry. */
+  scriptUrl(file: string): string | undefined
+  /** The loaded page file whose default export this is. */
+  fileOf(component: unknown): string | undefined
+  /** The build's CSS, scripts and images, by name. */
+  builtFiles: ReadonlyMap<string, Buffer>
+  dev?: {
+    headTags(): ComponentChildren
+    /** A page that shows a crash with its source. */
+    errorPage(error: unknown, ctx: Context): ComponentChildren
+  }
+}
+
+/** What each of an app's files is for. */
+export const ROLES = {
+  config: /^jifty\.config\.[jt]sx?$/,
+  dispatcher: /^src\/dispatcher\.[jt]sx?$/,
+  layout: /^src\/layouts\/default\.[jt]sx?$/,
+  page: /^src\/pages\/(.+)\.[jt]sx$/,
+  script: /^src\/scripts\/(.+)\.[jt]sx?$/,
+}
+
+export function isServerFile(file: string): boolean {
+  return !ROLES.script.test(file)
+}
+
+export function fileFor(site: Site, role: RegExp): string | undefined {
+  return site.files.find((file) => role.test(file))
+}

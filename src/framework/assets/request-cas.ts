@@ -1,0 +1,32 @@
+import type { InnerContext } from '../http/context.js'
+import type { Cas, ContentStore } from './cas.js'
+import type { Asset } from './send-asset.js'
+
+export const CAS_PREFIX = '/__jifty/cas/'
+
+export interface RequestCas extends Cas {
+  /** The URL that serves a key's content as immutable. */
+  url(domain: string, key: string): string
+  /** Ends the request with the latest content of a name, or 404. Browsers revalidate it and get 304 if it is the same. */
+  serveByName(domain: string, name: string): never
+}
+
+declare module '../http/context.js' {
+  interface Context {
+    readonly cas: RequestCas
+  }
+  interface Outcomes {
+    asset: { find(): Promise<Asset | undefined>; cacheControl: string }
+  }
+}
+
+export function requestCas(ctx: InnerContext, cas: ContentStore): RequestCas {
+  return {
+    publish: (...publication) => cas.publish(...publication),
+    key: (domain, name) => cas.key(domain, name),
+    retrieve: (domain, key) => cas.retrieve(domain, key),
+    url: (domain, key) => ctx.url(`${CAS_PREFIX}${domain}/${key}`),
+    serveByName: (domain, name) =>
+      ctx.halt({ kind: 'asset', find: () => cas.assetByName(domain, name), cacheControl: 'private, no-cache' }),
+  }
+}

@@ -1,0 +1,8 @@
+/** Rows as indented, aligned columns. */
+export function columns(rows: ReadonlyArray<readonly string[]>): string {
+  const width = (column: number): number => rows.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0)
+  const widths = rows[0]?.map((_, column) => width(column)) ?? []
+  return rows
+    .map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ')}`.trimEnd())
+    .join('\n')
+}

@@ -1,0 +1,103 @@
+import type { Context } from '../http/context.js'
+import { callSite, UsageError } from '../http/errors.js'
+import { withoutFinalSlash } from '../http/path.js'
+import { Glob, type Match } from './glob.js'
+
+/** What qualifiers look at. */
+export type RequestFacts = Pick<Context, 'method' | 'secure'>
+
+export class Qualified {
+  constructor(
+    readonly name: string,
+    readonly accepts: (request: RequestFacts) => boolean,
+    readonly pattern: Pattern,
+  ) {}
+}
+
+/** A glob, a regular expression, one of those inside a qualifier such as `POST(…)`, or a list of alternatives. */
+export type Pattern = string | RegExp | Qualified | readonly Pattern[]
+
+export interface Condition {
+  label: string
+  match(request: RequestFacts, path: string, folder: string, whole: boolean): Match | undefined
+}
+
+function compileGlob(pattern: string): Glob {
+  try {
+    return new Glob(pattern)
+  } catch (cause) {
+    throw new UsageError(`The pattern '${pattern}' at ${callSite()} has a malformed [class]. Write it like [a-z].`, {
+      cause,
+    })
+  }
+}
+
+function compileRegExp(pattern: RegExp): Condition {
+  // With `g` or `y`, one request's match would decide where the next one starts.
+  const stateless = new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, ''))
+  return {
+    label: String(pattern),
+    match(_request, path) {
+      // Globs ignore a final slash, so a guard written as /^\/x$/ has to as well.
+      const found = stateless.exec(path) ?? (path.endsWith('/') ? stateless.exec(withoutFinalSlash(path)) : null)
+      if (!found) return undefined
+      return { captures: found.slice(1).map((capture) => capture ?? ''), end: found.index + found[0].length }
+    },
+  }
+}
+
+export function compilePattern(pattern: Pattern): Condition {
+  if (typeof pattern === 'string') {
+    const glob = compileGlob(pattern)
+    return { label: `'${pattern}'`, match: (_request, path, folder, whole) => glob.match(path, folder, whole) }
+  }
+  if (pattern instanceof RegExp) return compileRegExp(pattern)
+  if (pattern instanceof Qualified) {
+    const inside = compilePattern(pattern.pattern)
+    return {
+      label: `${pattern.name}(${inside.label})`,
+      match: (request, ...place) => (pattern.accepts(request) ? inside.match(request, ...place) : undefined),
+    }
+  }
+  if (!Array.isArray(pattern)) {
+    throw new UsageError(
+      `The rule at ${callSite()} needs a string, a RegExp or a list as its pattern, not ${typeof pattern}.`,
+    )
+  }
+  const alternatives = pattern.map(compilePattern)
+  return {
+    label: `[${alternatives.map(({ label }) => label).join(', ')}]`,
+    match(...subject) {
+      for (const alternative of alternatives) {
+        const match = alternative.match(...subject)
+        if (match) return match
+      }
+      return undefined
+    },
+  }
+}
+
+type Qualifier = (pattern: Pattern) => Pattern
+
+function qualifier(name: string, accepts = (request: RequestFacts): boolean => request.method === name): Qualifier {
+  return (pattern) => new Qualified(name, accepts, pattern)
+}
+
+/** Limits a pattern to GET, and to HEAD, which runs the same page. */
+export const GET: Qualifier = qualifier('GET', ({ method }) => method === 'GET' || method === 'HEAD')
+/** Limits a pattern to HEAD requests. */
+export const HEAD: Qualifier = qualifier('HEAD')
+/** Limits a pattern to POST requests. */
+export const POST: Qualifier = qualifier('POST')
+/** Limits a pattern to PUT requests. */
+export const PUT: Qualifier = qualifier('PUT')
+/** Limits a pattern to PATCH requests. */
+export const PATCH: Qualifier = qualifier('PATCH')
+/** Limits a pattern to DELETE requests. */
+export const DELETE: Qualifier = qualifier('DELETE')
+/** Limits a pattern to OPTIONS requests. */
+export const OPTIONS: Qualifier = qualifier('OPTIONS')
+/** Limits a pattern to encrypted requests. */
+export const HTTPS: Qualifier = qualifier('HTTPS', (request) => request.secure)
+/** Limits a pattern to unencrypted requests. */
+export const HTTP: Qualifier = qualifier('HTTP', (request) => !request.secure)

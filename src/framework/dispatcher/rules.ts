@@ -1,0 +1,110 @@
+import type { Context } from '../http/context.js'
+import { callSite, UsageError } from '../http/errors.js'
+import { type Condition, compilePattern, type Pattern } from './conditions.js'
+
+/** Gets the context, then the decoded captures of the nearest enclosing pattern. */
+export type Handler = (ctx: Context, ...captures: string[]) => unknown
+type Body = Handler | Rule | readonly Rule[]
+
+export class Rule {
+  readonly place: string = callSite()
+  readonly handler: Handler | undefined
+  readonly rules: readonly Rule[] = []
+
+  constructor(
+    readonly kind: 'before' | 'on' | 'after' | 'under' | 'when' | 'run',
+    body: Body,
+    readonly condition?: Condition,
+    readonly test?: Handler,
+  ) {
+    if (typeof body === 'function') this.handler = body
+    else this.rules = checkRules([body].flat(), `${kind}() at ${this.place}`)
+  }
+}
+
+function checkRules(rules: readonly unknown[], holder: string): Rule[] {
+  const stray = rules.findIndex((rule) => !(rule instanceof Rule))
+  if (stray < 0) return rules as Rule[]
+  const remedy =
+    rules[stray] instanceof Placement
+      ? 'Move beforePlugin(), afterPlugin() and afterApp() to the top level of dispatcher().'
+      : typeof rules[stray] === 'function'
+        ? 'Wrap a function in run().'
+        : 'Use before(), on(), after(), under(), when() or run().'
+  throw new UsageError(`Item ${stray + 1} of ${holder} is not a rule. ${remedy}`)
+}
+
+/** Runs ahead of actions, for the matching path and all below it. Guards belong here. */
+export function before(pattern: Pattern, body: Body): Rule {
+  return new Rule('before', body, compilePattern(pattern))
+}
+
+/** Runs after actions, when the whole path matches. */
+export function on(pattern: Pattern, body: Body): Rule {
+  return new Rule('on', body, compilePattern(pattern))
+}
+
+/** Runs once the reply is out, however the request ended, for the matching path and all below it. */
+export function after(pattern: Pattern, body: Body): Rule {
+  return new Rule('after', body, compilePattern(pattern))
+}
+
+/** Groups rules below a path. Relative patterns and paths inside start from the part that matched. */
+export function under(pattern: Pattern, body: Body): Rule {
+  return new Rule('under', body, compilePattern(pattern))
+}
+
+/** Groups rules behind a test, which may be async. */
+export function when(test: Handler, body: Body): Rule {
+  return new Rule('when', body, undefined, test)
+}
+
+/** Runs whenever it is reached. */
+export function run(handler: Handler): Rule {
+  return new Rule('run', handler)
+}
+
+/** Rules that run beside another owner's. With no `plugin`, that owner is the app. */
+export class Placement {
+  readonly place: string = callSite()
+  readonly rules: readonly Rule[]
+
+  constructor(
+    readonly side: 'before' | 'after',
+    readonly plugin: string | RegExp | undefined,
+    rules: Rule | readonly Rule[],
+  ) {
+    this.rules = checkRules([rules].flat(), `the list at ${this.place}`)
+  }
+}
+
+/** Puts rules ahead of those of the first plugin whose name matches. */
+export function beforePlugin(name: string | RegExp, rules: Rule | readonly Rule[]): Placement {
+  return new Placement('before', name, rules)
+}
+
+/** Puts rules behind those of the first plugin whose name matches. */
+export function afterPlugin(name: string | RegExp, rules: Rule | readonly Rule[]): Placement {
+  return new Placement('after', name, rules)
+}
+
+/** Puts a plugin's rules behind the app's. */
+export function afterApp(rules: Rule | readonly Rule[]): Placement {
+  return new Placement('after', undefined, rules)
+}
+
+export class Dispatcher {
+  readonly rules: readonly Rule[]
+  readonly placements: readonly Placement[]
+
+  constructor(entries: ReadonlyArray<Rule | Placement>) {
+    this.placements = entries.filter((entry) => entry instanceof Placement)
+    const others = entries.filter((entry) => !(entry instanceof Placement))
+    this.rules = checkRules(others, `dispatcher() at ${callSite()}`)
+  }
+}
+
+/** The default export of `src/dispatcher.ts`. Within each stage, rules run in the order written. */
+export function dispatcher(...rules: Array<Rule | Placement | readonly Rule[]>): Dispatcher {
+  return new Dispatcher(rules.flat())
+}

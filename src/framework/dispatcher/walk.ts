@@ -1,0 +1,82 @@
+import { HALT, type InnerContext } from '../http/context.js'
+import { enter, type Position, startAt } from './match.js'
+import type { Rule } from './rules.js'
+import type { Branch, Stage, Stages } from './stages.js'
+
+declare module '../http/context.js' {
+  interface Context {
+    /** Starts again from the `before` rules with another path, keeping the arguments. Actions run only once. */
+    dispatch(path: string): never
+    /** Leaves this handler and goes on to the next rule. */
+    nextRule(): never
+    /** Leaves this handler and skips the remaining rules of this stage. */
+    lastRule(): never
+    /** Whether this handler has run before in this request, which `dispatch` can cause. */
+    alreadyRun(): boolean
+  }
+  interface InnerContext {
+    readonly walk: Walk
+  }
+  interface Outcomes {
+    dispatch: { path: string }
+  }
+}
+
+/** One request's way through the rules. */
+export class Walk {
+  #stage: Stage = 'before'
+  #rule: Rule | undefined
+  #stopped = false
+  #finished: Set<Rule> | undefined
+
+  constructor(
+    private readonly ctx: InnerContext,
+    private readonly stages: Stages,
+  ) {}
+
+  /** Runs a stage until a directive ends it. Errors are the caller's, except in `after`, where they are logged. */
+  async run(stage: Stage, spellings: readonly string[]): Promise<void> {
+    this.#stage = stage
+    this.#stopped = false
+    try {
+      await this.#visit(this.stages[stage], startAt(spellings))
+    } finally {
+      this.#rule = undefined
+      this.ctx.folder = ''
+    }
+  }
+
+  leave(directive: 'nextRule' | 'lastRule'): never {
+    if (this.#rule === undefined) throw new Error(`ctx.${directive}() works only inside a dispatcher rule.`)
+    this.#stopped ||= directive === 'lastRule'
+    throw HALT
+  }
+
+  alreadyRun(): boolean {
+    return this.#rule !== undefined && this.#finished?.has(this.#rule) === true
+  }
+
+  async #visit(branches: readonly Branch[], outside: Position): Promise<void> {
+    const { ctx } = this
+    for (const branch of branches) {
+      const { rule } = branch
+      const position = enter(rule, ctx, outside)
+      if (position === undefined) continue
+      this.#rule = rule
+      ctx.folder = position.folder
+      try {
+        const passes = rule.test === undefined || (await rule.test(ctx, ...position.captures))
+        if (passes && ctx.outcome === undefined) {
+          if (branch.runsHandler) await rule.handler?.(ctx, ...position.captures)
+          else await this.#visit(branch.branches, position)
+        }
+      } catch (error) {
+        if (error !== HALT && this.#stage !== 'after') throw error
+        if (error !== HALT) ctx.log.error({ err: error }, `The after rule at ${rule.place} failed`)
+      }
+      this.#finished ??= new Set()
+      this.#finished.add(rule)
+      if (this.#stopped || ctx.outcome !== undefined) return
+    }
+  }
+}

@@ -1,0 +1,153 @@
+// The only file that knows Preact's private fields. It drives them as preact-render-to-string does,
+// and test/render-parity.test.js holds the two to the same output.
+import { type ComponentChildren, options, type VNode } from 'preact'
+
+export type ContextMap = Record<string, unknown>
+
+export interface Instance {
+  props: object
+  context: unknown
+  state?: object
+  setState(update: object): void
+  render?(props: object, state: object | undefined, context: unknown): ComponentChildren
+  getChildContext?(): ContextMap
+  componentWillMount?(): void
+  componentDidCatch?(error: unknown, info: object): void
+  /** The vnode. */
+  __v: VNode
+  /** The whole context map. */
+  __n: ContextMap
+  /** The next state. */
+  __s?: object
+  /** Flags; 8 means dirty, which stops `setState` from scheduling a render. */
+  __g?: number
+  /** Whether a hook asked a function component to render again. */
+  again?: boolean
+}
+
+interface ComponentType {
+  (this: Instance, props: object, context: unknown): ComponentChildren
+  new (props: object, context: unknown): Instance
+  prototype?: { render?: unknown }
+  contextType?: { __c: string; __: unknown }
+  getDerivedStateFromProps?(props: object, state: object | undefined): object | null
+  getDerivedStateFromError?(error: unknown): object | null
+}
+
+export interface ComponentNode {
+  type: ComponentType
+  props: object
+  /** The instance. */
+  __c: Instance
+  /** The parent. */
+  __: object
+}
+
+const hooks = options as unknown as {
+  __b?(node: ComponentNode): void
+  __r?(node: ComponentNode): void
+  diffed?(node: ComponentNode): void
+  /** Skip effects. */
+  __s?: boolean
+}
+
+const DIRTY = 8
+const MAX_RERENDERS = 25
+
+class FunctionInstance implements Instance {
+  again = false
+  __h: undefined
+  __H: undefined
+
+  constructor(
+    public __v: VNode,
+    public props: object,
+    public context: unknown,
+    public __n: ContextMap,
+  ) {}
+
+  setState(): void {
+    this.again = true
+  }
+
+  forceUpdate(): void {
+    this.again = true
+  }
+}
+
+function renderFunction(node: ComponentNode, context: unknown, contexts: ContextMap): ComponentChildren {
+  const instance = new FunctionInstance(node as unknown as VNode, node.props, context, contexts)
+  node.__c = instance
+  for (let renders = 1; ; renders++) {
+    hooks.__r?.(node)
+    const rendered = node.type.call(instance, node.props, context)
+    if (!instance.again || renders === MAX_RERENDERS) return rendered
+    instance.again = false
+  }
+}
+
+function renderClass(node: ComponentNode, context: unknown, contexts: ContextMap, caught?: Caught): ComponentChildren {
+  const { type, props } = node
+  const instance = new type(props, context)
+  node.__c = Object.assign(instance, { props, context, __v: node, __n: contexts, __g: DIRTY })
+  instance.state ??= {}
+  instance.__s ??= instance.state
+  if (type.getDerivedStateFromProps) instance.setState(type.getDerivedStateFromProps(props, instance.state) ?? {})
+  else instance.componentWillMount?.()
+  if (caught) {
+    instance.setState(type.getDerivedStateFromError?.(caught.error) ?? {})
+    instance.componentDidCatch?.(caught.error, {})
+  }
+  instance.state = instance.__s
+  hooks.__r?.(node)
+  return instance.render?.(props, instance.state, context)
+}
+
+export interface Caught {
+  error: unknown
+}
+
+/** Calls a component with hooks attached. Its instance is left in `node.__c`. */
+export function callComponent(
+  node: ComponentNode,
+  contexts: ContextMap,
+  idRoot: object,
+  caught?: Caught,
+): ComponentChildren {
+  const { contextType, prototype } = node.type
+  let context: unknown = contexts
+  if (contextType !== undefined) {
+    const provider = contexts[contextType.__c] as { props: { value: unknown } } | undefined
+    context = provider ? provider.props.value : contextType.__
+  }
+  node.__ = idRoot
+  const skippedEffects = hooks.__s
+  hooks.__s = true
+  hooks.__b?.(node)
+  try {
+    return typeof prototype?.render === 'function'
+      ? renderClass(node, context, contexts, caught)
+      : renderFunction(node, context, contexts)
+  } finally {
+    // Detaches hooks now: one called after an `await` must fail, not read another request's component.
+    hooks.diffed?.(node)
+    hooks.__s = skippedEffects
+  }
+}
+
+export function catchesErrors(node: ComponentNode): boolean {
+  const instance = node.__c
+  if (instance instanceof FunctionInstance) return false
+  return node.type.getDerivedStateFromError !== undefined || instance.componentDidCatch !== undefined
+}
+
+/** Turns the TypeError that Preact gives for a hook called after `await` into advice. */
+export function explainLateHook(error: unknown, component: string): unknown {
+  if (!(error instanceof TypeError) || !/of null \(reading '(?:__H|context)'\)/.test(error.message)) return error
+  if (!/preact/.test(error.stack?.split('\n')[1] ?? '')) return error
+  const explained = new Error(
+    `${component || 'An async component'} calls a hook after an await. Move every hook above its first await.`,
+  )
+  explained.stack = error.stack?.replace(/^.*/, `Error: ${explained.message}`)
+  return explained
+}

@@ -1,0 +1,26 @@
+import type { ComponentChildren } from 'preact'
+import type { Mark } from './output.js'
+
+/** Renders once everything else, and every earlier phase, has settled. */
+export class Deferred {
+  constructor(
+    readonly phase: number,
+    readonly render: (marks: readonly Mark[]) => ComponentChildren,
+  ) {}
+}
+
+/** Renders `children` into the mark instead of the page. */
+export class Captured {
+  constructor(
+    readonly mark: Mark,
+    readonly children: ComponentChildren,
+  ) {}
+}
+
+/** Renders `fallback` in place of all of `children` if any of them throws, at once or later. */
+export class Boundary {
+  constructor(
+    readonly children: ComponentChildren,
+    readonly fallback: (error: unknown) => ComponentChildren,
+  ) {}
+}

@@ -1,0 +1,62 @@
+import { type Mark, Output } from './output.js'
+
+export interface Rendered {
+  html: string
+  marks: readonly Mark[]
+}
+
+interface Task {
+  phase: number
+  run(marks: readonly Mark[]): void
+}
+
+/** One render: counts the promises in flight, and runs deferred work when none is left. */
+export class Job {
+  readonly output = new Output()
+  /** The root that Preact's `useId` counts from. */
+  readonly idRoot: object
+  finished = false
+  #waiting = 1
+  #deferred: Task[] = []
+
+  constructor(
+    readonly base: string,
+    idPrefix: string,
+    private readonly resolve: (rendered: Rendered) => void,
+    private readonly reject: (error: unknown) => void,
+  ) {
+    this.idRoot = { __m: [idPrefix, 0] }
+  }
+
+  wait(): void {
+    this.#waiting++
+  }
+
+  defer(task: Task): void {
+    this.#deferred.push(task)
+  }
+
+  fail(error: unknown): void {
+    this.finished = true
+    this.reject(error)
+  }
+
+  settle(): void {
+    if (--this.#waiting > 0 || this.finished) return
+    const marks = this.output.marks()
+    if (this.#deferred.length === 0) {
+      this.finished = true
+      this.resolve({ html: this.output.text(), marks })
+      return
+    }
+    const tasks = this.#deferred
+    const phase = tasks.reduce((earliest, task) => Math.min(earliest, task.phase), Number.POSITIVE_INFINITY)
+    this.#deferred = []
+    this.wait()
+    for (const task of tasks) {
+      if (task.phase === phase) task.run(marks)
+      else this.#deferred.push(task)
+    }
+    this.settle()
+  }
+}

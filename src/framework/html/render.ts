@@ -1,0 +1,205 @@
+import { type ComponentChildren, Fragment, isValidElement, type VNode } from 'preact'
+import { attributeWriter, INVALID_NAME, unwrapSignal } from './attributes.js'
+import {
+  type Caught,
+  type ComponentNode,
+  type ContextMap,
+  callComponent,
+  catchesErrors,
+  explainLateHook,
+} from './components.js'
+import { childrenAreSvg, VOID_ELEMENTS } from './elements.js'
+import { escapeHtml, RawHtml } from './escape.js'
+import { Boundary, Captured, Deferred } from './instructions.js'
+import { Job, type Rendered } from './job.js'
+import { Mark, Output } from './output.js'
+import { type Step, TemplateNode } from './template.js'
+
+/** What a node inherits from its ancestors. */
+interface Scope {
+  job: Job
+  contexts: ContextMap
+  inSvg: boolean
+  selectValue: unknown
+  fail(error: unknown): void
+}
+
+interface RenderOptions {
+  base?: string
+  /** Keeps `useId` values apart when this markup joins a page that is already open. */
+  idPrefix?: string
+}
+
+/** Renders a Preact tree whose components, and children, may be promises. */
+export function render(node: ComponentChildren, { base = '', idPrefix = 'P0' }: RenderOptions = {}): Promise<Rendered> {
+  return new Promise((resolve, reject) => {
+    const job = new Job(base, idPrefix, resolve, reject)
+    const scope: Scope = { job, contexts: {}, inSvg: false, selectValue: undefined, fail: (error) => job.fail(error) }
+    attempt(scope, () => renderNode(node, scope, job.output))
+    job.settle()
+  })
+}
+
+function attempt(scope: Scope, work: () => void): void {
+  if (scope.job.finished) return
+  try {
+    work()
+  } catch (error) {
+    scope.fail(error)
+  }
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function'
+}
+
+function renderNode(node: unknown, scope: Scope, out: Output): void {
+  if (typeof node === 'string') out.html += escapeHtml(node)
+  else if (typeof node !== 'object') out.html += typeof node === 'number' || typeof node === 'bigint' ? node : ''
+  else if (node === null) return
+  else if (node instanceof TemplateNode) renderTemplate(node, scope, out)
+  else if (Array.isArray(node)) for (let index = 0; index < node.length; index++) renderNode(node[index], scope, out)
+  else if (isValidElement(node)) renderVNode(node, scope, out)
+  else renderInstruction(node, scope, out)
+}
+
+function renderTemplate(node: TemplateNode, scope: Scope, out: Output): void {
+  if (node.expanded !== undefined) {
+    renderVNode(node.expanded, scope, out)
+    return
+  }
+  const { steps, after } = node.template.plan(scope.inSvg)
+  let html = out.html
+  for (let index = 0; index < steps.length; index++) {
+    const step = steps[index] as Step
+    const value = step.hole < 0 ? step.constant : node.values[step.hole]
+    html += step.before
+    if (step.write !== undefined) html += step.write(value, scope.job.base)
+    else if (typeof value === 'string') html += escapeHtml(value)
+    else if (typeof value === 'number') html += value
+    else {
+      out.html = html
+      renderNode(value, step.inSvg === scope.inSvg ? scope : { ...scope, inSvg: step.inSvg }, out)
+      html = out.html
+    }
+  }
+  out.html = html + after
+}
+
+function renderVNode(node: VNode, scope: Scope, out: Output): void {
+  if (node.type === Fragment) renderNode(node.props.children, scope, out)
+  else if (typeof node.type === 'function') renderComponent(node as unknown as ComponentNode, scope, out)
+  else renderElement(node.type, node.props, scope, out)
+}
+
+function renderComponent(node: ComponentNode, scope: Scope, out: Output, caught?: Caught): void {
+  let rendered: ComponentChildren
+  try {
+    rendered = callComponent(node, scope.contexts, scope.job.idRoot, caught)
+  } catch (thrown) {
+    if (!isThenable(thrown)) throw thrown
+    // The Suspense convention: a thrown promise means "call me again when this settles".
+    const retry = Promise.resolve(thrown).then(() => node)
+    renderPromise(retry, scope, out)
+    return
+  }
+  const provided = node.__c.getChildContext?.()
+  const inner = provided === undefined ? scope : { ...scope, contexts: { ...scope.contexts, ...provided } }
+  if (rendered instanceof Promise) renderPromise(rendered, inner, out, node.type.name)
+  else if (caught !== undefined || !catchesErrors(node)) renderNode(rendered, inner, out)
+  else renderGuarded(rendered, inner, out, (error, place) => renderComponent(node, scope, place, { error }))
+}
+
+function renderElement(tag: unknown, props: Record<string, unknown>, scope: Scope, out: Output): void {
+  if (typeof tag !== 'string' || INVALID_NAME.test(tag)) {
+    throw new Error(`<${String(tag)}> is neither an HTML tag nor a component. Check its name and how it is imported.`)
+  }
+  let { selectValue } = scope
+  let children: unknown
+  let innerHtml: string | undefined
+  let html = `<${tag}`
+  for (const name in props) {
+    const value = unwrapSignal(props[name])
+    const isValue = (name === 'value' || name === 'defaultValue') && typeof value !== 'function'
+    if (name === 'children' || (isValue && tag === 'textarea')) children = value
+    else if (isValue && tag === 'select') selectValue = value
+    else if (name === 'dangerouslySetInnerHTML') innerHtml = (value as { __html?: string } | undefined)?.__html
+    else if (!(name === 'className' && 'class' in props) && !(name === 'htmlFor' && 'for' in props)) {
+      if (isValue && tag === 'option' && !('selected' in props) && isChosen(value, selectValue)) html += ' selected'
+      html += attributeWriter(name, scope.inSvg)(value, scope.job.base)
+    }
+  }
+  if (VOID_ELEMENTS.has(tag)) {
+    out.html += `${html}/>`
+    return
+  }
+  out.html += `${html}>`
+  // HTML parsers drop a line break that opens a textarea.
+  if (tag === 'textarea' && typeof children === 'string' && /^[\r\n]/.test(children)) out.html += '\n'
+  if (innerHtml) out.html += innerHtml
+  else renderNode(children, { ...scope, inSvg: childrenAreSvg(tag, scope.inSvg), selectValue }, out)
+  out.html += `</${tag}>`
+}
+
+function isChosen(optionValue: unknown, selectValue: unknown): boolean {
+  if (Array.isArray(selectValue)) return selectValue.some((value) => isChosen(optionValue, value))
+  return selectValue != null && String(selectValue) === String(optionValue)
+}
+
+function renderInstruction(node: object, scope: Scope, out: Output): void {
+  if (node instanceof RawHtml) {
+    out.html += node.html
+  } else if (node instanceof Mark) {
+    out.add(node)
+  } else if (node instanceof Deferred) {
+    const place = out.reserve()
+    const run = (marks: readonly Mark[]): void => attempt(scope, () => renderNode(node.render(marks), scope, place))
+    scope.job.defer({ phase: node.phase, run })
+  } else if (node instanceof Captured) {
+    node.mark.content = new Output()
+    out.add(node.mark)
+    renderNode(node.children, scope, node.mark.content)
+  } else if (node instanceof Boundary) {
+    renderGuarded(node.children, scope, out, (error, place) => renderNode(node.fallback(error), scope, place))
+  } else if (isThenable(node)) {
+    renderPromise(Promise.resolve(node), scope, out)
+  } else {
+    const kind = Object.getPrototypeOf(node)?.constructor?.name ?? 'Object'
+    throw new Error(`A value of type ${kind} cannot be a child in TSX. Turn it into a string, an array or an element.`)
+  }
+}
+
+function renderPromise(promise: Promise<unknown>, scope: Scope, out: Output, component = ''): void {
+  const place = out.reserve()
+  scope.job.wait()
+  promise.then(
+    (value) => {
+      attempt(scope, () => renderNode(value, scope, place))
+      scope.job.settle()
+    },
+    (error) => {
+      scope.fail(explainLateHook(error, component))
+      scope.job.settle()
+    },
+  )
+}
+
+function renderGuarded(
+  node: unknown,
+  scope: Scope,
+  out: Output,
+  recover: (error: unknown, place: Output) => void,
+): void {
+  const place = out.reserve()
+  let failed = false
+  const guarded: Scope = {
+    ...scope,
+    fail(error) {
+      if (failed) return
+      failed = true
+      place.clear()
+      attempt(scope, () => recover(error, place))
+    },
+  }
+  attempt(guarded, () => renderNode(node, guarded, place.reserve()))
+}

@@ -1,0 +1,87 @@
+import type { Readable } from 'node:stream'
+import type { Request, Response } from 'express'
+import type { Logger } from 'pino'
+import type { Query } from './path.js'
+
+export type StreamSource = Readable | ReadableStream<Uint8Array> | AsyncIterable<string | Uint8Array>
+
+export interface ReplyOptions {
+  status?: number
+  /** A media type or a file extension. */
+  type?: string
+}
+
+/**
+ * One request. Rules, pages and layouts are handed it, and components reach it with `useCtx()`.
+ * A method that returns `never` is a directive: it ends the rule or page that calls it.
+ */
+// Each folder adds its own members to this interface.
+export interface Context {
+  readonly req: Request
+  readonly res: Response
+  readonly method: string
+  /** Decoded and normalised, without the base path. */
+  readonly path: string
+  /** The path that the app is served under, such as `/app`; otherwise empty. */
+  readonly base: string
+  /** Whether the visitor uses HTTPS. */
+  readonly secure: boolean
+  readonly log: Logger
+  /** The status that a page is sent with. */
+  status: number
+
+  /** A value from `set`, else the first request argument of that name. Name the type of a value that is no string. */
+  get<T = string>(name: string): NoInfer<T> | undefined
+  /** Every request argument of that name. */
+  getAll(name: string): string[]
+  /** Sets a value for later rules and the page, over whatever the visitor sent. */
+  set(name: string, value: unknown): void
+  /** Sets a value unless it has one. */
+  default(name: string, value: unknown): void
+  /** Removes a value, whether it was set or sent. */
+  del(name: string): void
+
+  /** The URL of a path in this app: adds the base path and the query. */
+  url(path: string, query?: Query): string
+
+  /** Redirects to a path in this app or to a full URL. The status is 302 after GET and HEAD, else 303. */
+  redirect(to: string, status?: 301 | 302 | 303 | 307 | 308): never
+  /** Shows the error page for a status, 403 by default. The message is shown to the visitor. */
+  abort(status?: number, message?: string): never
+  json(data: unknown, options?: ReplyOptions): never
+  text(body: string, options?: ReplyOptions): never
+  /** Sends each piece as it is produced. */
+  stream(source: StreamSource | (() => StreamSource), options?: ReplyOptions): never
+}
+
+/** The ways a request can end. Each folder adds its own. */
+export interface Outcomes {
+  redirect: { location: string; status: number }
+  error: { error: unknown }
+  body: { body: string; type: string; status: number }
+  stream: { source: StreamSource | (() => StreamSource); type: string; status: number }
+  /** A reply that writes itself. */
+  custom: { send(): void | Promise<void> }
+}
+export type Outcome = { [Kind in keyof Outcomes]: { kind: Kind } & Outcomes[Kind] }[keyof Outcomes]
+
+/** The context as the framework sees it. */
+export interface InnerContext extends Context {
+  path: string
+  /** The enclosing `under`, which relative paths start from. */
+  folder: string
+  readonly query: URLSearchParams
+  outcome: Outcome | undefined
+  /** Set once the reply can no longer change. */
+  replied: boolean
+  halt(outcome: Outcome): never
+}
+
+export function inner(ctx: Context): InnerContext {
+  return ctx as InnerContext
+}
+
+/** Thrown by directives. The outcome is recorded first, so catching this changes nothing. */
+export const HALT: object = Object.freeze({
+  message: 'A directive such as ctx.show() or ctx.redirect() ended this rule. If you caught this, throw it again.',
+})

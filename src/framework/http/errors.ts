@@ -1,0 +1,48 @@
+import { STATUS_CODES } from 'node:http'
+import { closest, distance } from 'fastest-levenshtein'
+
+/** A refusal whose message is meant for the visitor. */
+export class HttpError extends Error {
+  override name = 'HttpError'
+  readonly expose = true
+
+  constructor(
+    readonly status: number,
+    message: string = STATUS_CODES[status] ?? 'Error',
+  ) {
+    super(message)
+  }
+}
+
+/** A mistake in an app or in how it is run. The message names the remedy, so the command line prints no stack. */
+export class UsageError extends Error {
+  override name = 'UsageError'
+}
+
+/** A sentence that offers the nearest known name, or else all of them. */
+export function suggest(typed: string, known: readonly string[]): string {
+  if (known.length === 0) return ''
+  const nearest = closest(typed, known)
+  if (distance(typed.toLowerCase(), nearest.toLowerCase()) <= Math.max(2, typed.length / 3))
+    return `Did you mean ${nearest}?`
+  return `Known: ${known.slice(0, 30).join(', ')}${known.length > 30 ? ', …' : '.'}`
+}
+
+/** Refuses a misspelt option, which would otherwise be ignored in silence. */
+export function checkKeys(given: object, known: readonly string[], place: string): void {
+  const unknown = Object.keys(given).find((key) => !known.includes(key))
+  if (unknown !== undefined) throw new UsageError(`${place} has no option "${unknown}". ${suggest(unknown, known)}`)
+}
+
+/** The file and line outside the framework that led to this call. */
+export function callSite(): string {
+  const framework = new URL('..', import.meta.url)
+  const frames = (new Error().stack ?? '').split('\n').slice(1)
+  const frame = frames.find((line) => !line.includes(framework.href) && !line.includes(decodeURI(framework.pathname)))
+  const [, place = 'an unknown place'] = /^\s*at (?:.*? \()?(?:file:\/\/)?(.+?:\d+):\d+\)?$/.exec(frame ?? '') ?? []
+  return place.replace(`${process.cwd()}/`, '')
+}
+
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return error instanceof Error && 'code' in error && codes.includes(String(error.code))
+}

@@ -1,0 +1,96 @@
+import { Readable } from 'node:stream'
+import { pipeline } from 'node:stream/promises'
+import compression from 'compression'
+import type { Request, Response } from 'express'
+import { contentType } from 'mime-types'
+import type { StreamSource } from './context.js'
+import { hasCode } from './errors.js'
+
+export const HTML = 'text/html; charset=utf-8'
+const WORTH_COMPRESSING = 1024
+const compress = compression({ threshold: WORTH_COMPRESSING })
+
+/** Sends the headers, given as names and values in turn. One that the app has already set stays; `Vary` adds up. */
+export function writeHead(res: Response, status: number, headers: string[]): void {
+  if (res.getHeaderNames().length === 0) {
+    res.writeHead(status, headers)
+    return
+  }
+  setMissing(res, headers)
+  res.writeHead(status)
+}
+
+function setMissing(res: Response, headers: readonly string[]): void {
+  for (let index = 0; index < headers.length; index += 2) {
+    const [name, value] = [headers[index] as string, headers[index + 1] as string]
+    if (name === 'Vary') res.vary(value)
+    else if (name === 'Content-Length' || !res.hasHeader(name)) res.setHeader(name, value)
+  }
+}
+
+function dynamicHeaders(common: readonly string[], type: string): string[] {
+  const mediaType = type === HTML ? type : contentType(type) || 'application/octet-stream'
+  return [...common, 'Content-Type', mediaType, 'Cache-Control', 'private, no-cache', 'Vary', 'Accept-Encoding']
+}
+
+export function sendBody(
+  req: Request,
+  res: Response,
+  status: number,
+  common: readonly string[],
+  type: string,
+  body: string,
+): void {
+  if (status === 204 || status === 304) {
+    writeHead(res, status, [...common])
+    res.end()
+    return
+  }
+  const bytes = Buffer.from(body)
+  const headers = dynamicHeaders(common, type)
+  headers.push('Content-Length', String(bytes.length))
+  if (bytes.length >= WORTH_COMPRESSING && req.headers['accept-encoding'] !== undefined) {
+    compress(req, res, () => setMissing(res, headers))
+    res.writeHead(status)
+  } else {
+    writeHead(res, status, headers)
+  }
+  res.end(bytes)
+}
+
+/** Pipes a body to the visitor. A visitor who leaves early is no error. */
+export async function pipeBody(source: Readable, res: Response): Promise<void> {
+  try {
+    await pipeline(source, res)
+  } catch (error) {
+    if (!hasCode(error, 'ERR_STREAM_PREMATURE_CLOSE', 'ERR_STREAM_UNABLE_TO_PIPE')) throw error
+  }
+}
+
+export async function sendStream(
+  req: Request,
+  res: Response,
+  status: number,
+  common: readonly string[],
+  type: string,
+  source: StreamSource,
+): Promise<void> {
+  const body = source instanceof Readable ? source : Readable.from(source as AsyncIterable<string | Uint8Array>)
+  // Waiting for the first piece lets a source that fails at once get a proper error page.
+  await new Promise((resolve, reject) => {
+    const begin = (): void => resolve(body.off('readable', begin))
+    body.once('readable', begin).once('end', begin).once('error', reject)
+    res.once('close', begin)
+  })
+  compress(req, res, () => setMissing(res, dynamicHeaders(common, type)))
+  res.writeHead(status)
+  if (req.method === 'HEAD' || res.destroyed) {
+    body.destroy()
+    res.end()
+    return
+  }
+  const piped = pipeBody(body, res)
+  // The compressor would hold pieces back until its buffer fills.
+  body.on('data', () => res.flush())
+  await piped
+}

@@ -1,0 +1,29 @@
+export { type Config, defineConfig } from './app/config.js'
+export { createApp, type JiftyApp } from './app/create-app.js'
+export { definePlugin, type Plugin } from './app/plugin.js'
+export type { Cas } from './assets/cas.js'
+export { DELETE, GET, HEAD, HTTP, HTTPS, OPTIONS, PATCH, POST, PUT } from './dispatcher/conditions.js'
+export {
+  after,
+  afterApp,
+  afterPlugin,
+  before,
+  beforePlugin,
+  dispatcher,
+  on,
+  run,
+  under,
+  when,
+} from './dispatcher/rules.js'
+export { raw } from './html/escape.js'
+export type { Context } from './http/context.js'
+export { HeadLink, type HeadLinkProps, HeadMeta, HeadScript, Title } from './view/head.js'
+export { Layout } from './view/layout.js'
+export type { Menu } from './view/menu.js'
+export type { ErrorPageProps, PageMeta, PageProps } from './view/page.js'
+export { Fill, Slot } from './view/slots.js'
+export { useCtx } from './view/use-ctx.js'
+
+// These add members to `Context`, and declaration files keep only imports of this form.
+import './assets/request-cas.js'
+import './dispatcher/walk.js'

@@ -1,0 +1,2 @@
+// For code that the Vite plugin generates. Not public: it changes together with the plugin.
+export { Template, TemplateNode } from './html/template.js'

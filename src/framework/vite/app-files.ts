@@ -1,0 +1,34 @@
+import { existsSync, readdirSync } from 'node:fs'
+import { join } from 'node:path'
+import { isCSSRequest } from 'vite'
+import { ROLES } from '../app/site.js'
+
+const NOT_SOURCE = /\.(?:test|spec|d)\.[jt]sx?$|\/\./
+
+function listFolder(root: string, folder: string): string[] {
+  if (!existsSync(join(root, folder))) return []
+  return readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' }).map(
+    (name) => `${folder}/${name.replaceAll('\\', '/')}`,
+  )
+}
+
+/** The files that have a role in the app, named from its root. */
+export function findAppFiles(root: string): string[] {
+  const roles = Object.values(ROLES)
+  const files = [...readdirSync(root), ...listFolder(root, 'src')]
+  return files.filter((file) => roles.some((role) => role.test(file)) && !NOT_SOURCE.test(file)).sort()
+}
+
+/** The stylesheets below a module, in import order. Dev and build both use this, so their cascades agree. */
+export function stylesheetsBelow(entry: string, importsOf: (id: string) => Iterable<string>): string[] {
+  const seen = new Set<string>()
+  const stylesheets: string[] = []
+  const visit = (id: string): void => {
+    if (seen.has(id)) return
+    seen.add(id)
+    if (!isCSSRequest(id)) for (const imported of importsOf(id)) visit(imported)
+    else if (!/[?&](?:inline|raw|url)\b/.test(id)) stylesheets.push(id)
+  }
+  visit(entry)
+  return stylesheets
+}

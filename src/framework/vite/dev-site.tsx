@@ -1,0 +1,45 @@
+import { posix } from 'node:path'
+import { createServerModuleRunner, type ViteDevServer } from 'vite'
+import type { ModuleRunner } from 'vite/module-runner'
+import { isServerFile, ROLES, type Site } from '../app/site.js'
+import { encodePath } from '../http/path.js'
+import { findAppFiles, stylesheetsBelow } from './app-files.js'
+import { renderDevError } from './dev-error.js'
+
+/** Vite's own URLs live below this, so they never shadow the app's. */
+export const VITE_PREFIX = '/__jifty/dev/'
+const VITE_CLIENT = `${VITE_PREFIX}@vite/client`
+
+export function createRunner(server: ViteDevServer): ModuleRunner {
+  // Without HMR, an import asks Vite whether the module changed and runs it again only then.
+  return createServerModuleRunner(server.environments.ssr, { hmr: false, sourcemapInterceptor: 'node' })
+}
+
+/** The app's source as it is on disk now. */
+export function createDevSite(server: ViteDevServer, runner: ModuleRunner): Site {
+  const { root } = server.config
+  const graph = server.environments.ssr.moduleGraph
+  const all = findAppFiles(root)
+  const urlOf = (id: string): string =>
+    VITE_PREFIX + encodePath(id.startsWith(`${root}/`) ? id.slice(root.length + 1) : `@fs${id}`)
+  const importsOf = (id: string): string[] =>
+    [...(graph.getModuleById(id)?.importedModules ?? [])].flatMap((module) => module.id ?? [])
+  return {
+    root,
+    files: all.filter(isServerFile),
+    load: (file) => runner.import(posix.join(root, file)),
+    stylesOf: (file) => stylesheetsBelow(posix.join(root, file), importsOf).map((id) => `${urlOf(id)}?direct`),
+    scriptUrl: (file) => (all.includes(file) ? urlOf(posix.join(root, file)) : undefined),
+    fileOf: (component) =>
+      all.find(
+        (file) =>
+          ROLES.page.test(file) &&
+          runner.evaluatedModules.getModuleById(posix.join(root, file))?.exports?.default === component,
+      ),
+    builtFiles: new Map(),
+    dev: {
+      headTags: () => <script type="module" src={VITE_CLIENT} />,
+      errorPage: (error) => renderDevError(error, root, VITE_CLIENT),
+    },
+  }
+}

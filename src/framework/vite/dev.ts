@@ -1,0 +1,71 @@
+import { resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { isCSSRequest, normalizePath, type Plugin, searchForWorkspaceRoot, type ViteDevServer } from 'vite'
+import { VITE_PREFIX } from './dev-site.js'
+import { LiveApp } from './live-app.js'
+
+const FRAMEWORK = fileURLToPath(new URL('..', import.meta.url))
+
+/** Vite would print its own prefix as the site's address. */
+function printAppUrls(server: ViteDevServer, live: LiveApp): void {
+  const print = server.printUrls
+  server.printUrls = () => {
+    const { local = [], network = [] } = server.resolvedUrls ?? {}
+    const toApp = (url: string): string => url.replace(VITE_PREFIX, `${live.base}/`)
+    server.resolvedUrls = { local: local.map(toApp), network: network.map(toApp) }
+    print()
+  }
+}
+
+export function devPlugin(): Plugin {
+  let live: LiveApp | undefined
+  return {
+    name: 'jifty:dev',
+    apply: 'serve',
+    config(config) {
+      const root = normalizePath(resolve(config.root ?? '.'))
+      const isData = (file: string): boolean =>
+        ['var', 'dist'].some((name) => `${file}/`.startsWith(`${root}/${name}/`))
+      const literalRoot = root.replace(/[()[\]{}*?!]/g, '\\$&')
+      return {
+        base: VITE_PREFIX,
+        server: {
+          port: config.server?.port ?? 3000,
+          // The app decides who may read its replies, as it does in production.
+          cors: config.server?.cors ?? false,
+          watch: config.server?.watch === null ? null : { ignored: [isData] },
+          fs: {
+            allow: [searchForWorkspaceRoot(root), FRAMEWORK],
+            deny: ['.env', '.env.*', '*.{crt,pem,key}', '.npmrc', '**/.git/**', `${literalRoot}/var/**`],
+          },
+        },
+        optimizeDeps: { entries: ['src/{scripts,islands}/**/*.{js,jsx,ts,tsx}'] },
+      }
+    },
+    async configureServer(server) {
+      const app = new LiveApp(server)
+      live = app
+      printAppUrls(server, app)
+      server.middlewares.use((req, res, next) => {
+        if (req.url?.startsWith(app.base + VITE_PREFIX)) req.url = req.url.slice(app.base.length)
+        if (req.url?.startsWith(VITE_PREFIX)) next()
+        else app.handle(req, res).catch(next)
+      })
+    },
+    hotUpdate({ type, file, modules, server }) {
+      const isServerModule = server.environments.ssr.moduleGraph.getModulesByFile(file) !== undefined
+      if (this.environment.name === 'client')
+        return isServerModule && !isCSSRequest(file) && modules.length === 0 ? [] : undefined
+      live?.noteChange(type !== 'update')
+      // Vite swaps a plain stylesheet in place. The class names of a CSS module are part of the page.
+      const swapsInPlace = type === 'update' && isCSSRequest(file) && !file.includes('.module.')
+      const isSource =
+        isServerModule || /^\/(?:src\/|public\/|jifty\.config)/.test(file.slice(server.config.root.length))
+      if (isSource && !swapsInPlace) server.environments.client.hot.send({ type: 'full-reload' })
+      return []
+    },
+    async closeBundle() {
+      if (this.environment.name === 'ssr') await live?.close()
+    },
+  }
+}

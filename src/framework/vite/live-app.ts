@@ -1,0 +1,102 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { Express } from 'express'
+import type { ViteDevServer } from 'vite'
+import type { ModuleRunner } from 'vite/module-runner'
+import { App, type AppModules, loadAppModules, settingsOf } from '../app/app.js'
+import { type Config, resolveSettings } from '../app/config.js'
+import { createExpressApp } from '../app/express-app.js'
+import { Services } from '../app/services.js'
+import { fileFor, ROLES, type Site } from '../app/site.js'
+import { createDevSite, createRunner } from './dev-site.js'
+
+interface Loaded {
+  app: App
+  handler: Express
+  modules: AppModules
+}
+
+/** The app in development: put together again, on the next request, whenever its files have changed. */
+export class LiveApp {
+  readonly #runner: ModuleRunner
+  #site: Site | undefined
+  #loaded: Loaded | undefined
+  #loading: Promise<Loaded> | undefined
+  #changed = true
+
+  constructor(
+    private readonly server: ViteDevServer,
+    private readonly overrides?: Config,
+  ) {
+    this.#runner = createRunner(server)
+  }
+
+  /** The base path as of the last load. */
+  get base(): string {
+    return this.#loaded?.app.settings.base ?? ''
+  }
+
+  noteChange(filesCameOrWent: boolean): void {
+    if (filesCameOrWent) {
+      this.#site = undefined
+      // Any import may now resolve differently, including those that failed.
+      this.server.environments.ssr.moduleGraph.invalidateAll()
+    }
+    this.#changed = true
+  }
+
+  load(): Promise<Loaded> {
+    if (this.#changed || this.#loading === undefined) {
+      this.#changed = false
+      // One load at a time, so that two never open the same stores.
+      this.#loading = Promise.allSettled([this.#loading]).then(() => this.#assemble())
+      this.#loading.catch(() => this.noteChange(false))
+    }
+    return this.#loading
+  }
+
+  async handle(req: IncomingMessage, res: ServerResponse): Promise<void> {
+    const handler = await this.load().then(
+      ({ handler }) => handler,
+      (error) => this.#brokenHandler(error),
+    )
+    handler(req, res)
+  }
+
+  async close(): Promise<void> {
+    await Promise.allSettled([this.#loading])
+    await this.#loaded?.app.services.close()
+    await this.#runner.close()
+  }
+
+  async #assemble(): Promise<Loaded> {
+    this.#site ??= createDevSite(this.server, this.#runner)
+    const site = this.#site
+    const modules = await loadAppModules(site)
+    const previous = this.#loaded
+    if (previous?.app.site === site && [...modules].every(([file, module]) => previous.modules.get(file) === module))
+      return previous
+
+    const config = modules.get(fileFor(site, ROLES.config) ?? '')
+    const kept =
+      previous && previous.modules.get(previous.app.files.config ?? '') === config ? previous.app.services : undefined
+    const services = kept ?? new Services(settingsOf(site, modules, this.overrides), true)
+    const app = new App(site, modules, services)
+    this.#loaded = { app, modules, handler: createExpressApp(app) }
+    if (!kept) await previous?.app.services.close()
+    return this.#loaded
+  }
+
+  /** An empty app that answers every page with the error, so the browser shows it and reloads once it is mended. */
+  #brokenHandler(error: unknown): Express {
+    const site = { ...(this.#site ?? createDevSite(this.server, this.#runner)), files: [] }
+    const middleware: Config['middleware'] = [
+      (req, _res, next) => next(req.path.startsWith('/__jifty/') ? undefined : error),
+    ]
+    const services = new Services(
+      resolveSettings(site.root, { base: this.base, middleware }, { logLevel: this.overrides?.logLevel }),
+      true,
+    )
+    void services.close()
+    return createExpressApp(new App(site, new Map(), services))
+  }
+}

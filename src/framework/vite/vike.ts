@@ -1,0 +1,48 @@
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { createBuilder, type Plugin, type ViteBuilder } from 'vite'
+import { type BuildManifest, MANIFEST_FILE } from '../app/built-site.js'
+import { entriesPlugin, listAssets } from './build.js'
+import { sourceUrlsPlugin } from './source-urls.js'
+
+// Vike reads its settings only from + files, in a folder that is neither hidden nor node_modules.
+const SETTINGS_FOLDER = 'jifty-build'
+const SETTINGS_FILES = {
+  '+config.js': 'export default { meta: { Page: { env: { server: true, client: false } } } }\n',
+  '+Page.js': 'export default null\n',
+  '+onRenderHtml.js': "export default () => ''\n",
+}
+
+/**
+ * Vike builds the browser side and then the server, gives each stylesheet a hashed file of its own, and moves what
+ * server-only modules import over to the browser side. Its + files exist only while it runs.
+ */
+async function buildWithVike({ config: { root, inlineConfig }, environments }: ViteBuilder): Promise<void> {
+  for (const environment of Object.values(environments)) environment.isBuilt = true
+  const folder = join(root, SETTINGS_FOLDER)
+  const cleanUp = (): void => rmSync(folder, { recursive: true, force: true })
+  process.once('exit', cleanUp)
+  mkdirSync(folder, { recursive: true })
+  for (const [name, content] of Object.entries(SETTINGS_FILES)) writeFileSync(join(folder, name), content)
+  rmSync(join(root, MANIFEST_FILE), { force: true })
+
+  const { default: vike } = await import('vike/plugin')
+  const manifest: BuildManifest = { modules: {}, styles: {}, scripts: {}, assets: [] }
+  const plugins = [...(inlineConfig.plugins ?? []), entriesPlugin(manifest), sourceUrlsPlugin(), vike()]
+  const builder = await createBuilder({ ...inlineConfig, plugins })
+  await builder.buildApp()
+  cleanUp()
+
+  // Vike's package.json would hide the project's own from the server chunks, and with it their imports.
+  rmSync(join(root, 'dist/server/package.json'), { force: true })
+  writeFileSync(join(root, MANIFEST_FILE), JSON.stringify({ ...manifest, assets: listAssets(root) }))
+}
+
+/** Hands `vite build` to a second builder that has Vike in it: a plugin cannot add others for one command only. */
+export function buildPlugin(): Plugin {
+  return {
+    name: 'jifty:build',
+    apply: 'build',
+    config: ({ builder }) => (builder?.buildApp ? undefined : { builder: { buildApp: buildWithVike } }),
+  }
+}

@@ -1,0 +1,39 @@
+import { HeadLink, HeadMeta, Layout } from 'jifty-ts'
+import type { ComponentChildren } from 'preact'
+import './site.css'
+
+export default class SiteLayout extends Layout {
+  override init(): void {
+    const { navigation, path } = this.ctx
+    navigation.add('Home', '/')
+    navigation.add('Blog', '/blog', { active: path.startsWith('/blog/') })
+    navigation.add('About', '/about')
+  }
+
+  override renderTitleInHead(title: string): ComponentChildren {
+    return super.renderTitleInHead(title && `${title} · ${this.siteName}`)
+  }
+
+  override renderNavigation(): ComponentChildren {
+    return (
+      <>
+        <a class="brand" href={this.ctx.url('/')}>
+          <img src={this.ctx.url('/favicon.svg')} alt="" width={28} height={28} />
+          {this.siteName}
+        </a>
+        {super.renderNavigation()}
+      </>
+    )
+  }
+
+  override renderPage(): ComponentChildren {
+    return (
+      <>
+        <HeadLink rel="icon" href="/favicon.svg" />
+        <HeadMeta name="description" content="The example site of jifty-ts." />
+        {super.renderPage()}
+        <footer>The example site of jifty-ts. Its source is the project’s src folder.</footer>
+      </>
+    )
+  }
+}

@@ -1,0 +1,32 @@
+import type { ComponentChildren } from 'preact'
+import { PostList } from '../components/post-list'
+import { posts } from '../posts'
+import './index.css'
+
+const SAMPLE = `// src/pages/hello.tsx
+export const meta = { title: 'Hello' }
+
+export default function Hello() {
+  return <p>This page lives at /hello.</p>
+}`
+
+export default function Home(): ComponentChildren {
+  return (
+    <>
+      <section class="hero">
+        <div>
+          <h1>Declare it once, on the server.</h1>
+          <p>
+            This small blog is built with jifty-ts. Its pages are TSX files, its layout is a class, and all of it works
+            without JavaScript. Save this file to add a page.
+          </p>
+        </div>
+        <pre>
+          <code>{SAMPLE}</code>
+        </pre>
+      </section>
+      <h2>Latest posts</h2>
+      <PostList posts={posts} />
+    </>
+  )
+}

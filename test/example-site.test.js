@@ -1,0 +1,54 @@
+import { testApp } from 'jifty-ts/testing'
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { accessibilityViolations, describeInBrowser, openTab } from './support/browser.js'
+import { texts } from './support/html.js'
+import { MODES, Project, REPO, scratchFolder } from './support/project.js'
+
+const PAGES = ['/', '/about', '/blog', '/blog/2']
+
+test('jifty-ts/testing requests pages with no port', async () => {
+  const app = await testApp()
+  onTestFinished(() => app.close())
+  expect(texts(await (await app.request('/blog/2')).text(), 'h1')).toEqual(['A layout is a class'])
+  const moved = await app.request('/posts')
+  expect([moved.status, moved.headers.get('location')]).toEqual([301, '/blog'])
+  expect(process.getActiveResourcesInfo()).not.toContain('TCPServerWrap')
+})
+
+describeInBrowser('the example site', () => {
+  const sites = {}
+  beforeAll(async () => {
+    for (const mode of MODES) sites[mode] = await new Project(REPO).serve(mode, { JIFTY_VAR_DIR: scratchFolder() })
+  })
+
+  test.each(PAGES)('%s has the same body in dev and built', async (path) => {
+    const [dev, built] = await Promise.all(MODES.map(async (mode) => (await sites[mode].text(path)).split('<body>')[1]))
+    expect(dev).toBe(built)
+  })
+
+  describe.each(MODES)('%s', (mode) => {
+    test.each([true, false])('a reader gets from the home page to a post, JavaScript %s', async (javaScriptEnabled) => {
+      const page = await openTab(sites[mode], { javaScriptEnabled })
+      await page.goto('/')
+      await page.getByRole('link', { name: 'Blog' }).click()
+      await page.getByRole('link', { name: 'A layout is a class' }).click()
+      await page.getByRole('navigation', { name: 'More posts' }).waitFor()
+      expect([await page.title(), page.problems]).toEqual(['A layout is a class · Field Notes', []])
+    })
+  })
+
+  test.each([
+    ['light', 1280],
+    ['dark', 360],
+  ])('every page passes axe and fits the screen: %s, %i px', async (colorScheme, width) => {
+    const page = await openTab(sites.built, { colorScheme, viewport: { width, height: 800 } })
+    for (const path of [...PAGES, '/nowhere']) {
+      await page.goto(path)
+      expect([
+        path,
+        await accessibilityViolations(page),
+        await page.evaluate(() => document.documentElement.scrollWidth),
+      ]).toEqual([path, [], width])
+    }
+  })
+})

@@ -1,0 +1,44 @@
+import axe from 'axe-core'
+import { chromium } from 'playwright-core'
+import { onTestFinished } from 'vitest'
+import { describeWith, findProgram } from './programs.js'
+import { cleanUpLater } from './project.js'
+
+export const CHROMIUM = {
+  path: findProgram(['chromium', 'chromium-browser', 'google-chrome']),
+  debianPackage: 'chromium',
+}
+export const describeInBrowser = describeWith(CHROMIUM)
+
+let browser
+
+/** A tab in a fresh profile. `page.problems` collects console errors and uncaught exceptions. */
+export async function openTab(site, options) {
+  if (!browser) {
+    browser = await chromium.launch({ executablePath: CHROMIUM.path, args: ['--disable-gpu', '--disable-quic'] })
+    cleanUpLater(() => browser.close())
+  }
+  const context = await browser.newContext({ baseURL: site.origin, ...options })
+  onTestFinished(() => context.close())
+  context.setDefaultTimeout(15_000)
+  const page = await context.newPage()
+  page.problems = []
+  page.on(
+    'console',
+    (message) => message.type() === 'error' && page.problems.push(`${message.text()} ${message.location().url}`),
+  )
+  page.on('pageerror', (error) => page.problems.push(error.message))
+  return page
+}
+
+export const styleOf = (page, selector, property) =>
+  page
+    .locator(selector)
+    .first()
+    .evaluate((element, name) => getComputedStyle(element)[name], property)
+
+export async function accessibilityViolations(page) {
+  await page.evaluate(axe.source)
+  const { violations } = await page.evaluate(() => window.axe.run())
+  return violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(' | ')}`)
+}

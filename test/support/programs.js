@@ -1,0 +1,20 @@
+import { existsSync } from 'node:fs'
+import { delimiter, join } from 'node:path'
+import { describe } from 'vitest'
+
+export function findProgram(names, moreFolders = []) {
+  const folders = [...process.env.PATH.split(delimiter), '/usr/sbin', ...moreFolders]
+  return folders.flatMap((folder) => names.map((name) => join(folder, name))).find(existsSync)
+}
+
+/** A `describe` that is skipped, saying why, when a program is missing. In CI that is a failure. */
+export function describeWith(...programs) {
+  const missing = programs.filter(({ path }) => !path).map(({ debianPackage }) => debianPackage)
+  if (missing.length === 0) return describe
+  const remedy = `apt-get install ${missing.join(' ')}`
+  return (name, body) => {
+    if (process.env.CI) throw new Error(`"${name}" may not be skipped in CI. Run: ${remedy}`)
+    process.stderr.write(`Skipped "${name}". To run it: ${remedy}\n`)
+    describe.skip(`${name} (needs: ${remedy})`, body)
+  }
+}

@@ -1,0 +1,137 @@
+import { execFile, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { afterAll, beforeAll } from 'vitest'
+import { request } from './http.js'
+
+export const REPO = fileURLToPath(new URL('../..', import.meta.url))
+export const CLI = join(REPO, 'lib/cli/main.js')
+export const MODES = ['dev', 'built']
+export const VITE_CONFIG = "import { jifty } from 'jifty-ts/vite'\nexport default { plugins: [jifty()] }\n"
+
+const cleanups = []
+afterAll(async () => {
+  for (const cleanup of cleanups.splice(0).reverse()) await cleanup()
+})
+
+/** Runs when the test file ends. */
+export const cleanUpLater = (cleanup) => cleanups.push(cleanup)
+
+/** A user's shell: none of the test runner's variables. */
+export function userEnv(extra) {
+  const kept = Object.entries(process.env).filter(
+    ([name]) => !/^(VITEST|NODE_ENV$|TEST$|MODE$|DEV$|PROD$|SSR$|BASE_URL$|npm_)/.test(name),
+  )
+  return { ...Object.fromEntries(kept), NO_COLOR: '1', ...extra }
+}
+
+export function scratchFolder() {
+  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'jifty-')))
+  cleanUpLater(() => rmSync(folder, { recursive: true, force: true }))
+  return folder
+}
+
+export function exec(command, args, cwd, env) {
+  return new Promise((resolve) => {
+    const child = execFile(command, args, { cwd, env: userEnv(env), maxBuffer: 1e8 }, (error, stdout, stderr) =>
+      resolve({ code: error ? (error.code ?? 1) : 0, output: stdout + stderr }),
+    )
+    child.stdin.end()
+  })
+}
+
+/** Starts a server and waits until it prints its address. */
+export async function launch(args, cwd, env) {
+  const child = spawn(process.execPath, args, { cwd, env: userEnv(env) })
+  const exited = once(child, 'close')
+  const server = {
+    output: '',
+    pid: child.pid,
+    async stop(signal = 'SIGTERM') {
+      child.kill(signal)
+      return (await exited)[0]
+    },
+    request: (path, options) => request(server.origin, path, options),
+    text: async (path, options) => (await server.request(path, options)).text,
+  }
+  cleanUpLater(() => server.stop('SIGKILL'))
+  server.origin = await new Promise((resolve, reject) => {
+    const hear = (chunk) => {
+      server.output += chunk
+      const origin = /http:\/\/[\w.]+:\d+(?=\/)/.exec(server.output)
+      if (origin) resolve(origin[0])
+    }
+    child.stdout.on('data', hear)
+    child.stderr.on('data', hear)
+    exited.then(() => reject(new Error(`The server ended:\n${server.output}`)))
+  })
+  return server
+}
+
+/** An app in a folder of its own. */
+export class Project {
+  constructor(root, cli = CLI) {
+    this.root = root
+    this.cli = cli
+  }
+
+  static create(files, subfolder = 'app') {
+    const project = new Project(join(scratchFolder(), subfolder))
+    project.write({
+      'package.json': '{ "name": "fixture", "type": "module" }',
+      'vite.config.ts': VITE_CONFIG,
+      ...files,
+    })
+    mkdirSync(project.path('node_modules'), { recursive: true })
+    symlinkSync(REPO, project.path('node_modules/jifty-ts'))
+    for (const name of ['preact', 'express'])
+      symlinkSync(join(REPO, 'node_modules', name), project.path(`node_modules/${name}`))
+    return project
+  }
+
+  path(file) {
+    return join(this.root, file)
+  }
+
+  /** Writes files; `null` removes one. */
+  write(files) {
+    for (const [file, content] of Object.entries(files)) {
+      mkdirSync(dirname(this.path(file)), { recursive: true })
+      if (content === null) rmSync(this.path(file))
+      else writeFileSync(this.path(file), content)
+    }
+  }
+
+  jifty(args, env) {
+    return exec(process.execPath, [this.cli, ...args], this.root, env)
+  }
+
+  async build() {
+    const { code, output } = await this.jifty(['build'])
+    if (code !== 0) throw new Error(`The build failed:\n${output}`)
+    return output
+  }
+
+  run(command, env, flags = []) {
+    return launch([this.cli, command, '--port', '0', '--host', '127.0.0.1', ...flags], this.root, env)
+  }
+
+  async serve(mode, env) {
+    if (mode === 'built') await this.build()
+    return this.run(mode === 'built' ? 'start' : 'dev', env)
+  }
+}
+
+/** Serves an app for the enclosing `describe`. The result is filled in before its first test. */
+export function served(mode, files, env) {
+  const site = {}
+  beforeAll(async () => {
+    site.project = Project.create(files)
+    Object.setPrototypeOf(site, await site.project.serve(mode, typeof env === 'function' ? await env() : env))
+  })
+  afterAll(() => site.stop?.())
+  return site
+}
