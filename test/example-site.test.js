@@ -4,7 +4,7 @@ import { accessibilityViolations, describeInBrowser, openTab } from './support/b
 import { texts } from './support/html.js'
 import { MODES, Project, REPO, scratchFolder } from './support/project.js'
 
-const PAGES = ['/', '/about', '/blog', '/blog/2']
+const PAGES = ['/', '/about', '/blog', '/blog/2', '/contact', '/contact/desk']
 
 test('jifty-ts/testing requests pages with no port', async () => {
   const app = await testApp()
@@ -18,15 +18,38 @@ test('jifty-ts/testing requests pages with no port', async () => {
 describeInBrowser('the example site', () => {
   const sites = {}
   beforeAll(async () => {
-    for (const mode of MODES) sites[mode] = await new Project(REPO).serve(mode, { JIFTY_VAR_DIR: scratchFolder() })
+    for (const mode of MODES)
+      sites[mode] = await new Project(REPO).serve(mode, {
+        JIFTY_VAR_DIR: scratchFolder(),
+        JIFTY_SECRET: 's'.repeat(32),
+      })
   })
 
   test.each(PAGES)('%s has the same body in dev and built', async (path) => {
-    const [dev, built] = await Promise.all(MODES.map(async (mode) => (await sites[mode].text(path)).split('<body>')[1]))
+    const [dev, built] = await Promise.all(
+      MODES.map(async (mode) =>
+        (await sites[mode].text(path)).split('<body>')[1].replace(/(J:ONCE" value|data-src)="[^"]+"/g, ''),
+      ),
+    )
     expect(dev).toBe(built)
   })
 
   describe.each(MODES)('%s', (mode) => {
+    test.each([true, false])('a message goes through a second step, JavaScript %s', async (javaScriptEnabled) => {
+      const page = await openTab(sites[mode], { javaScriptEnabled })
+      await page.goto('/contact')
+      for (const [label, text] of [
+        ['Name', 'Ada'],
+        ['Email', 'ada@example.test'],
+        ['Message', 'A long enough message.'],
+      ])
+        await page.getByLabel(label).fill(text)
+      await page.getByRole('button', { name: 'someone else' }).click()
+      await page.getByLabel('Press').check()
+      await page.getByRole('button', { name: 'Send the message' }).click()
+      expect(await page.locator('.notice').textContent()).toBe('Thank you, Ada. Your message is with the Press desk.')
+    })
+
     test.each([true, false])('a reader gets from the home page to a post, JavaScript %s', async (javaScriptEnabled) => {
       const page = await openTab(sites[mode], { javaScriptEnabled })
       await page.goto('/')

@@ -8,6 +8,7 @@ export default class SiteLayout extends Layout {
     navigation.add('Home', '/')
     navigation.add('Blog', '/blog', { active: path.startsWith('/blog/') })
     navigation.add('About', '/about')
+    navigation.add('Contact', '/contact', { active: path.startsWith('/contact/') })
   }
 
   override renderTitleInHead(title: string): ComponentChildren {

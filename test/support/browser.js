@@ -1,6 +1,6 @@
 import axe from 'axe-core'
 import { chromium } from 'playwright-core'
-import { onTestFinished } from 'vitest'
+import { onTestFinished, vi } from 'vitest'
 import { describeWith, findProgram } from './programs.js'
 import { cleanUpLater } from './project.js'
 
@@ -41,4 +41,16 @@ export async function accessibilityViolations(page) {
   await page.evaluate(axe.source)
   const { violations } = await page.evaluate(() => window.axe.run())
   return violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html).join(' | ')}`)
+}
+
+/** Lets the runtime's requests of one kind reach the server, and holds their replies until each is released. */
+export async function holdReplies(page, kind) {
+  const held = []
+  await page.route('**', async (route) => {
+    if (route.request().headers()['jifty-request'] !== kind) return route.fallback()
+    const response = await route.fetch()
+    held.push(() => route.fulfill({ response }))
+  })
+  const arrived = (index) => vi.waitUntil(() => held[index], { timeout: 15_000 })
+  return { arrived, release: async (index) => (await arrived(index))() }
 }

@@ -6,22 +6,20 @@ import { sha256 } from '../assets/record-store.js'
 import { StaticRoots } from '../assets/static-roots.js'
 import { Dispatcher } from '../dispatcher/rules.js'
 import { arrangeStages, type Stages } from '../dispatcher/stages.js'
-import { UsageError } from '../http/errors.js'
+
 import { ContentSecurityPolicy, securityHeaders } from '../http/security-headers.js'
 import { asLayoutClass } from '../view/check-layout.js'
 import { Layout, type LayoutClass } from '../view/layout.js'
 import type { PageModule } from '../view/page.js'
 import { type PageEntry, PageIndex } from '../view/page-index.js'
 import { type Config, resolveSettings, type Settings } from './config.js'
+import { defaultExport, Registry } from './registry.js'
 import type { Services } from './services.js'
-import { fileFor, type Module, ROLES, type Site } from './site.js'
+import { type AppModules, fileFor, type Module, ROLES, type Site } from './site.js'
 
 const FRAMEWORK_ROOT = fileURLToPath(new URL('../public', import.meta.url))
 const STOCK_STYLESHEET = '/__jifty/jifty.css'
 const DAY_SECONDS = 86_400
-
-/** The modules that shape the whole app, by file. Pages are loaded when they are shown. */
-export type AppModules = ReadonlyMap<string, Module>
 
 export async function loadAppModules(site: Site): Promise<AppModules> {
   const modules = new Map<string, Module>()
@@ -38,6 +36,7 @@ export function settingsOf(site: Site, modules: AppModules, overrides?: Config):
 export class App {
   readonly settings: Settings
   readonly stages: Stages
+  readonly registry: Registry
   readonly pages = new PageIndex()
   readonly layout: LayoutClass
   readonly files: { config?: string; dispatcher?: string; layout?: string }
@@ -60,8 +59,13 @@ export class App {
       dispatcher: fileFor(site, ROLES.dispatcher),
       layout: fileFor(site, ROLES.layout),
     }
-    const { dispatcher, layout } = this.files
-    this.stages = arrangeStages(plugins, dispatcher ? asDispatcher(modules.get(dispatcher), dispatcher) : undefined)
+    const { layout } = this.files
+    this.registry = new Registry(modules, plugins)
+    const isDispatcher = (value: unknown): boolean => value instanceof Dispatcher
+    this.stages = arrangeStages(
+      plugins,
+      defaultExport(modules, ROLES.dispatcher, isDispatcher, 'dispatcher(rule, rule, …)'),
+    )
     this.layout = layout
       ? asLayoutClass(modules.get(layout)?.default, `The default export of ${layout}`)
       : (plugins.find((plugin) => plugin.layout)?.layout ?? Layout)
@@ -73,7 +77,6 @@ export class App {
     for (const [name, content] of site.builtFiles) this.builtAssets.add(name, content)
     this.stockStylesheet = site.dev ? STOCK_STYLESHEET : this.#addStockStylesheet()
     if (!site.dev) services.addChore('keep this build’s assets for later deploys', () => this.builtAssets.publish())
-    services.addChore('sweep the CAS', () => services.cas.store.sweep())
 
     // Vite's client uses a blob worker to notice a restarted server.
     const forVite = site.dev ? { 'worker-src': ['blob:'], 'connect-src': ['ws:', 'wss:'] } : undefined
@@ -105,9 +108,4 @@ export class App {
     const css = readFileSync(this.staticRoots.find(STOCK_STYLESHEET)?.file ?? join(FRAMEWORK_ROOT, STOCK_STYLESHEET))
     return this.builtAssets.add(`jifty.${sha256(css).slice(0, 10)}.css`, css)
   }
-}
-
-function asDispatcher(module: Module | undefined, file: string): Dispatcher {
-  if (module?.default instanceof Dispatcher) return module.default
-  throw new UsageError(`${file} must end with: export default dispatcher(rule, rule, …)`)
 }

@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs'
 import { basename, join, resolve } from 'node:path'
 import type { RequestHandler } from 'express'
+import { IANAZone } from 'luxon'
+import type { Limits } from '../http/body.js'
 import { checkKeys, suggest, UsageError } from '../http/errors.js'
 import type { CspSources } from '../http/security-headers.js'
 import type { Plugin } from './plugin.js'
@@ -11,8 +13,21 @@ const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const
 export interface Config {
   /** The title of pages that have none. By default the name in package.json. */
   name?: string
-  /** The language on `<html>`. `en` by default. */
+  /** The language on `<html>`, and the locale for numbers unless the user has one. `en` by default. */
   lang?: string
+  /** The zone for times unless the user has one. `UTC` by default. */
+  timeZone?: string
+  /** The site's public origin, such as `https://example.com`. */
+  origin?: string
+  /** Other origins that may post here, and that the Redirect action may lead to. */
+  trustedOrigins?: string[]
+  /** Signs forms, regions and links. By default one is made and kept in the data folder. */
+  secret?: string
+  /** A `postgres://` URL, or `sqlite:` and a file. By default `app.db` in the data folder. */
+  database?: string
+  /** Days for which a session may idle. 14 by default. */
+  sessionDays?: number
+  limits?: Partial<Limits>
   /** The path to serve the app under, such as `/app`. */
   base?: string
   /** Which proxies' `X-Forwarded-*` headers to believe: a number of hops, or addresses such as `loopback`. */
@@ -47,7 +62,7 @@ export function defineConfig(config: Config): Config {
   return config
 }
 
-type Sections = 'static' | 'stores'
+type Sections = 'static' | 'stores' | 'limits'
 export type Settings = Required<Omit<Config, Sections>> & { [Name in Sections]: Required<NonNullable<Config[Name]>> }
 
 const FILE = 'jifty.config.ts'
@@ -64,6 +79,13 @@ function defaults(root: string): Settings {
   return {
     name: packageName(root),
     lang: 'en',
+    timeZone: 'UTC',
+    origin: '',
+    trustedOrigins: [],
+    secret: '',
+    database: '',
+    sessionDays: 14,
+    limits: { bodyBytes: 2 ** 20, fields: 1000, depth: 20, uploadBytes: 20 * 2 ** 20, files: 20 },
     base: '',
     trustProxy: '',
     csp: {},
@@ -101,6 +123,9 @@ function fromEnvironment(): Config {
   const trustProxy = read('JIFTY_TRUST_PROXY')
   return {
     base: read('JIFTY_BASE'),
+    origin: read('JIFTY_ORIGIN'),
+    secret: read('JIFTY_SECRET'),
+    database: read('DATABASE_URL'),
     trustProxy: /^\d+$/.test(trustProxy ?? '') ? Number(trustProxy) : trustProxy,
     logLevel: read('LOG_LEVEL')?.toLowerCase() as Config['logLevel'],
     varDir: read('JIFTY_VAR_DIR'),
@@ -121,5 +146,39 @@ export function resolveSettings(root: string, config: unknown, overrides: Config
   if (!['number', 'string'].includes(typeof settings.trustProxy) || settings.trustProxy === 'true') {
     throw new UsageError('trustProxy must say which proxies to trust: a number of hops such as 1, or "loopback".')
   }
-  return { ...settings, base, varDir: resolve(root, settings.varDir) }
+  if (!isLocale(settings.lang))
+    throw new UsageError(`lang "${settings.lang}" is no language tag. Write it like en or de-CH.`)
+  if (!IANAZone.isValidZone(settings.timeZone))
+    throw new UsageError(`There is no time zone "${settings.timeZone}". Write it like Europe/London.`)
+  if (settings.secret !== '' && settings.secret.length < 32) {
+    throw new UsageError('JIFTY_SECRET needs at least 32 characters. Make one with: openssl rand -base64 32')
+  }
+  const varDir = resolve(root, settings.varDir)
+  const origins = {
+    origin: settings.origin && toOrigin(settings.origin),
+    trustedOrigins: settings.trustedOrigins.map(toOrigin),
+  }
+  return { ...settings, ...origins, base, varDir, database: locateDatabase(settings.database, root, varDir) }
+}
+
+export function isLocale(tag: string | undefined): boolean {
+  try {
+    return tag !== undefined && Intl.getCanonicalLocales(tag).length > 0
+  } catch {
+    return false
+  }
+}
+
+function toOrigin(given: string): string {
+  if (/^https?:\/\/[^/?#]+\/?$/i.test(given) && URL.canParse(given)) return new URL(given).origin
+  throw new UsageError(
+    `The origin "${given}" must be a scheme and a host, like https://example.com. A path goes in base.`,
+  )
+}
+
+function locateDatabase(given: string, root: string, varDir: string): string {
+  if (given === '') return join(varDir, 'app.db')
+  if (/^postgres(?:ql)?:\/\//.test(given)) return given
+  if (/^sqlite:(?!:memory:)./.test(given)) return resolve(root, given.replace(/^sqlite:(?:\/\/)?/, ''))
+  throw new UsageError('DATABASE_URL must start with postgres://, or be sqlite: and the path of a file.')
 }

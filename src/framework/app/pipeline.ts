@@ -1,24 +1,34 @@
 import { finished } from 'node:stream/promises'
+import { flashMessages } from '../actions/messages.js'
+import { callContinuation, takeTangent } from '../actions/tangents.js'
 import { sendAsset } from '../assets/send-asset.js'
 import type { StaticFile } from '../assets/static-roots.js'
-import { HALT, type Outcome } from '../http/context.js'
+import { HALT, type Outcome, type Outcomes } from '../http/context.js'
 import { HttpError } from '../http/errors.js'
+import { removeFiles } from '../http/form-body.js'
 import { sendBody, sendStream, writeHead } from '../http/reply.js'
 import { hashedAssetOutcome, staticFileOutcome } from './asset-routes.js'
+import { runtimeReply } from './browser-requests.js'
+import { Dispatch } from './dispatch.js'
+import { identify, intake, isPlainVisit } from './intake.js'
 import type { RequestContext } from './request-context.js'
 import { showError } from './show-error.js'
 import { choosePage, showPage } from './show-page.js'
 
-const MAX_DISPATCHES = 20
-const OWN_PAGE: Outcome = { kind: 'show' }
+declare module '../http/context.js' {
+  interface Outcomes {
+    intake: object
+    guardedFile: { file: StaticFile }
+  }
+}
 
-/** Takes one request from its path to its reply, and then through the `after` rules. */
+/** Takes one request from outcome to outcome until one is a reply, and then through the `after` rules. */
 export class Pipeline {
-  /** The spellings of each path that the rules have been run for. */
-  readonly #visited: Array<readonly string[]> = []
-  readonly #chain: string[] = []
+  readonly #dispatch: Dispatch
 
-  constructor(private readonly ctx: RequestContext) {}
+  constructor(private readonly ctx: RequestContext) {
+    this.#dispatch = new Dispatch(ctx)
+  }
 
   async run(first: Outcome = this.#route()): Promise<void> {
     const { ctx } = this
@@ -33,17 +43,18 @@ export class Pipeline {
       ctx.outcome = undefined
     }
     ctx.replied = true
-    if (ctx.app.stages.after.length > 0 && this.#visited.length > 0) ctx.app.services.track(this.#runAfterRules())
+    if (ctx.app.stages.after.length > 0 || ctx.files.length > 0 || ctx.made.session?.isDirty)
+      ctx.app.services.track(this.#finish())
   }
 
   #route(): Outcome {
     const { ctx } = this
-    const { app, method, path } = ctx
-    if (method !== 'GET' && method !== 'HEAD') return { kind: 'dispatch', path }
+    const { app, path } = ctx
+    if (!ctx.isSafeMethod) return { kind: 'intake' }
     const hashed = hashedAssetOutcome(ctx)
     if (hashed) return hashed
     const file = app.staticRoots.find(path)
-    if (file === undefined) return { kind: 'dispatch', path }
+    if (file === undefined) return isPlainVisit(ctx) ? { kind: 'dispatch', path } : { kind: 'intake' }
     return app.settings.static.throughRules ? { kind: 'guardedFile', file } : staticFileOutcome(ctx, file)
   }
 
@@ -62,87 +73,72 @@ export class Pipeline {
   /** Returns the next outcome, or nothing once the reply is sent. */
   async #carryOut(outcome: Outcome): Promise<Outcome | undefined> {
     const { ctx } = this
-    const { app, req, res } = ctx
+    // A check made while the visitor is still typing must set nothing aside.
+    const onlyChecks = ctx.requestKind === 'validate' || ctx.requestKind === 'complete'
     switch (outcome.kind) {
+      case 'intake':
+        return (await intake(ctx)) ?? ctx.outcome ?? { kind: 'dispatch', path: ctx.path }
       case 'dispatch':
-        return this.#dispatch(outcome.path)
+        return this.#dispatch.to(outcome.path)
       case 'guardedFile':
-        await this.#runBeforeRules(outcome.file.spellings)
-        return ctx.outcome ?? staticFileOutcome(ctx, outcome.file)
+        await identify(ctx)
+        await this.#dispatch.runBeforeRules(outcome.file.spellings)
+        return ctx.res.headersSent ? undefined : (ctx.outcome ?? staticFileOutcome(ctx, outcome.file))
+      case 'tangent':
+        return onlyChecks ? runtimeReply(ctx, 'none', null) : takeTangent(ctx, outcome)
+      case 'return':
+        return onlyChecks ? runtimeReply(ctx, 'none', null) : callContinuation(ctx, outcome.fallback)
+      case 'redirect':
+        if (ctx.made.actions) flashMessages(ctx)
+        return ctx.requestKind ? runtimeReply(ctx, 'redirect', { redirect: outcome.location }) : this.#send(outcome)
       case 'show':
-        this.#noteStep(`show ${typeof outcome.page === 'function' ? outcome.page.name : (outcome.page ?? ctx.path)}`)
-        await showPage(ctx, await choosePage(ctx, outcome.page), outcome.props)
-        break
+        return this.#dispatch.afterPost() ?? this.#show(outcome)
       case 'error':
         await showError(ctx, outcome.error)
-        break
-      case 'redirect':
-        writeHead(res, outcome.status, [
-          ...app.headers(ctx.secure),
-          'Location',
-          outcome.location,
-          'Content-Length',
-          '0',
-        ])
-        res.end()
-        break
-      case 'body':
-        sendBody(req, res, outcome.status, app.headers(ctx.secure), outcome.type, outcome.body)
-        break
-      case 'stream': {
-        const source = typeof outcome.source === 'function' ? outcome.source() : outcome.source
-        await sendStream(req, res, outcome.status, app.headers(ctx.secure), outcome.type, source)
-        break
-      }
-      case 'asset': {
-        const asset = await outcome.find()
-        if (asset === undefined) return { kind: 'error', error: new HttpError(404) }
-        await sendAsset(req, res, asset, app.services.copies, [
-          ...app.headers(ctx.secure),
-          'Cache-Control',
-          outcome.cacheControl,
-        ])
-        break
-      }
-    }
-    return undefined
-  }
-
-  async #dispatch(path: string): Promise<Outcome | undefined> {
-    const { ctx } = this
-    const { stages, pages } = ctx.app
-    this.#noteStep(path)
-    ctx.path = path
-    await this.#runBeforeRules(pages.spellings(path))
-    if (ctx.outcome === undefined && !ctx.res.headersSent && stages.on.length > 0) await ctx.walk.run('on', [path])
-    // A rule may have answered through Express's own `res`.
-    return ctx.res.headersSent ? undefined : (ctx.outcome ?? OWN_PAGE)
-  }
-
-  #runBeforeRules(spellings: readonly string[]): Promise<void> {
-    this.#visited.push(spellings)
-    return this.ctx.walk.run('before', spellings)
-  }
-
-  #noteStep(step: string): void {
-    if (this.#chain.push(step) <= MAX_DISPATCHES) return
-    const repeat = this.#chain.findIndex((earlier, index) => this.#chain.indexOf(earlier) < index)
-    const chain = repeat < 0 ? this.#chain : this.#chain.slice(0, repeat + 1)
-    throw new Error(`Dispatch loop: ${chain.join(' → ')} → … Make one of these rules show a page instead.`)
-  }
-
-  async #runAfterRules(): Promise<void> {
-    const { ctx } = this
-    await finished(ctx.res).catch(() => undefined)
-    for (const spellings of this.#visited.reverse()) {
-      ctx.path = spellings[0] as string
-      await ctx.walk.run('after', spellings)
+        return undefined
+      default:
+        return this.#send(outcome)
     }
   }
-}
 
-declare module '../http/context.js' {
-  interface Outcomes {
-    guardedFile: { file: StaticFile }
+  async #show({ page, props }: Outcomes['show']): Promise<undefined> {
+    const { ctx } = this
+    this.#dispatch.noteStep(`show ${typeof page === 'function' ? page.name : (page ?? ctx.path)}`)
+    await showPage(ctx, await choosePage(ctx, page), props)
+  }
+
+  async #send(outcome: Extract<Outcome, { kind: 'redirect' | 'body' | 'stream' | 'asset' }>): Promise<undefined> {
+    const { ctx } = this
+    const { app, req, res } = ctx
+    const headers = app.headers(ctx.secure)
+    if (ctx.made.session?.isDirty) await ctx.session.save()
+    if (ctx.requestKind && !res.hasHeader('Jifty-Reply')) res.setHeader('Jifty-Reply', 'other')
+    if (outcome.kind === 'redirect') {
+      writeHead(res, outcome.status, [...headers, 'Location', outcome.location, 'Content-Length', '0'])
+      res.end()
+    } else if (outcome.kind === 'body') {
+      sendBody(req, res, outcome.status, headers, outcome.type, outcome.body)
+    } else if (outcome.kind === 'stream') {
+      const source = typeof outcome.source === 'function' ? outcome.source() : outcome.source
+      await sendStream(req, res, outcome.status, headers, outcome.type, source)
+    } else {
+      const asset = await outcome.find()
+      if (asset === undefined) throw new HttpError(404)
+      await sendAsset(req, res, asset, app.services.copies, [...headers, 'Cache-Control', outcome.cacheControl])
+    }
+  }
+
+  async #finish(): Promise<void> {
+    const { ctx } = this
+    try {
+      await finished(ctx.res).catch(() => undefined)
+      for (const spellings of this.#dispatch.visited.toReversed()) {
+        ctx.path = spellings[0] as string
+        await ctx.walk.run('after', spellings)
+      }
+      await ctx.made.session?.save()
+    } finally {
+      await removeFiles(ctx.files)
+    }
   }
 }

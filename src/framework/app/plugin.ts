@@ -1,7 +1,9 @@
 import { Dispatcher } from '../dispatcher/rules.js'
 import { callSite, checkKeys, UsageError } from '../http/errors.js'
+import type { Region } from '../regions/region.js'
+import type { UserResolver } from '../session/user.js'
 import type { LayoutClass } from '../view/layout.js'
-import type { PageModule } from '../view/page.js'
+import type { PageComponent, PageModule } from '../view/page.js'
 
 /** What a plugin brings. Wherever the app defines the same thing, the app's wins. */
 export interface Plugin {
@@ -13,9 +15,32 @@ export interface Plugin {
   layout?: LayoutClass
   /** A static root, usually `new URL('./public', import.meta.url)`. */
   publicDir?: URL
+  actions?: ReadonlyArray<{ readonly name: string; readonly fields: object }>
+  /** Regions by path. */
+  regions?: Record<string, Pick<Region, 'definition'>>
+  /** Asked ahead of the app's own resolver. */
+  currentUser?: UserResolver
+  /** Rendered in the layout's salutation. */
+  salutation?: PageComponent
+  /** Rendered in the layout's detritus. */
+  detritus?: PageComponent
+  /** Rendered at the end of the body. */
+  bodyEnd?: PageComponent
 }
 
-const KEYS = ['name', 'dispatcher', 'pages', 'layout', 'publicDir'] satisfies Array<keyof Plugin>
+const KEYS = [
+  'name',
+  'dispatcher',
+  'pages',
+  'layout',
+  'publicDir',
+  'actions',
+  'regions',
+  'currentUser',
+  'salutation',
+  'detritus',
+  'bodyEnd',
+] satisfies Array<keyof Plugin>
 
 /** Describes a plugin. For options, export a function that takes them and returns this. */
 export function definePlugin(plugin: Plugin): Plugin {

@@ -1,23 +1,53 @@
 import type { Request, Response } from 'express'
+import { IANAZone } from 'luxon'
 import type { Logger } from 'pino'
+import type { Named } from '../actions/action.js'
+import { ApiRules } from '../actions/api.js'
+import { type Mapped, normalizeMappings } from '../actions/mapper.js'
+import { RequestActions } from '../actions/request-actions.js'
 import { type RequestCas, requestCas } from '../assets/request-cas.js'
+import type { RequestKind } from '../client/wire.js'
+import type { Database } from '../db/database.js'
+import type { Entries } from '../db/entries.js'
 import { Walk } from '../dispatcher/walk.js'
 import { FRAMEWORK_PREFIX } from '../html/attributes.js'
-import type { InnerContext } from '../http/context.js'
+import type { Context, InnerContext } from '../http/context.js'
 import { UsageError } from '../http/errors.js'
 import { Exchange } from '../http/exchange.js'
 import { normalizePath } from '../http/path.js'
+import type { Origins } from '../http/same-origin.js'
+import { planChange } from '../regions/change.js'
+import { RequestRegions } from '../regions/request-regions.js'
+import { StoredSession } from '../session/session.js'
+import { randomToken, type Signer } from '../session/signer.js'
+import { type Allowance, throttle } from '../session/throttle.js'
+import { anonymous, type CurrentUser } from '../session/user.js'
 import { Menu } from '../view/menu.js'
 import type { PageComponent } from '../view/page.js'
+import type { PlannedChange, RegionChange } from '../view/region-scope.js'
 import type { App } from './app.js'
+import { isLocale } from './config.js'
+
+interface Parts {
+  log: Logger
+  cas: RequestCas
+  navigation: Menu
+  pageNavigation: Menu
+  session: StoredSession
+  api: ApiRules
+  actions: RequestActions
+  regions: RequestRegions
+  locale: string
+  timeZone: string
+}
 
 /** `ctx`: joins what each folder adds to a request. Each part is made on first use. */
 export class RequestContext extends Exchange implements InnerContext {
   readonly walk: Walk
-  #log: Logger | undefined
-  #cas: RequestCas | undefined
-  #navigation: Menu | undefined
-  #pageNavigation: Menu | undefined
+  /** The parts that have been used so far. */
+  readonly made: Partial<Parts> = {}
+  user: CurrentUser = anonymous
+  #ids = 0
 
   constructor(
     readonly app: App,
@@ -26,37 +56,116 @@ export class RequestContext extends Exchange implements InnerContext {
     path: string,
     search: string,
   ) {
-    super(req, res, path, search)
+    super(req, res, path, search, app.settings.limits)
     this.walk = new Walk(this, app.stages)
   }
 
+  #part<Name extends keyof Parts>(name: Name, make: () => Parts[Name]): Parts[Name] {
+    this.made[name] ??= make()
+    return this.made[name] as Parts[Name]
+  }
+
+  get page(): InnerContext {
+    return this
+  }
+
+  get isDev(): boolean {
+    return this.app.site.dev !== undefined
+  }
+
+  get origins(): Origins {
+    return this.app.settings
+  }
+
+  get signer(): Signer {
+    return this.app.services.signer
+  }
+
+  get entries(): Entries {
+    return this.app.services.entries
+  }
+
+  get db(): Database {
+    return this.app.services.db
+  }
+
+  /** What the browser runtime is asking for, if this is its request. */
+  get requestKind(): RequestKind | undefined {
+    return this.req.method === 'POST' ? (this.req.headers['jifty-request'] as RequestKind | undefined) : undefined
+  }
+
+  get isFragment(): boolean {
+    return this.requestKind === 'update'
+  }
+
+  get mayHaveMessages(): boolean {
+    return this.made.session !== undefined || this.made.actions !== undefined
+  }
+
   get log(): Logger {
-    this.#log ??= this.app.services.log.child({ method: this.method, path: this.path })
-    return this.#log
+    return this.#part('log', () => this.app.services.log.child({ method: this.method, path: this.path }))
   }
 
   get cas(): RequestCas {
-    this.#cas ??= requestCas(this, this.app.services.cas)
-    return this.#cas
+    return this.#part('cas', () => requestCas(this, this.app.services.cas))
   }
 
   get navigation(): Menu {
-    this.#navigation ??= new Menu()
-    return this.#navigation
+    return this.#part('navigation', () => new Menu())
   }
 
   get pageNavigation(): Menu {
-    this.#pageNavigation ??= new Menu()
-    return this.#pageNavigation
+    return this.#part('pageNavigation', () => new Menu())
+  }
+
+  get session(): StoredSession {
+    return this.#part('session', () => new StoredSession(this, this.app.services.sessions))
+  }
+
+  get api(): ApiRules {
+    return this.#part('api', () => new ApiRules(this.app.registry.actions, () => this.isSafeMethod))
+  }
+
+  get actions(): RequestActions {
+    return this.#part('actions', () => new RequestActions(this, this.app.registry.actions))
+  }
+
+  get regions(): RequestRegions {
+    return this.#part('regions', () => new RequestRegions(this, this.app.registry.regions))
+  }
+
+  get locale(): string {
+    return [this.made.locale, this.user.locale].find(isLocale) ?? this.app.settings.lang
+  }
+
+  set locale(locale: string) {
+    this.made.locale = locale
+  }
+
+  get timeZone(): string {
+    return (
+      [this.made.timeZone, this.user.timeZone].find((zone) => zone && IANAZone.create(zone).isValid) ??
+      this.app.settings.timeZone
+    )
+  }
+
+  set timeZone(zone: string) {
+    this.made.timeZone = zone
+  }
+
+  /** A fragment joins a page that is already open, so its ids must differ from any in there. */
+  uniqueId(): string {
+    return this.isFragment ? `F${randomToken(6)}` : `I${this.#ids++}`
+  }
+
+  scriptUrl(file: string): string {
+    const url = this.app.site.scriptUrl(file)
+    if (url === undefined) throw new UsageError(`There is no script ${file}. Give its whole name, with the extension.`)
+    return url
   }
 
   linkedUrl(url: string): string {
-    if (url.startsWith('/src/scripts/')) {
-      const built = this.app.site.scriptUrl(url.slice(1))
-      if (built === undefined)
-        throw new UsageError(`There is no script ${url.slice(1)}. Give its whole name, with the extension.`)
-      return built
-    }
+    if (url.startsWith('/src/scripts/')) return this.scriptUrl(url.slice(1))
     // The renderer adds the base to the framework's own URLs.
     return /^\/(?!\/)/.test(url) && !url.startsWith(FRAMEWORK_PREFIX) ? this.url(url) : url
   }
@@ -79,6 +188,31 @@ export class RequestContext extends Exchange implements InnerContext {
 
   alreadyRun(): boolean {
     return this.walk.alreadyRun()
+  }
+
+  tangent(to: string, { results }: { results?: Mapped } = {}): never {
+    this.halt({ kind: 'tangent', url: this.appUrl(to), results: normalizeMappings(results) })
+  }
+
+  return(fallback = '/'): never {
+    this.halt({ kind: 'return', fallback: this.appUrl(fallback) })
+  }
+
+  addAction(action: Named, args?: object, options?: object): void {
+    // Rendering fragments reruns the page's rules as guards only.
+    if (!(this.isFragment && this.isSafeMethod)) this.actions.add(action, { ...args }, options)
+  }
+
+  runAction: Context['runAction'] = (action, args) => this.actions.runNow(action, args) as never
+
+  result: Context['result'] = (action) => this.made.actions?.result(action) as never
+
+  throttle(key: string, allowance: Allowance): Promise<void> {
+    return throttle(this, key, allowance)
+  }
+
+  planChange(enclosing: string, change: RegionChange): PlannedChange {
+    return planChange(this, enclosing, change)
   }
 
   /** Rules build these paths from captures and arguments, so `..` is refused instead of followed. */

@@ -6,7 +6,12 @@ import { CompressedCopies } from '../assets/compressed-copies.js'
 import { DiskBackend } from '../assets/disk-backend.js'
 import { MemoryStore } from '../assets/memory-store.js'
 import { RecordStore } from '../assets/record-store.js'
+import { Database } from '../db/database.js'
+import { Entries } from '../db/entries.js'
 import { suggest, UsageError } from '../http/errors.js'
+import { sweepUploads } from '../http/form-body.js'
+import type { SessionStore } from '../session/session.js'
+import { Signer, secretFromFile } from '../session/signer.js'
 import type { Settings } from './config.js'
 import { createLogger } from './log.js'
 
@@ -23,6 +28,11 @@ export class Services {
   readonly log: Logger
   readonly cas: ContentStore
   readonly copies: CompressedCopies
+  readonly db: Database
+  readonly entries: Entries
+  readonly sessions: SessionStore
+  readonly signer: Signer
+  readonly uploadFolder: string
   readonly #chores = new Map<string, () => Promise<unknown>>()
   readonly #timer = setInterval(() => this.track(this.runChores()), HOUR_MS).unref()
   readonly #working = new Set<Promise<unknown>>()
@@ -34,6 +44,16 @@ export class Services {
     this.log = createLogger(settings.logLevel, isDev)
     this.cas = new ContentStore(openCasStore(settings))
     this.copies = new CompressedCopies(settings.static.cacheBytes)
+    this.db = new Database(settings.database, (err) =>
+      this.log.error({ err }, 'Work at the end of a transaction failed'),
+    )
+    this.entries = new Entries(this.db)
+    this.sessions = { db: this.db, entries: this.entries, days: settings.sessionDays, onEnd: async () => {} }
+    this.signer = new Signer(() => settings.secret || secretFromFile(join(settings.varDir, 'secret')))
+    this.uploadFolder = join(settings.varDir, 'uploads')
+    this.addChore('sweep the CAS', () => this.cas.store.sweep())
+    this.addChore('sweep expired sessions', () => this.entries.sweep())
+    this.addChore('sweep abandoned uploads', () => sweepUploads(this.uploadFolder))
   }
 
   /** Registers housekeeping that runs at start and then hourly. */
@@ -58,5 +78,6 @@ export class Services {
   async close(): Promise<void> {
     clearInterval(this.#timer)
     while (this.#working.size > 0) await Promise.all(this.#working)
+    await this.db.close()
   }
 }

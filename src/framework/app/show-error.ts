@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http'
 import { HALT } from '../http/context.js'
+import { refusalIn } from '../http/errors.js'
 import { sendBody } from '../http/reply.js'
 import { StockErrorPage } from '../view/error-page.js'
 import { Layout } from '../view/layout.js'
@@ -14,12 +15,6 @@ const ABOUT_THE_LOST_BODY = [
   'Last-Modified',
   'Expires',
 ]
-
-/** Reads an HttpError, or one in the same style from Express middleware. */
-export function refusalIn(error: unknown): { status: number; message: string } | undefined {
-  const { status, expose, message } = Object(error)
-  return expose === true && status >= 400 && status <= 599 ? { status, message: String(message) } : undefined
-}
 
 function showCrashToDeveloper(ctx: RequestContext, error: unknown): Promise<void> {
   ctx.status = 500
@@ -40,7 +35,15 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
   for (const name of ABOUT_THE_LOST_BODY) res.removeHeader(name)
   res.setHeader('Cache-Control', 'no-store')
   if (req.accepts('html', 'json', 'application/problem+json')?.toString().endsWith('json')) {
-    const problem = JSON.stringify({ title: STATUS_CODES[status], status, detail: message })
+    const errors = refusal && Object(error).fieldErrors
+    const problem = JSON.stringify({
+      type: 'about:blank',
+      title: STATUS_CODES[status],
+      status,
+      detail: message,
+      errors,
+    })
+    await ctx.made.session?.save()
     sendBody(req, res, status, app.headers(ctx.secure), 'application/problem+json', problem)
     return
   }
@@ -50,7 +53,7 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
     await showPage(ctx, entry ? await loadPage(entry) : { component: StockErrorPage, meta: {} }, { status, message })
   } catch (failure) {
     // An error page may send the visitor elsewhere, to log in say.
-    if (failure === HALT && ctx.outcome?.kind === 'redirect') throw failure
+    if (failure === HALT && (ctx.outcome?.kind === 'redirect' || ctx.outcome?.kind === 'tangent')) throw failure
     ctx.outcome = undefined
     if (failure !== HALT) ctx.log.error({ err: failure }, `The page for status ${status} failed`)
     if (failure !== HALT && app.site.dev) return showCrashToDeveloper(ctx, failure)

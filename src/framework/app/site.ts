@@ -3,6 +3,9 @@ import type { Context } from '../http/context.js'
 
 export type Module = Record<string, unknown>
 
+/** The modules that shape the whole app, by file. Pages are loaded when they are shown. */
+export type AppModules = ReadonlyMap<string, Module>
+
 /** An app's source as Vite offers it, live in development or built. Files are named from the project's root. */
 export interface Site {
   root: string
@@ -29,11 +32,15 @@ export const ROLES = {
   dispatcher: /^src\/dispatcher\.[jt]sx?$/,
   layout: /^src\/layouts\/default\.[jt]sx?$/,
   page: /^src\/pages\/(.+)\.[jt]sx$/,
+  currentUser: /^src\/current-user\.[jt]sx?$/,
+  action: /^src\/actions\/.+\.[jt]sx?$/,
+  region: /^src\/regions\/((?:[^_/][^/]*\/)*[^_/][^/]*)\.[jt]sx$/,
+  island: /^src\/islands\/(?:[^_/][^/]*\/)*[^_/][^/]*\.[jt]sx$/,
   script: /^src\/scripts\/(.+)\.[jt]sx?$/,
 }
 
 export function isServerFile(file: string): boolean {
-  return !ROLES.script.test(file)
+  return !ROLES.script.test(file) && !ROLES.island.test(file)
 }
 
 export function fileFor(site: Site, role: RegExp): string | undefined {

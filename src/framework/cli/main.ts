@@ -56,6 +56,6 @@ try {
   const text = await main(process.argv.slice(2))
   if (text !== undefined) console.log(text)
 } catch (error) {
-  console.error(error instanceof UsageError ? error.message : error)
+  console.error(error instanceof Error && error.name === 'UsageError' ? error.message : error)
   process.exit(1)
 }

@@ -151,3 +151,8 @@ export function explainLateHook(error: unknown, component: string): unknown {
   explained.stack = error.stack?.replace(/^.*/, `Error: ${explained.message}`)
   return explained
 }
+
+/** The parent that Preact's `useId` counts from. */
+export function createIdRoot(prefix: string): object {
+  return { __m: [prefix, 0] }
+}

@@ -24,3 +24,11 @@ export class Boundary {
     readonly fallback: (error: unknown) => ComponentChildren,
   ) {}
 }
+
+/** Renders `children` with `useId` counting from a prefix of their own. */
+export class Isolated {
+  constructor(
+    readonly idPrefix: string,
+    readonly children: ComponentChildren,
+  ) {}
+}

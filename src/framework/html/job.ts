@@ -13,20 +13,17 @@ interface Task {
 /** One render: counts the promises in flight, and runs deferred work when none is left. */
 export class Job {
   readonly output = new Output()
-  /** The root that Preact's `useId` counts from. */
-  readonly idRoot: object
+
   finished = false
   #waiting = 1
   #deferred: Task[] = []
 
   constructor(
     readonly base: string,
-    idPrefix: string,
+
     private readonly resolve: (rendered: Rendered) => void,
     private readonly reject: (error: unknown) => void,
-  ) {
-    this.idRoot = { __m: [idPrefix, 0] }
-  }
+  ) {}
 
   wait(): void {
     this.#waiting++

@@ -6,11 +6,12 @@ import {
   type ContextMap,
   callComponent,
   catchesErrors,
+  createIdRoot,
   explainLateHook,
 } from './components.js'
 import { childrenAreSvg, VOID_ELEMENTS } from './elements.js'
 import { escapeHtml, RawHtml } from './escape.js'
-import { Boundary, Captured, Deferred } from './instructions.js'
+import { Boundary, Captured, Deferred, Isolated } from './instructions.js'
 import { Job, type Rendered } from './job.js'
 import { Mark, Output } from './output.js'
 import { type Step, TemplateNode } from './template.js'
@@ -19,6 +20,7 @@ import { type Step, TemplateNode } from './template.js'
 interface Scope {
   job: Job
   contexts: ContextMap
+  idRoot: object
   inSvg: boolean
   selectValue: unknown
   fail(error: unknown): void
@@ -33,8 +35,15 @@ interface RenderOptions {
 /** Renders a Preact tree whose components, and children, may be promises. */
 export function render(node: ComponentChildren, { base = '', idPrefix = 'P0' }: RenderOptions = {}): Promise<Rendered> {
   return new Promise((resolve, reject) => {
-    const job = new Job(base, idPrefix, resolve, reject)
-    const scope: Scope = { job, contexts: {}, inSvg: false, selectValue: undefined, fail: (error) => job.fail(error) }
+    const job = new Job(base, resolve, reject)
+    const scope: Scope = {
+      job,
+      contexts: {},
+      idRoot: createIdRoot(idPrefix),
+      inSvg: false,
+      selectValue: undefined,
+      fail: (error) => job.fail(error),
+    }
     attempt(scope, () => renderNode(node, scope, job.output))
     job.settle()
   })
@@ -95,7 +104,7 @@ function renderVNode(node: VNode, scope: Scope, out: Output): void {
 function renderComponent(node: ComponentNode, scope: Scope, out: Output, caught?: Caught): void {
   let rendered: ComponentChildren
   try {
-    rendered = callComponent(node, scope.contexts, scope.job.idRoot, caught)
+    rendered = callComponent(node, scope.contexts, scope.idRoot, caught)
   } catch (thrown) {
     if (!isThenable(thrown)) throw thrown
     // The Suspense convention: a thrown promise means "call me again when this settles".
@@ -159,6 +168,8 @@ function renderInstruction(node: object, scope: Scope, out: Output): void {
     node.mark.content = new Output()
     out.add(node.mark)
     renderNode(node.children, scope, node.mark.content)
+  } else if (node instanceof Isolated) {
+    renderNode(node.children, { ...scope, idRoot: createIdRoot(node.idPrefix) }, out)
   } else if (node instanceof Boundary) {
     renderGuarded(node.children, scope, out, (error, place) => renderNode(node.fallback(error), scope, place))
   } else if (isThenable(node)) {

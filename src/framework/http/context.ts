@@ -1,7 +1,9 @@
 import type { Readable } from 'node:stream'
 import type { Request, Response } from 'express'
 import type { Logger } from 'pino'
+import type { ReceivedFile } from './form-body.js'
 import type { Query } from './path.js'
+import type { Origins } from './same-origin.js'
 
 export type StreamSource = Readable | ReadableStream<Uint8Array> | AsyncIterable<string | Uint8Array>
 
@@ -41,6 +43,11 @@ export interface Context {
   /** Removes a value, whether it was set or sent. */
   del(name: string): void
 
+  /** The body of a request that is no multipart form, within the size limit. */
+  readBody(): Promise<Buffer>
+  /** The body as JSON, within the limits of size and nesting. */
+  readJson(): Promise<unknown>
+
   /** The URL of a path in this app: adds the base path and the query. */
   url(path: string, query?: Query): string
 
@@ -60,14 +67,29 @@ export interface Outcomes {
   error: { error: unknown }
   body: { body: string; type: string; status: number }
   stream: { source: StreamSource | (() => StreamSource); type: string; status: number }
-  /** A reply that writes itself. */
-  custom: { send(): void | Promise<void> }
 }
 export type Outcome = { [Kind in keyof Outcomes]: { kind: Kind } & Outcomes[Kind] }[keyof Outcomes]
 
 /** The context as the framework sees it. */
 export interface InnerContext extends Context {
   path: string
+  method: string
+  /** The path that was asked for, before any `dispatch`. */
+  readonly requestedPath: string
+  /** Each path that the request has been dispatched to. */
+  readonly dispatched: string[]
+  /** This page's URL within the app, without the fields of a form. */
+  readonly pageUrl: string
+  readonly isSafeMethod: boolean
+  /** Whether only fragments of the page are being rendered. */
+  readonly isFragment: boolean
+  readonly isDev: boolean
+  readonly origins: Origins
+  /** The whole request's context, also when this is a region's view of it. */
+  readonly page: InnerContext
+  posted: URLSearchParams | undefined
+  readonly files: ReceivedFile[]
+  redirection(to: string, status?: number): Outcome
   /** The enclosing `under`, which relative paths start from. */
   folder: string
   readonly query: URLSearchParams

@@ -46,3 +46,9 @@ export function callSite(): string {
 export function hasCode(error: unknown, ...codes: string[]): boolean {
   return error instanceof Error && 'code' in error && codes.includes(String(error.code))
 }
+
+/** Reads an HttpError, or one in the same style from Express middleware or another folder. */
+export function refusalIn(error: unknown): { status: number; message: string } | undefined {
+  const { status, expose, message } = Object(error)
+  return expose === true && status >= 400 && status <= 599 ? { status, message: String(message) } : undefined
+}

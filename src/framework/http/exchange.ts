@@ -1,14 +1,20 @@
 import encodeUrl from 'encodeurl'
 import type { Request, Response } from 'express'
+import { decodeUtf8, type Limits, parseJson, readBytes } from './body.js'
 import { HALT, type Outcome, type ReplyOptions, type StreamSource } from './context.js'
 import { HttpError } from './errors.js'
+import type { ReceivedFile } from './form-body.js'
 import { encodePath, hasScheme, type Query, withQuery } from './path.js'
 
 const DELETED = Symbol('deleted')
+const CONTINUATION = 'J:C'
 
 /** The part of the context that is plain HTTP: arguments, URLs and replies. */
 export class Exchange {
-  readonly method: string
+  method: string
+  readonly requestedPath: string
+  readonly dispatched: string[] = []
+  readonly files: ReceivedFile[] = []
   readonly base: string
   status = 200
   folder = ''
@@ -17,20 +23,62 @@ export class Exchange {
   /** Arguments from a posted form. They outrank the query. */
   posted: URLSearchParams | undefined = undefined
   #query: URLSearchParams | undefined
+  #pageUrl: string | undefined
+  #body: Promise<Buffer> | undefined
   #values: Map<string, unknown> | undefined
 
   constructor(
     readonly req: Request,
     readonly res: Response,
     public path: string,
-    readonly search: string,
+    public search: string,
+    private readonly limits: Limits,
   ) {
+    this.requestedPath = path
     this.method = req.method
     this.base = req.baseUrl
   }
 
   get secure(): boolean {
     return this.req.secure
+  }
+
+  get isSafeMethod(): boolean {
+    return this.method === 'GET' || this.method === 'HEAD'
+  }
+
+  get pageUrl(): string {
+    if (this.#pageUrl === undefined) {
+      const kept = new URLSearchParams(
+        [...this.query].filter(([name]) => name === CONTINUATION || !name.startsWith('J:')),
+      )
+      this.#pageUrl = encodePath(this.requestedPath) + (kept.size > 0 ? `?${kept}` : '')
+    }
+    return this.#pageUrl
+  }
+
+  /** Makes another state of this page the current one. */
+  moveTo(pageUrl: string): void {
+    this.search = pageUrl.split('?')[1] ?? ''
+    this.#query = this.#pageUrl = undefined
+  }
+
+  get continuation(): string | undefined {
+    return this.query.get(CONTINUATION) ?? undefined
+  }
+
+  set continuation(id: string | undefined) {
+    this.moveTo(withQuery(this.pageUrl, { [CONTINUATION]: id }))
+  }
+
+  readBody(): Promise<Buffer> {
+    this.#body ??= readBytes(this.req, this.limits.bodyBytes)
+    return this.#body
+  }
+
+  async readJson(): Promise<unknown> {
+    const wasParsedByHost = this.#body === undefined && this.req.readableEnded
+    return wasParsedByHost ? this.req.body : parseJson(decodeUtf8(await this.readBody()), this.limits)
   }
 
   get query(): URLSearchParams {
@@ -64,12 +112,13 @@ export class Exchange {
   }
 
   url(path: string, query?: Query): string {
-    const url = hasScheme(path) ? path : this.base + this.localUrl(path)
+    const url = hasScheme(path) ? path : this.base + this.appUrl(path)
     return query === undefined ? url : withQuery(url, query)
   }
 
   /** Makes a URL absolute within the app. Browsers read `//x` and `/\x` as another host, so those become `/x`. */
-  localUrl(url: string): string {
+  appUrl(url: string): string {
+    if (hasScheme(url)) return url
     if (url === '' || url.startsWith('?') || url.startsWith('#')) return encodePath(this.path) + url
     return (url.startsWith('/') ? url : `${encodePath(this.folder)}/${url}`).replace(/^[/\\\t\n\r]+/, '/')
   }
@@ -85,9 +134,12 @@ export class Exchange {
     throw HALT
   }
 
+  redirection(to: string, status = this.isSafeMethod ? 302 : 303): Outcome {
+    return { kind: 'redirect', location: encodeUrl(this.url(to)), status }
+  }
+
   redirect(to: string, status?: number): never {
-    const usual = this.method === 'GET' || this.method === 'HEAD' ? 302 : 303
-    this.halt({ kind: 'redirect', location: encodeUrl(this.url(to)), status: status ?? usual })
+    this.halt(this.redirection(to, status))
   }
 
   abort(status = 403, message?: string): never {

@@ -52,15 +52,15 @@ export function withoutFinalSlash(path: string): string {
   return path.length > 1 && path.endsWith('/') ? path.slice(0, -1) : path
 }
 
-export type Query = Record<string, string | number | boolean | null | undefined>
+export type Query = Record<string, string | number | boolean | null | undefined | ReadonlyArray<string | number>>
 
 /** Sets parameters on a URL, and removes those that are null or undefined. */
 export function withQuery(url: string, query: Query): string {
   const [, path = '', search = '', hash = ''] = /^([^?#]*)(?:\?([^#]*))?(#.*)?$/s.exec(url) ?? []
   const params = new URLSearchParams(search)
   for (const [name, value] of Object.entries(query)) {
-    if (value == null) params.delete(name)
-    else params.set(name, String(value))
+    params.delete(name)
+    for (const item of [value ?? []].flat()) params.append(name, String(item))
   }
   return `${path}${params.size > 0 ? `?${params}` : ''}${hash}`
 }

@@ -7,7 +7,7 @@ import { openFromSource } from '../vite/headless.js'
 import { fetchFrom } from './in-memory-fetch.js'
 
 export interface TestApp {
-  /** Like `fetch`, for a path of the app. Redirects are returned, not followed. */
+  /** Like `fetch`, for a path of the app. Cookies are kept. Redirects are returned, not followed. */
   request(path: string, init?: RequestInit): Promise<Response>
   /** Stops the app and removes its data. */
   close(): Promise<void>
@@ -23,10 +23,21 @@ interface TestOptions {
 /** Opens an app from its source, with no build, no port and an empty data folder of its own. */
 export async function testApp({ root = '.', config }: TestOptions = {}): Promise<TestApp> {
   const varDir = await mkdtemp(join(tmpdir(), 'jifty-test-'))
-  const { live, close } = await openFromSource(root, { varDir, logLevel: 'error', ...config })
+  const { live, close } = await openFromSource(root, { varDir, database: '', logLevel: 'error', ...config })
   const server = createServer((req, res) => live.handle(req, res))
+  const cookies = new Map<string, string>()
   return {
-    request: (path, init) => fetchFrom(server, path, init),
+    async request(path, init) {
+      const headers = new Headers(init?.headers)
+      if (cookies.size > 0 && !headers.has('cookie')) headers.set('cookie', [...cookies.values()].join('; '))
+      const reply = await fetchFrom(server, path, { ...init, headers })
+      for (const [pair = ''] of reply.headers.getSetCookie().map((line) => line.split(';'))) {
+        const name = pair.slice(0, pair.indexOf('='))
+        if (pair.endsWith('=')) cookies.delete(name)
+        else cookies.set(name, pair)
+      }
+      return reply
+    },
     async close() {
       await close()
       await rm(varDir, { recursive: true, force: true })

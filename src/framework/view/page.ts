@@ -43,6 +43,10 @@ declare module '../http/context.js' {
   interface InnerContext {
     /** The URL for a file that the head links to. */
     linkedUrl(url: string): string
+    /** The URL of a bundled browser entry, without the base path. */
+    scriptUrl(file: string): string
+    /** A prefix for ids that nothing else in the page has. */
+    uniqueId(): string
   }
   interface Outcomes {
     /** With no page, the path's own. */

@@ -1,9 +1,19 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
-import { isCSSRequest } from 'vite'
+import { fileURLToPath } from 'node:url'
+import { isCSSRequest, normalizePath } from 'vite'
 import { ROLES } from '../app/site.js'
+import { ISLAND_RUNTIME, RUNTIME } from '../view/needs.js'
 
 const NOT_SOURCE = /\.(?:test|spec|d)\.[jt]sx?$|\/\./
+
+const ownFile = (path: string): string => normalizePath(fileURLToPath(new URL(path, import.meta.url)))
+
+/** The framework's own browser entries. */
+export const RUNTIME_FILES = new Map([
+  [RUNTIME.file, ownFile('../client/index.js')],
+  [ISLAND_RUNTIME.file, ownFile('../client/islands.js')],
+])
 
 function listFolder(root: string, folder: string): string[] {
   if (!existsSync(join(root, folder))) return []

@@ -4,7 +4,7 @@ import { isCSSRequest, normalizePath, type Plugin, type RenderBuiltAssetUrl, typ
 import type { BuildManifest } from '../app/built-site.js'
 import { isServerFile } from '../app/site.js'
 import { BUILT_PREFIX } from '../assets/built-assets.js'
-import { findAppFiles, stylesheetsBelow } from './app-files.js'
+import { findAppFiles, RUNTIME_FILES, stylesheetsBelow } from './app-files.js'
 
 const ASSETS_DIR = BUILT_PREFIX.slice(1, -1)
 const VIKE_BROWSER_FILE = /^entries\/(?:entry-server-routing|jifty-build)\./
@@ -51,6 +51,9 @@ export function entriesPlugin(manifest: BuildManifest): Plugin {
     buildStart() {
       const { root, consumer } = this.environment.config
       entries.clear()
+      for (const [name, id] of consumer === 'client' ? RUNTIME_FILES : []) {
+        entries.set(name, this.emitFile({ type: 'chunk', id, preserveSignature: 'allow-extension' }))
+      }
       for (const file of findAppFiles(root).filter((name) => isServerFile(name) === (consumer === 'server'))) {
         entries.set(
           file,

@@ -3,7 +3,7 @@ import { createServerModuleRunner, type ViteDevServer } from 'vite'
 import type { ModuleRunner } from 'vite/module-runner'
 import { isServerFile, ROLES, type Site } from '../app/site.js'
 import { encodePath } from '../http/path.js'
-import { findAppFiles, stylesheetsBelow } from './app-files.js'
+import { findAppFiles, RUNTIME_FILES, stylesheetsBelow } from './app-files.js'
 import { renderDevError } from './dev-error.js'
 
 /** Vite's own URLs live below this, so they never shadow the app's. */
@@ -29,7 +29,10 @@ export function createDevSite(server: ViteDevServer, runner: ModuleRunner): Site
     files: all.filter(isServerFile),
     load: (file) => runner.import(posix.join(root, file)),
     stylesOf: (file) => stylesheetsBelow(posix.join(root, file), importsOf).map((id) => `${urlOf(id)}?direct`),
-    scriptUrl: (file) => (all.includes(file) ? urlOf(posix.join(root, file)) : undefined),
+    scriptUrl(file) {
+      const id = all.includes(file) ? posix.join(root, file) : RUNTIME_FILES.get(file)
+      return id && urlOf(id)
+    },
     fileOf: (component) =>
       all.find(
         (file) =>

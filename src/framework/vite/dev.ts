@@ -6,6 +6,13 @@ import { LiveApp } from './live-app.js'
 
 const FRAMEWORK = fileURLToPath(new URL('..', import.meta.url))
 
+const BROWSER_PACKAGES = ['preact', 'idiomorph', 'devalue']
+
+function folderOf(dependency: string): string {
+  const entry = normalizePath(fileURLToPath(import.meta.resolve(dependency)))
+  return entry.slice(0, entry.lastIndexOf(`/${dependency}/`) + dependency.length + 1)
+}
+
 /** Vite would print its own prefix as the site's address. */
 function printAppUrls(server: ViteDevServer, live: LiveApp): void {
   const print = server.printUrls
@@ -35,11 +42,15 @@ export function devPlugin(): Plugin {
           cors: config.server?.cors ?? false,
           watch: config.server?.watch === null ? null : { ignored: [isData] },
           fs: {
-            allow: [searchForWorkspaceRoot(root), FRAMEWORK],
+            allow: [searchForWorkspaceRoot(root), FRAMEWORK, ...BROWSER_PACKAGES.map(folderOf)],
             deny: ['.env', '.env.*', '*.{crt,pem,key}', '.npmrc', '**/.git/**', `${literalRoot}/var/**`],
           },
         },
-        optimizeDeps: { entries: ['src/{scripts,islands}/**/*.{js,jsx,ts,tsx}'] },
+        optimizeDeps: {
+          entries: ['src/{scripts,islands}/**/*.{js,jsx,ts,tsx}'],
+          // These are modules already. Bundling them when a page first needs one would reload that page.
+          exclude: ['jifty-ts', ...BROWSER_PACKAGES],
+        },
       }
     },
     async configureServer(server) {
@@ -61,7 +72,11 @@ export function devPlugin(): Plugin {
       const swapsInPlace = type === 'update' && isCSSRequest(file) && !file.includes('.module.')
       const isSource =
         isServerModule || /^\/(?:src\/|public\/|jifty\.config)/.test(file.slice(server.config.root.length))
-      if (isSource && !swapsInPlace) server.environments.client.hot.send({ type: 'full-reload' })
+      const isLoadedIsland =
+        type === 'update' &&
+        file.includes('/src/islands/') &&
+        server.environments.client.moduleGraph.getModulesByFile(file)
+      if (isSource && !swapsInPlace && !isLoadedIsland) server.environments.client.hot.send({ type: 'full-reload' })
       return []
     },
     async closeBundle() {

@@ -2,11 +2,11 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import type { Express } from 'express'
 import type { ViteDevServer } from 'vite'
 import type { ModuleRunner } from 'vite/module-runner'
-import { App, type AppModules, loadAppModules, settingsOf } from '../app/app.js'
+import { App, loadAppModules, settingsOf } from '../app/app.js'
 import { type Config, resolveSettings } from '../app/config.js'
 import { createExpressApp } from '../app/express-app.js'
 import { Services } from '../app/services.js'
-import { fileFor, ROLES, type Site } from '../app/site.js'
+import { type AppModules, fileFor, ROLES, type Site } from '../app/site.js'
 import { createDevSite, createRunner } from './dev-site.js'
 
 interface Loaded {

@@ -1,6 +1,7 @@
 import { Fill, HeadMeta, type PageProps, Title } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
 import { Day } from '../../components/day'
+import ReadingTime from '../../islands/reading-time'
 import ArticleLayout from '../../layouts/article'
 import { type Post, posts } from '../../posts'
 
@@ -17,6 +18,7 @@ export default function PostPage({ ctx, post }: PageProps & { post: Post }): Com
         <p>{text}</p>
       ))}
       <Fill slot="sidebar">
+        <ReadingTime words={post.body.split(/\s+/).length} />
         <h2>More posts</h2>
         <ul>
           {posts

@@ -1,9 +1,8 @@
 import type { ComponentChildren } from 'preact'
-import { PostList } from '../../components/post-list'
-import { posts } from '../../posts'
+import Archive from '../../regions/archive'
 
 export const meta = { title: 'Blog' }
 
 export default function Blog(): ComponentChildren {
-  return <PostList posts={posts} />
+  return <Archive />
 }

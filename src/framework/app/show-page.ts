@@ -1,23 +1,13 @@
-import type { ComponentChildren } from 'preact'
-import { h } from 'preact'
 import { HALT, type Outcomes } from '../http/context.js'
 import { HttpError, UsageError } from '../http/errors.js'
 import { HTML, sendBody } from '../http/reply.js'
 import { securityHeaders } from '../http/security-headers.js'
 import { asLayoutClass } from '../view/check-layout.js'
-import type { Frame } from '../view/layout.js'
-import type { PageComponent, PageMeta } from '../view/page.js'
+import type { PageMeta } from '../view/page.js'
 import type { PageEntry } from '../view/page-index.js'
 import { inlineScriptHashes, renderDocument } from '../view/render-document.js'
-import type { App } from './app.js'
+import { type ChosenPage, frameFor } from './frame.js'
 import type { RequestContext } from './request-context.js'
-
-export interface ChosenPage {
-  component: PageComponent<never>
-  meta: PageMeta
-  /** The file whose stylesheets the page needs. */
-  source?: string
-}
 
 const NO_META: PageMeta = Object.freeze({})
 
@@ -48,37 +38,13 @@ export function choosePage(
   throw new HttpError(404, hint)
 }
 
-/** Plugins' stylesheets come first and the page's last, so that the page wins the cascade. */
-function stylesheets({ site, files, stockStylesheet }: App, page: ChosenPage, stockStyles: boolean): string[] {
-  const urls = stockStyles ? [stockStylesheet] : []
-  for (const file of [files.config, page.meta.layout === undefined ? files.layout : undefined, page.source]) {
-    if (file === undefined) continue
-    for (const url of site.stylesOf(file)) if (!urls.includes(url)) urls.push(url)
-  }
-  return urls
-}
-
-function frameFor(ctx: RequestContext, page: ChosenPage, props: object | undefined): Frame {
-  const { app } = ctx
-  return {
-    ctx,
-    meta: page.meta,
-    content: h(page.component as PageComponent, { ...props, ctx }),
-    siteName: app.settings.name,
-    lang: app.settings.lang,
-    assets: (stockStyles): ComponentChildren => [
-      stylesheets(app, page, stockStyles).map((url) => <link rel="stylesheet" href={url} />),
-      app.site.dev?.headTags(),
-    ],
-    part: () => null,
-  }
-}
-
 /** Renders all of the page before sending any, so that a failure leaves no partial output. */
 export async function showPage(ctx: RequestContext, page: ChosenPage, props?: object): Promise<void> {
   const { app } = ctx
   const { html, marks } = await renderDocument(frameFor(ctx, page, props), page.meta.layout ?? app.layout)
   if (ctx.outcome !== undefined) throw HALT
+  if (ctx.made.session?.isDirty) await ctx.session.save()
+  if (ctx.requestKind) ctx.res.setHeader('Jifty-Reply', 'page')
   const hashes = inlineScriptHashes(marks)
   const headers =
     hashes.length > 0 ? securityHeaders(app.policy?.allowScripts(hashes), ctx.secure) : app.headers(ctx.secure)

@@ -1,0 +1,119 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+import type { Messages } from '../fields/check.js'
+import type { Awaitable, Fields, Values } from '../fields/field.js'
+import { checkFieldNames } from '../fields/names.js'
+import type { Context } from '../http/context.js'
+import { callSite, checkKeys, UsageError } from '../http/errors.js'
+
+export type Content = Record<string, unknown>
+
+/** What `run` may return. An `error` or a field error fails the action and rolls back its writes. */
+export interface Report<C = Content> {
+  message?: string
+  /** Data for the page, the mapper and API callers. */
+  content?: C
+  error?: string
+  fieldErrors?: Messages
+  fieldWarnings?: Messages
+}
+
+/** How an action ended. */
+export interface ActionResult<C = Content> {
+  readonly action: string
+  readonly moniker: string
+  success: boolean
+  /** 200, or why it failed: 403, 404, 409, 422, 429 or 500. */
+  status: number
+  message?: string
+  error?: string
+  content: Partial<C>
+  fieldErrors: Messages
+  fieldWarnings: Messages
+  /** What canonicalization changed. */
+  fieldNotes: Messages
+}
+
+// biome-ignore lint/suspicious/noConfusingVoidType: these callbacks may end with no return statement
+type OrNothing<T> = Awaitable<T | undefined | void>
+
+export interface Definition<F extends Fields, C> {
+  fields?: F
+  /** Who may run it. Required, because a page's guard does not protect an action. */
+  authorize(ctx: Context): Awaitable<boolean>
+  /** Runs ahead of validation. `false` fails the action. */
+  setup?(ctx: Context): OrNothing<boolean>
+  /** Checks the fields together, once each is valid: return a message, or messages by field. */
+  validate?:
+    | ((args: Values<F>, ctx: Context) => OrNothing<string | Partial<Record<keyof F, string>>>)
+    | StandardSchemaV1
+  run(args: Values<F>, ctx: Context): OrNothing<Report<C>>
+  /** Runs whenever `setup` was reached, whatever happened since. */
+  cleanup?(ctx: Context, result: ActionResult): unknown
+  /** `false` lets a double submit run twice. For actions that are safe to repeat and whose effect is on the session. */
+  once?: boolean
+  /** For searches and previews: the page shows again with the values and the result, instead of redirecting. */
+  readOnly?: boolean
+}
+
+type Extension<F extends Fields, More extends Fields, C> = Partial<Omit<Definition<F & More, C>, 'fields' | 'run'>> & {
+  fields?: More
+  /** `original` runs the action that this one extends. */
+  run?(args: Values<F & More>, ctx: Context, original: (args: Values<F>) => Promise<Report<C>>): OrNothing<Report<C>>
+}
+
+const KEYS = ['fields', 'authorize', 'setup', 'validate', 'run', 'cleanup', 'once', 'readOnly']
+
+export class Action<F extends Fields = Fields, C = Content> {
+  readonly fields: F
+  readonly place: string = callSite()
+  readonly definition: Definition<Fields, Content>
+
+  constructor(
+    readonly name: string,
+    definition: Definition<F, C>,
+  ) {
+    const owner = `The action ${name} at ${this.place}`
+    if (!/^[A-Za-z]\w*$/.test(name)) throw new UsageError(`${owner} needs a name of letters, digits and _.`)
+    checkKeys(definition, KEYS, owner)
+    if (typeof definition.authorize !== 'function') {
+      throw new UsageError(`${owner} needs authorize. To let anyone run it, write authorize: () => true.`)
+    }
+    if (typeof definition.run !== 'function') throw new UsageError(`${owner} needs run(args, ctx).`)
+    this.fields = definition.fields ?? ({} as F)
+    checkFieldNames(this.fields, owner)
+    this.definition = definition as unknown as Definition<Fields, Content>
+  }
+
+  /** The same action with some parts replaced or added. Export it from `src/actions/` to take the original's place. */
+  extend<More extends Fields = Record<never, never>>({
+    fields,
+    run,
+    ...parts
+  }: Extension<F, More, C>): Action<F & More, C> {
+    const base = this.definition as unknown as Definition<F, C>
+    return new Action<F & More, C>(this.name, {
+      ...(base as unknown as Definition<F & More, C>),
+      ...parts,
+      fields: { ...this.fields, ...fields } as F & More,
+      run(args, ctx) {
+        const original = async (given: Values<F>): Promise<Report<C>> => (await base.run(given, ctx)) ?? {}
+        return run ? run(args, ctx, original) : original(args as Values<F>)
+      },
+    })
+  }
+}
+
+/** An action, or its name. */
+export type ActionRef<F extends Fields = Fields, C = Content> =
+  string | { readonly name: string; readonly fields: F; extend?: Action<F, C>['extend'] }
+export type Named = string | { readonly name: string }
+
+export const nameOf = (action: Named): string => (typeof action === 'string' ? action : action.name)
+
+/** Declares an action. Export it from a file in `src/actions/`. The name identifies it in forms and API rules. */
+export function action<F extends Fields = Record<never, never>, C = Content>(
+  name: string,
+  definition: Definition<F, C>,
+): Action<F, C> {
+  return new Action(name, definition)
+}

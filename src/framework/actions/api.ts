@@ -1,0 +1,128 @@
+import { suggest, UsageError } from '../http/errors.js'
+import { type Action, type Named, nameOf } from './action.js'
+
+type Polarity = 'allow' | 'deny' | 'hide' | 'show'
+type Selector = Named | RegExp
+
+/** Which actions this request may run and see. The last rule that matches wins. */
+export interface Api {
+  /** Also shows them. */
+  allow(...actions: Selector[]): void
+  deny(...actions: Selector[]): void
+  /** Also denies them. */
+  hide(...actions: Selector[]): void
+  show(...actions: Selector[]): void
+  restrict(polarity: Polarity, ...actions: Selector[]): void
+  /** Goes back to the request's defaults. */
+  reset(): void
+  /** The action's registered name. Throws if there is no such action. */
+  qualify(action: Named): string
+  isAllowed(action: Named): boolean
+  isVisible(action: Named): boolean
+  /** The rules that apply to an action, in order. */
+  explain(action: Named): string
+  /** The names of the allowed actions. */
+  actions(): string[]
+  visibleActions(): string[]
+  allActions(): string[]
+}
+
+interface Restriction {
+  polarity: Polarity
+  selector: string | RegExp
+}
+
+const SAFE_ON_GET = ['Redirect', 'Autocomplete', 'AboutMe']
+
+export class ApiRules implements Api {
+  #restrictions: Restriction[] = []
+
+  constructor(
+    private readonly registry: ReadonlyMap<string, Action>,
+    private readonly isSafeMethod: () => boolean,
+  ) {}
+
+  find(action: Named): Action {
+    const found = this.registry.get(nameOf(action))
+    if (found) return found
+    const remedy =
+      typeof action === 'string' ? suggest(action, this.allActions()) : 'Export it from a file in src/actions/.'
+    throw new UsageError(`There is no action ${nameOf(action)}. ${remedy}`)
+  }
+
+  allow(...actions: Selector[]): void {
+    this.restrict('allow', ...actions)
+  }
+
+  deny(...actions: Selector[]): void {
+    this.restrict('deny', ...actions)
+  }
+
+  hide(...actions: Selector[]): void {
+    this.restrict('hide', ...actions)
+  }
+
+  show(...actions: Selector[]): void {
+    this.restrict('show', ...actions)
+  }
+
+  restrict(polarity: Polarity, ...actions: Selector[]): void {
+    if (!['allow', 'deny', 'hide', 'show'].includes(polarity))
+      throw new UsageError(`restrict() takes allow, deny, hide or show, not "${polarity}".`)
+    for (const given of actions)
+      this.#restrictions.push({ polarity, selector: given instanceof RegExp ? given : this.qualify(given) })
+  }
+
+  reset(): void {
+    this.#restrictions = []
+  }
+
+  qualify(action: Named): string {
+    return this.find(action).name
+  }
+
+  isAllowed(action: Named): boolean {
+    const name = nameOf(action)
+    const last = this.#applying(name).findLast(({ polarity }) => polarity !== 'show')
+    return this.registry.has(name) && (last ? last.polarity === 'allow' : this.#allowsByDefault(name))
+  }
+
+  isVisible(action: Named): boolean {
+    const name = nameOf(action)
+    return (
+      this.registry.has(name) &&
+      this.#applying(name).findLast(({ polarity }) => polarity !== 'deny')?.polarity !== 'hide'
+    )
+  }
+
+  explain(action: Named): string {
+    const name = this.qualify(action)
+    return [
+      `${name} is ${this.isAllowed(name) ? 'allowed' : 'denied'} and ${this.isVisible(name) ? 'visible' : 'hidden'}:`,
+      this.#allowsByDefault(name) ? 'allow by default' : 'deny by default, on GET and HEAD',
+      ...this.#applying(name).map(({ polarity, selector }) => `${polarity} ${selector}`),
+    ].join('\n  ')
+  }
+
+  actions(): string[] {
+    return this.allActions().filter((name) => this.isAllowed(name))
+  }
+
+  visibleActions(): string[] {
+    return this.allActions().filter((name) => this.isVisible(name))
+  }
+
+  allActions(): string[] {
+    return [...this.registry.keys()].sort()
+  }
+
+  #allowsByDefault(name: string): boolean {
+    return !this.isSafeMethod() || SAFE_ON_GET.includes(name)
+  }
+
+  #applying(name: string): Restriction[] {
+    return this.#restrictions.filter(({ selector }) =>
+      typeof selector === 'string' ? selector === name : name.search(selector) >= 0,
+    )
+  }
+}

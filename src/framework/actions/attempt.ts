@@ -1,0 +1,186 @@
+import { createHash } from 'node:crypto'
+import { checkFields, issuesOf, type Messages, ValidationError } from '../fields/check.js'
+import type { Conventions, Field, Fields } from '../fields/field.js'
+import { NEUTRAL } from '../fields/field.js'
+import { HALT, type InnerContext } from '../http/context.js'
+import { refusalIn } from '../http/errors.js'
+import type { Action, ActionResult, Report } from './action.js'
+import { isMapping, resolveMappings } from './mapper.js'
+import type { Submission } from './wire.js'
+
+const REFUSED = 'You are not allowed to do this.'
+const STALE = 'This form was open for too long, or has changed since. Check it and send it again.'
+
+/** Stands for a field's value in a form, so that a later request can tell whether it has changed. */
+export function digestOf(field: Field, value: unknown, conventions: Conventions): string {
+  const texts = field
+    .write(field.kind === 'boolean' ? Boolean(value) : value, conventions)
+    .filter(Boolean)
+    .sort()
+  return createHash('sha256').update(JSON.stringify(texts)).digest('base64url').slice(0, 11)
+}
+
+/** One submitted action on its way through the life cycle. */
+export class Attempt {
+  readonly result: ActionResult
+  args: Record<string, unknown> = {}
+  /** The text to show in place of what was typed, for fields that were canonicalized. */
+  readonly rewritten: Record<string, string[]> = {}
+  /** Whether a form in the page has shown its messages. */
+  claimed = false
+  ran = false
+  #needsCleanup = false
+
+  constructor(
+    private readonly ctx: InnerContext,
+    readonly submission: Submission,
+    /** Absent if the app no longer has it. */
+    readonly action: Action | undefined,
+  ) {
+    const { action: name, moniker } = submission
+    this.result = {
+      action: name,
+      moniker,
+      success: true,
+      status: 200,
+      content: {},
+      fieldErrors: {},
+      fieldWarnings: {},
+      fieldNotes: {},
+    }
+  }
+
+  /** The actions that its arguments are mapped from. */
+  get sources(): string[] {
+    const mappings = Object.values(this.submission.bound ?? {}).filter(isMapping)
+    return mappings.flatMap(({ result, argument }) => (result ?? argument ?? []) as string)
+  }
+
+  /** Whether it can be validated only once other actions have run. */
+  get waitsForOthers(): boolean {
+    return this.sources.length > 0
+  }
+
+  /** Whether its form shows what was typed. */
+  get isSticky(): boolean {
+    return !this.result.success || !this.ran || this.action?.definition.readOnly === true
+  }
+
+  fail(status: number, error?: string): false {
+    Object.assign(this.result, { success: false, status, error, message: undefined })
+    return false
+  }
+
+  report({ message, content, error, fieldErrors, fieldWarnings }: Report): void {
+    const { result } = this
+    const present = (messages: Messages = {}): Messages =>
+      Object.fromEntries(Object.entries(messages).filter(([, text]) => text))
+    Object.assign(result, { message, content: content ?? {} })
+    Object.assign(result.fieldErrors, present(fieldErrors))
+    Object.assign(result.fieldWarnings, present(fieldWarnings))
+    if (error || Object.keys(result.fieldErrors).length > 0) this.fail(422, error)
+  }
+
+  /** Runs a part of the life cycle. A throw fails the action, and the form keeps its text. */
+  async guard(work: () => Promise<unknown>): Promise<void> {
+    try {
+      await work()
+    } catch (error) {
+      if (error === HALT || this.ctx.outcome !== undefined) throw HALT
+      const refusal = refusalIn(error)
+      if (error instanceof ValidationError) this.report({ fieldErrors: error.fieldErrors })
+      else if (refusal) this.fail(refusal.status, refusal.message)
+      else {
+        this.ctx.log.error({ err: error }, `The action ${this.result.action} failed`)
+        this.fail(500, this.ctx.isDev ? String(error) : 'Something went wrong on our side. Please try again.')
+      }
+    }
+    if (this.ctx.outcome !== undefined) throw HALT
+  }
+
+  async authorize(): Promise<boolean> {
+    const { ctx, action, submission } = this
+    if (submission.isStale) return this.fail(422, STALE)
+    if (action === undefined) return this.fail(422, 'This form is no longer in use, so nothing was sent.')
+    if (!ctx.api.isAllowed(action)) {
+      ctx.log.info(ctx.api.explain(action))
+      return this.fail(403, REFUSED)
+    }
+    if ((await action.definition.authorize(ctx)) !== true) return this.fail(403, REFUSED)
+    return submission.user === undefined || submission.user === ctx.user.id || this.fail(422, STALE)
+  }
+
+  /** Everything short of running: authorize, setup, canonicalize, validate. */
+  prepare(): Promise<void> {
+    return this.guard(async () => {
+      if (!(await this.authorize()) || this.ctx.outcome || !this.action) return
+      this.#needsCleanup = true
+      if ((await this.action.definition.setup?.(this.ctx)) === false)
+        this.fail(422, 'This cannot be done at the moment.')
+      else await this.#validate(this.action)
+    })
+  }
+
+  async cleanUp(): Promise<void> {
+    try {
+      if (this.#needsCleanup) await this.action?.definition.cleanup?.(this.ctx, this.result)
+    } catch (err) {
+      if (err !== HALT) this.ctx.log.error({ err }, `The cleanup of ${this.result.action} failed`)
+    }
+  }
+
+  async #validate({ fields, definition: { validate } }: Action): Promise<void> {
+    const { ctx, submission, result } = this
+    const bound = resolveMappings(submission.bound ?? {}, ctx.actions)
+    const only = (keep: (name: string) => boolean): Fields =>
+      Object.fromEntries(Object.entries(fields).filter(([name]) => keep(name)))
+    const scope = { user: ctx.user, ctx }
+    // The server wrote the bound values, so the visitor's way with numbers does not apply to them.
+    const fixed = await checkFields(
+      only((name) => name in bound),
+      bound,
+      NEUTRAL,
+      scope,
+    )
+    const typed = await checkFields(
+      only((name) => !(name in bound)),
+      this.#inputs(fields),
+      submission,
+      scope,
+      fixed.values,
+    )
+    this.args = typed.values
+    for (const name of typed.canonicalized)
+      this.rewritten[name] = fields[name]?.write(this.args[name], submission) ?? []
+
+    const fieldErrors = { ...fixed.errors, ...typed.errors }
+    for (const [name, { kind, options }] of Object.entries(fields)) {
+      if (kind === 'boolean' && options.required && this.args[name] !== true)
+        fieldErrors[name] = 'Tick this box to go on.'
+      if (submission.dropped?.includes(name))
+        fieldErrors[name] = `${kind === 'file' ? 'Choose the file' : 'Enter this'} again. For safety it was not kept.`
+    }
+    result.fieldNotes = typed.notes
+    this.report({ fieldErrors, fieldWarnings: typed.warnings })
+    if (!result.success || validate === undefined) return
+    if ('~standard' in validate) {
+      for (const { path: [first] = [], message } of await issuesOf(validate, this.args)) {
+        const name = String(typeof first === 'object' ? first.key : first)
+        this.report(name in fields ? { fieldErrors: { [name]: message }, error: result.error } : { error: message })
+      }
+      return
+    }
+    const verdict = await validate(this.args, ctx)
+    this.report(typeof verdict === 'string' ? { error: verdict } : { fieldErrors: (verdict ?? {}) as Messages })
+  }
+
+  /** Browsers send nothing for an unticked box or an empty choice. For any other field, nothing means absent. */
+  #inputs(fields: Fields): Record<string, unknown> {
+    const wasSent = ([name, input]: [string, unknown]): boolean => {
+      const field = Object.hasOwn(fields, name) ? fields[name] : undefined
+      const isNothing = Array.isArray(input) && input.length === 0
+      return !isNothing || field?.kind === 'boolean' || field?.kind === 'radio' || field?.options.multiple === true
+    }
+    return Object.fromEntries(Object.entries(this.submission.inputs).filter(wasSent))
+  }
+}

@@ -1,0 +1,96 @@
+import type { ComponentChildren } from 'preact'
+import { inWords } from '../fields/field.js'
+import type { InnerContext } from '../http/context.js'
+import type { Attempt } from './attempt.js'
+
+const FLASH = 'jifty:flash'
+const MOST_FLASHED = 20
+
+interface Notice {
+  moniker: string
+  kind: 'message' | 'warning' | 'error'
+  text: string
+}
+
+function noticesOf({ result, action, isSticky, submission }: Attempt): Notice[] {
+  const { moniker, message, error, fieldWarnings, fieldNotes } = result
+  const notices: Notice[] = []
+  if (message || error) notices.push({ moniker, kind: error ? 'error' : 'message', text: error ?? message ?? '' })
+  // A form that has been cleared, and an action that a rule added, have no field to show these at.
+  const homeless = isSticky && !submission.isAdded ? [] : [result.fieldErrors, fieldWarnings, fieldNotes]
+  for (const [name, text] of homeless.flatMap((messages) => Object.entries(messages))) {
+    notices.push({
+      moniker,
+      kind: 'warning',
+      text: `${action?.fields[name]?.labelFor(name) ?? inWords(name)}: ${text}`,
+    })
+  }
+  return notices
+}
+
+/** Keeps this request's messages for the page that a redirect leads to. */
+export function flashMessages(ctx: InnerContext): void {
+  const notices = ctx.actions.attempts.flatMap(noticesOf)
+  if (notices.length === 0) return
+  // A double submit would otherwise leave its message twice.
+  const waiting = (ctx.session.get<Notice[]>(FLASH) ?? []).filter(
+    (old) => !notices.some(({ moniker }) => moniker === old.moniker),
+  )
+  ctx.session.set(FLASH, [...waiting, ...notices].slice(-MOST_FLASHED))
+}
+
+/** Takes the notices of one action, or all that are left. Each is handed out once. */
+function takeNotices(ctx: InnerContext, moniker?: string): Notice[] {
+  const wanted = (notice: { moniker: string }): boolean => moniker === undefined || notice.moniker === moniker
+  const flashed = ctx.isFragment ? [] : (ctx.session.get<Notice[]>(FLASH) ?? [])
+  const left = flashed.filter((notice) => !wanted(notice))
+  if (left.length < flashed.length) ctx.session.set(FLASH, left.length > 0 ? left : undefined)
+  const attempts = ctx.actions.attempts.filter((attempt) => !attempt.claimed && wanted(attempt.result))
+  for (const attempt of attempts) attempt.claimed = true
+  return [...flashed.filter(wanted), ...attempts.flatMap(noticesOf)]
+}
+
+export function renderNotices(ctx: InnerContext, moniker?: string): ComponentChildren {
+  return takeNotices(ctx, moniker).map(({ kind, text }) => (
+    <p class={`notice ${kind}`} role={kind === 'error' ? 'alert' : 'status'}>
+      {text}
+    </p>
+  ))
+}
+
+/** What was typed into a form that is no longer in the page, so that it can be copied. */
+function renderRescuedText({ submission, action, result }: Attempt): ComponentChildren {
+  const typed = Object.entries(submission.inputs).flatMap(([name, input]) => {
+    const field = action && Object.hasOwn(action.fields, name) ? action.fields[name] : undefined
+    const isSecret = field?.kind === 'password' || submission.secret?.includes(name)
+    const text = isSecret
+      ? ''
+      : [input]
+          .flat()
+          .filter((item) => typeof item === 'string')
+          .join('\n')
+    const problem = Object.hasOwn(result.fieldErrors, name) ? result.fieldErrors[name] : undefined
+    return text || problem ? [{ label: field?.labelFor(name) ?? inWords(name), text, problem }] : []
+  })
+  return (
+    typed.length > 0 && (
+      <div class="notice rescued">
+        <p>This was not saved. Copy what you want to keep.</p>
+        {typed.map(({ label, text, problem }) => (
+          <label>
+            {problem ? `${label}: ${problem}` : label}
+            <textarea readOnly value={text} />
+          </label>
+        ))}
+      </div>
+    )
+  )
+}
+
+/** The messages that no form has shown. With `rescuesText`, also what was typed into forms that are gone. */
+export function renderMessages(ctx: InnerContext, rescuesText: boolean): ComponentChildren {
+  const orphans = ctx.actions.attempts.filter(
+    ({ claimed, ran, submission }) => !claimed && !ran && submission.active && !submission.isAdded,
+  )
+  return [renderNotices(ctx), rescuesText && orphans.map(renderRescuedText)]
+}

@@ -1,0 +1,79 @@
+// The action phase of a request: what happens between the `before` rules and the `on` rules.
+import { HALT, type InnerContext, type Outcome } from '../http/context.js'
+import { withQuery } from '../http/path.js'
+import { withoutRegionState } from '../view/region-scope.js'
+import { asQueryValue, resolveMappings } from './mapper.js'
+import { readStep, readSubmissions, WIRE } from './wire.js'
+
+/** Reads the actions out of a posted form, or out of the query. */
+export function receiveActions(ctx: InnerContext, params: URLSearchParams): void {
+  const { actions } = ctx
+  const step = readStep(ctx, params)
+  const submissions = readSubmissions(ctx, params, step)
+  actions.nonce = params.get(WIRE.once) ?? undefined
+  if (step !== 'stale') {
+    const unconfirmed = step.confirm !== undefined && !params.has(WIRE.confirmed)
+    if (unconfirmed) for (const submission of submissions) submission.active = false
+    if (unconfirmed) actions.confirming = step.confirm
+    else actions.step = step
+    if (step.argument) params.set(...step.argument)
+  }
+  for (const submission of submissions) actions.submit(submission)
+}
+
+/** Fills `:name` in a URL from the query, else from the actions' results, and appends the rest of the query. */
+export function buildUrl(ctx: InnerContext, url: string, mapped: Record<string, unknown> = {}): string {
+  const values = resolveMappings(mapped, ctx.actions)
+  const query = Object.fromEntries(Object.entries(values).map(([name, value]) => [name, asQueryValue(value)]))
+  const path = url.replace(/(?<=^[^?#]*\/):([A-Za-z]\w*)/g, (placeholder, name: string) => {
+    const fromResult = ctx.actions.attempts.findLast(({ result }) => Object.hasOwn(result.content, name))?.result
+      .content[name]
+    const value = Object.hasOwn(query, name) ? query[name] : asQueryValue(fromResult)
+    delete query[name]
+    return value === undefined ? placeholder : encodeURIComponent(value)
+  })
+  return Object.keys(query).length > 0 ? withQuery(path, query) : path
+}
+
+/** This page's URL once the step's change to a region has been made. */
+export function changedPageUrl(ctx: InnerContext, { change, query } = ctx.actions.step): string {
+  const url = change?.resets ? withoutRegionState(ctx.pageUrl, change.target) : ctx.pageUrl
+  const values = Object.entries(resolveMappings({ ...query, ...change?.query }, ctx.actions))
+  return withQuery(url, Object.fromEntries(values.map(([name, value]) => [name, asQueryValue(value)])))
+}
+
+/** A tangent checks the actions first, apart from the fields that it is going to fill. */
+async function startTangent(ctx: InnerContext): Promise<void> {
+  const { actions } = ctx
+  const { url = '', query, results = {}, after = {} } = actions.step
+  await actions.validateOnly()
+  for (const { result } of actions.active) {
+    const faulty = Object.keys(result.fieldErrors)
+    if (faulty.length > 0 && faulty.every((name) => name in results))
+      Object.assign(result, { success: true, fieldErrors: {} })
+  }
+  if (!actions.failure) ctx.halt({ kind: 'tangent', url: buildUrl(ctx, url, query), results, step: after })
+}
+
+export async function runActionPhase(ctx: InnerContext): Promise<void> {
+  const { actions } = ctx
+  const { go, url = '', query } = actions.step
+  try {
+    if (go === 'tangent') await startTangent(ctx)
+    else await actions.run()
+  } catch (error) {
+    if (error !== HALT) throw error
+    return
+  }
+  if (actions.failure) ctx.status = actions.failure
+  else if (go === 'redirect') ctx.outcome = ctx.redirection(buildUrl(ctx, url, query))
+  else if (go === 'return') ctx.outcome = { kind: 'return', fallback: buildUrl(ctx, url, query) }
+}
+
+/** After a post that succeeded, the page is reached by a redirect, so that reloading it sends nothing. */
+export function redirectAfterPost(ctx: InnerContext): Outcome | undefined {
+  const { actions } = ctx
+  const changedSomething = actions.attempts.some(({ ran, action }) => ran && !action?.definition.readOnly)
+  if (ctx.isSafeMethod || actions.failure || !(changedSomething || actions.step.change)) return undefined
+  return ctx.redirection(changedPageUrl(ctx))
+}

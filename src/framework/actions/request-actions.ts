@@ -1,0 +1,148 @@
+import { type Fields, type Inputs, NEUTRAL } from '../fields/field.js'
+import type { Context, InnerContext } from '../http/context.js'
+import { UsageError } from '../http/errors.js'
+import { type Action, type ActionRef, type ActionResult, type Content, type Named, nameOf } from './action.js'
+import type { Api, ApiRules } from './api.js'
+import { Attempt } from './attempt.js'
+import { isMapping, type Mapping, normalizeMappings } from './mapper.js'
+import { runOnce } from './run-once.js'
+import { MONIKER, type Step, type Submission } from './wire.js'
+
+export type Arguments<F extends Fields> = { [Name in keyof Inputs<F>]?: Inputs<F>[Name] | Mapping }
+
+interface AddOptions {
+  moniker?: string
+  /** Lower runs first. 0 by default. */
+  order?: number
+}
+
+declare module '../http/context.js' {
+  interface Context {
+    readonly api: Api
+    /** Adds an action to this request, from a `before` rule. API rules and `authorize` apply as usual. */
+    addAction<F extends Fields, C>(action: ActionRef<F, C>, args?: NoInfer<Arguments<F>>, options?: AddOptions): void
+    /** Runs an action now, through API rules, `authorize` and validation, and returns its result. */
+    runAction<F extends Fields, C = Content>(
+      action: ActionRef<F, C>,
+      args?: NoInfer<Partial<Inputs<F>>>,
+    ): Promise<ActionResult<C>>
+    /** How an action of this request ended, by its moniker or by the action. */
+    result<C = Content>(action: ActionRef<Fields, C> | Named): ActionResult<C> | undefined
+  }
+  interface InnerContext {
+    readonly api: ApiRules
+    readonly actions: RequestActions
+  }
+}
+
+export function checkMoniker(moniker: string): string {
+  if (MONIKER.test(moniker)) return moniker
+  throw new UsageError(`"${moniker}" cannot be a moniker. Use letters, digits, _ and -.`)
+}
+
+/** The actions in one request. */
+export class RequestActions {
+  readonly attempts: Attempt[] = []
+  step: Step = {}
+  /** Tells a double submit from a new one. */
+  nonce: string | undefined
+  /** The button that is waiting for a yes. */
+  confirming: string | undefined
+  /** The action whose `run` is in progress. */
+  running: Attempt | undefined
+  hasRun = false
+  /** The monikers that forms in the page have taken. */
+  readonly monikers = new Set<string>()
+
+  constructor(
+    readonly ctx: InnerContext & Context,
+    private readonly registry: ReadonlyMap<string, Action>,
+  ) {}
+
+  get active(): Attempt[] {
+    return this.attempts.filter(({ submission }) => submission.active)
+  }
+
+  /** The status of the first failure. */
+  get failure(): number | undefined {
+    return this.attempts.find(({ result }) => !result.success)?.result.status
+  }
+
+  submit(submission: Submission): Attempt {
+    const attempt = new Attempt(this.ctx, submission, this.registry.get(submission.action))
+    this.attempts.push(attempt)
+    return attempt
+  }
+
+  find(source: string): Attempt | undefined {
+    return (
+      this.attempts.find(({ result }) => result.moniker === source) ??
+      this.attempts.find(({ result }) => result.action === source)
+    )
+  }
+
+  result(action: Named): ActionResult | undefined {
+    const attempt = this.find(nameOf(action))
+    return attempt && (attempt.ran || !attempt.result.success) ? attempt.result : undefined
+  }
+
+  add(action: Named, args: Record<string, unknown> = {}, { moniker = nameOf(action), order }: AddOptions = {}): void {
+    if (this.hasRun)
+      throw new UsageError(
+        `Actions have already run. Call ctx.addAction(${nameOf(action)}) from a before rule, or use ctx.runAction().`,
+      )
+    const bound = normalizeMappings(Object.fromEntries(Object.entries(args).filter(([, value]) => isMapping(value))))
+    const last = nameOf(action) === 'Redirect' ? 100 : 0
+    this.submit({
+      ...this.#direct(action, args),
+      moniker: checkMoniker(moniker),
+      order: order ?? last,
+      bound,
+      isAdded: true,
+    })
+  }
+
+  async runNow(action: Named, args: Record<string, unknown> = {}): Promise<ActionResult> {
+    const attempt = new Attempt(this.ctx, this.#direct(action, args), this.ctx.api.find(action))
+    await this.#carryOut([attempt], undefined)
+    return attempt.result
+  }
+
+  /** Validates all the active actions, and then runs the valid ones in order. One failure does not stop the others. */
+  run(): Promise<void> {
+    this.hasRun = true
+    return this.#carryOut(
+      this.active.sort((a, b) => (a.submission.order ?? 0) - (b.submission.order ?? 0)),
+      this.nonce,
+    )
+  }
+
+  async validateOnly(): Promise<void> {
+    this.hasRun = true
+    for (const attempt of this.active)
+      if (!attempt.waitsForOthers) await attempt.prepare().finally(() => attempt.cleanUp())
+  }
+
+  async #carryOut(attempts: readonly Attempt[], nonce: string | undefined): Promise<void> {
+    const outer = this.running
+    try {
+      for (const attempt of attempts) if (!attempt.waitsForOthers) await attempt.prepare()
+      for (const attempt of attempts) {
+        // What depends on a failed action, and a redirect after one, is left undone with its text kept.
+        const lacksSource = attempt.sources.some((source) => this.find(source)?.isSticky && this.failure)
+        if (lacksSource || (this.failure && attempt.result.action === 'Redirect')) continue
+        if (attempt.waitsForOthers) await attempt.prepare()
+        this.running = attempt
+        if (attempt.result.success) await attempt.guard(() => runOnce(this.ctx, attempt, nonce))
+      }
+    } finally {
+      this.running = outer
+      for (const attempt of attempts) await attempt.cleanUp()
+    }
+  }
+
+  #direct(action: Named, inputs: Record<string, unknown>): Submission {
+    const name = this.ctx.api.qualify(action)
+    return { ...NEUTRAL, action: name, moniker: name, offered: Object.keys(inputs), inputs, active: true }
+  }
+}

@@ -1,0 +1,113 @@
+import type { InnerContext, Outcome, Outcomes } from '../http/context.js'
+import { withQuery } from '../http/path.js'
+import { Continuations, CURRENT, RESUME } from '../session/continuations.js'
+import type { Attempt } from './attempt.js'
+import { asQueryValue, type Mapped, resolveMappings } from './mapper.js'
+import type { Step, Submission } from './wire.js'
+
+declare module '../http/context.js' {
+  interface Context {
+    /** The continuation that `return` would call. Forms and `<Link>`s carry it from page to page. */
+    continuation: string | undefined
+    /** Sets this request aside and goes to another page. `results` is what to bring back from there. */
+    tangent(to: string, options?: { results?: Mapped }): never
+    /** Resumes the request that was set aside, or goes to `fallback` if there is none. */
+    return(fallback?: string): never
+  }
+  interface Outcomes {
+    /** `step` is what is left of the request's own step, if that was this tangent. */
+    tangent: { url: string; results: Record<string, unknown>; step?: Step }
+    return: { fallback: string }
+  }
+}
+
+interface SavedRequest {
+  /** Within the app. Its own `J:C` is the parent continuation. */
+  url: string
+  method: string
+  posted: string[][]
+  submissions: Submission[]
+  step: Step
+  nonce: string | undefined
+  results: Record<string, unknown>
+  /** Set by the return. Until then, nothing can resume it. */
+  isCalled?: boolean
+}
+
+// A page's own inputs are not declared, so only the name can tell that one holds a secret.
+const LOOKS_SECRET = /pass|pwd|secret|token|card|cvc|cvv|\bpin\b|otp/i
+
+function withoutSecrets({ submission, action }: Attempt): Submission {
+  const inputs = { ...submission.inputs }
+  const dropped = [...(submission.dropped ?? [])]
+  for (const [name, input] of Object.entries(inputs)) {
+    const kind = action?.fields[name]?.kind
+    const isPlainText = [input].flat().every((item) => typeof item === 'string')
+    if (isPlainText && (kind ? kind !== 'password' : !LOOKS_SECRET.test(name))) continue
+    if (![input].flat().some(Boolean)) continue
+    inputs[name] = []
+    dropped.push(name)
+  }
+  return { ...submission, inputs, dropped }
+}
+
+/** Saves the request, and redirects to the tangent. */
+export async function takeTangent(
+  ctx: InnerContext,
+  { url, results, step = ctx.actions.step }: Outcomes['tangent'],
+): Promise<Outcome> {
+  const { attempts, nonce } = ctx.actions
+  const id = await new Continuations<SavedRequest>(ctx).save({
+    url: ctx.pageUrl,
+    method: ctx.method,
+    posted: [...(ctx.posted ?? [])].filter(([name]) => !name.startsWith('J:') && !LOOKS_SECRET.test(name)),
+    // A rule that added an action will add it again.
+    submissions: attempts.filter(({ ran, submission }) => !ran && !submission.isAdded).map(withoutSecrets),
+    step,
+    nonce,
+    results,
+  })
+  return ctx.redirection(withQuery(url, { [CURRENT]: id }))
+}
+
+/** Fills in what the tangent was to bring back, and redirects to the saved request. */
+export async function callContinuation(ctx: InnerContext, fallback: string): Promise<Outcome> {
+  const continuations = new Continuations<SavedRequest>(ctx)
+  const id = ctx.continuation
+  const saved = await continuations.find(id)
+  if (saved === undefined) return ctx.redirection(fallback)
+
+  const query: Record<string, string> = {}
+  for (const [name, value] of Object.entries(resolveMappings(saved.results, ctx.actions))) {
+    if (value == null) continue
+    const holders = saved.submissions.filter(
+      ({ offered, action }) => offered.includes(name) && ctx.api.allActions().includes(action),
+    )
+    for (const holder of holders)
+      holder.inputs[name] = ctx.api.find(holder.action).fields[name]?.write(value, holder) ?? []
+    if (holders.length === 0) query[name] = asQueryValue(value) as string
+  }
+  const url = withQuery(saved.url, query)
+  const isPlainVisit = (saved.method === 'GET' || saved.method === 'HEAD') && saved.submissions.length === 0
+  if (isPlainVisit) {
+    await continuations.take(id)
+    return ctx.redirection(url)
+  }
+  await continuations.save({ ...saved, isCalled: true }, id)
+  return ctx.redirection(withQuery(url, { [RESUME]: id }))
+}
+
+/** Puts a called continuation's request in the place of this one. Returns false if there is none to resume. */
+export async function resume(ctx: InnerContext, id: string): Promise<boolean> {
+  const continuations = new Continuations<SavedRequest>(ctx)
+  const saved = await continuations.find(id)
+  if (!saved?.isCalled || saved.url.split('?')[0] !== ctx.pageUrl.split('?')[0]) return false
+  // A form that is only being refilled can be reloaded any number of times.
+  const onlyRefills = saved.submissions.length > 0 && !saved.submissions.some(({ active }) => active)
+  if (!onlyRefills && !(await continuations.take(id))) return false
+  ctx.method = saved.method
+  ctx.posted = new URLSearchParams(saved.posted)
+  Object.assign(ctx.actions, { step: onlyRefills ? {} : saved.step, nonce: saved.nonce })
+  for (const submission of saved.submissions) ctx.actions.submit(submission)
+  return true
+}

@@ -1,0 +1,105 @@
+import type { ComponentChildren } from 'preact'
+import type { Choice, Field, Kind } from '../fields/field.js'
+
+/** What a widget needs to draw a field's control. */
+export interface WidgetProps {
+  /** Spread these on the control: its id, its name and the ties to its hint and error. */
+  attributes: {
+    id: string
+    name: string
+    required?: boolean
+    placeholder?: string
+    autocomplete?: string
+    autofocus?: boolean
+    'aria-invalid'?: true
+    'aria-describedby': string
+  }
+  /** What was typed, or else the value as text. */
+  value: string
+  /** The same, for a field that takes several. */
+  values: string[]
+  /** The options of a select or a radio group. */
+  choices: Choice[] | undefined
+  field: Field
+}
+
+export type Widget = (props: WidgetProps) => ComponentChildren
+
+declare module '../fields/field.js' {
+  interface FieldOptions<T> {
+    /** Draws the control in place of the stock one. The label, hint and error stay. */
+    widget?: Widget
+  }
+}
+
+function input(type: 'text' | 'email' | 'password' | 'date' | 'datetime-local' | 'hidden', inputMode?: string): Widget {
+  return ({ attributes, value, field }) => {
+    const suggests = field.options.autocomplete !== undefined
+    // A date control would blank text that it cannot parse, and the visitor would not see what was wrong.
+    const shownAs =
+      type.startsWith('date') && !/^(?:\d{4}-\d\d-\d\d(?:T\d\d:\d\d(?::\d\d)?)?)?$/.test(value) ? 'text' : type
+    // Phone keypads for numbers have no minus sign.
+    const keypad = field.kind === 'url' || Number(field.options.min) >= 0 ? inputMode : undefined
+    const more = { type: shownAs, inputMode: keypad, ...(suggests && { 'data-suggests': '', autocomplete: 'off' }) }
+    return <input {...attributes} {...(more as object)} value={value} />
+  }
+}
+
+const select: Widget = (props) => {
+  const { attributes, values, choices, field } = props
+  if (choices === undefined) return input('text')(props)
+  const { multiple, required } = field.options
+  return (
+    <select {...attributes} multiple={multiple}>
+      {!multiple &&
+        !((required || 'default' in field.options) && choices.some(({ value }) => String(value) === values[0])) && (
+          <option value="">{attributes.placeholder ?? '—'}</option>
+        )}
+      {choices.map(({ value, label }) => (
+        <option value={value} selected={values.includes(String(value))}>
+          {label}
+        </option>
+      ))}
+    </select>
+  )
+}
+
+const radio: Widget = ({ attributes: { id, name, required }, values, choices = [], field }) =>
+  choices.map(({ value, label }, index) => {
+    const kind = field.options.multiple ? { type: 'checkbox' as const } : { type: 'radio' as const, required }
+    return (
+      <label class="choice">
+        <input
+          {...kind}
+          id={index === 0 ? id : `${id}-${index}`}
+          name={name}
+          value={value}
+          checked={values.includes(String(value))}
+        />
+        {label}
+      </label>
+    )
+  })
+
+// Numbers are text inputs: a number input drops what it cannot parse, and ignores the site's locale.
+export const WIDGETS: Record<Kind, Widget> = {
+  text: input('text'),
+  email: input('email'),
+  url: input('text', 'url'),
+  password: input('password'),
+  hidden: ({ attributes: { id, name }, value }) => <input type="hidden" id={id} name={name} value={value} />,
+  integer: input('text', 'numeric'),
+  decimal: input('text', 'decimal'),
+  date: input('date'),
+  datetime: input('datetime-local'),
+  textarea: ({ attributes, value }) => <textarea {...attributes} rows={5} value={value} />,
+  boolean: ({ attributes, value }) => (
+    <input {...attributes} type="checkbox" value="true" checked={/^(?:true|on|yes|1)$/i.test(value)} />
+  ),
+  file: ({ attributes, field: { options } }) => (
+    <input {...attributes} type="file" multiple={options.multiple} accept={options.accept?.join()} />
+  ),
+  select,
+  reference: select,
+  radio,
+}

@@ -1,0 +1,109 @@
+// The names that forms use. All start with `J:`, so that a page's own inputs pass through as arguments.
+import type { Conventions } from '../fields/field.js'
+import { Upload } from '../fields/upload.js'
+import type { InnerContext } from '../http/context.js'
+import { HttpError } from '../http/errors.js'
+import { decodePayload } from '../session/signer.js'
+import type { PlannedChange } from '../view/region-scope.js'
+
+export const registrationName = (moniker: string): string => `J:A-${moniker}`
+export const fieldName = (field: string, moniker: string): string => `J:A:F-${field}-${moniker}`
+export const WIRE = { active: 'J:ACTIONS', once: 'J:ONCE', step: 'J:GO', button: 'J:B-', confirmed: 'J:CONFIRMED' }
+export const MONIKER = /^\w[\w-]{0,99}$/
+
+const MOST_ACTIONS = 100
+
+/** What a form says about one of its actions, signed. */
+export interface Registration extends Conventions {
+  action: string
+  moniker: string
+  order?: number
+  /** The fields that the form showed. No others are read from it. */
+  offered: string[]
+  /** Those of them that are passwords. */
+  secret?: string[]
+  bound?: Record<string, unknown>
+  /** The user that the bound values were given to. */
+  user?: number | string
+  /** A digest of what each field first showed, for telling what was changed. */
+  shown?: Record<string, string>
+}
+
+/** One action in a request. Apart from uploads it is plain JSON, which a continuation can store. */
+export interface Submission extends Registration {
+  inputs: Record<string, unknown>
+  active: boolean
+  /** Whether a rule added it. */
+  isAdded?: boolean
+  /** The registration is forged, expired or signed with another secret. */
+  isStale?: boolean
+  /** Passwords and files that a continuation left out. */
+  dropped?: string[]
+}
+
+/** What a button, a form or a link asks for, signed. */
+export interface Step {
+  /** The monikers to run. */
+  active?: string[]
+  go?: 'redirect' | 'tangent' | 'return'
+  url?: string
+  query?: Record<string, unknown>
+  /** What a tangent brings back. */
+  results?: Record<string, unknown>
+  /** The step to take when the tangent has returned. */
+  after?: Step
+  change?: PlannedChange
+  /** The button's own name and value. */
+  argument?: [string, string]
+  /** Identifies a button that needs confirming. */
+  confirm?: string
+}
+
+function postedFields(ctx: InnerContext, params: URLSearchParams): Map<string, Map<string, unknown[]>> {
+  const byMoniker = new Map<string, Map<string, unknown[]>>()
+  const files = ctx.files.map(
+    ({ field, name, type, size, path }) => [field, new Upload(name, type, size, path)] as const,
+  )
+  for (const [wireName, value] of [...params, ...files]) {
+    const [, field, moniker] = /^J:A:F-(\w+)-(.+)$/s.exec(wireName) ?? []
+    if (field === undefined || moniker === undefined || field in Object.prototype) continue
+    const fields = byMoniker.get(moniker) ?? new Map<string, unknown[]>()
+    byMoniker.set(moniker, fields)
+    if (!fields.get(field)?.push(value)) fields.set(field, [value])
+  }
+  return byMoniker
+}
+
+/** With an unusable registration nothing runs, but the text is kept so that it can be shown again. */
+function staleRegistration(ctx: InnerContext, token: string, moniker: string, offered: string[]): Registration {
+  const { action, secret } = Object(Object(decodePayload(token))[0])
+  const claimed = { action: typeof action === 'string' ? action : '', secret: Array.isArray(secret) ? secret : [] }
+  return { ...claimed, moniker, offered, locale: ctx.locale, timeZone: ctx.timeZone }
+}
+
+export function readStep(ctx: InnerContext, params: URLSearchParams): Step | 'stale' {
+  const button = [...params.keys()].find((name) => name.startsWith(WIRE.button))?.slice(WIRE.button.length)
+  const [form, pressed] = [params.get(WIRE.step), button].map((token) =>
+    token ? ctx.signer.verify<Step>('step', token) : {},
+  )
+  if (!form || !pressed) return 'stale'
+  const step = pressed.go || pressed.change ? pressed : { ...form, ...pressed }
+  return params.has(WIRE.active) ? { ...step, active: params.get(WIRE.active)?.split('!') } : step
+}
+
+export function readSubmissions(ctx: InnerContext, params: URLSearchParams, step: Step | 'stale'): Submission[] {
+  const tokens = new Map([...params].filter(([name]) => name.startsWith('J:A-')))
+  if (tokens.size > MOST_ACTIONS)
+    throw new HttpError(413, `The form has more than the limit of ${MOST_ACTIONS} actions.`)
+  const posted = postedFields(ctx, params)
+  return [...tokens].map(([name, token]) => {
+    const moniker = name.slice('J:A-'.length)
+    if (!MONIKER.test(moniker)) throw new HttpError(400, 'The form names an action in a way that this site never does.')
+    const fields = posted.get(moniker) ?? new Map<string, unknown[]>()
+    const signed = ctx.signer.verify<Registration>('form', token)
+    const isStale = signed?.moniker !== moniker || step === 'stale'
+    const registration = signed && !isStale ? signed : staleRegistration(ctx, token, moniker, [...fields.keys()])
+    const inputs = Object.fromEntries(registration.offered.map((field) => [field, fields.get(field) ?? []]))
+    return { ...registration, inputs, isStale, active: step === 'stale' || (step.active?.includes(moniker) ?? true) }
+  })
+}

@@ -1,0 +1,61 @@
+// Everything that a request needs before its first rule: the origin check, the body, the session and the user.
+import { receiveActions } from '../actions/phase.js'
+import { resume } from '../actions/tangents.js'
+
+import type { Outcome } from '../http/context.js'
+import { HttpError } from '../http/errors.js'
+import { fieldsFrom, parseUrlEncoded, readMultipart } from '../http/form-body.js'
+import { isCrossSite } from '../http/same-origin.js'
+import { redirectStateForm } from '../regions/controls.js'
+import { RESUME } from '../session/continuations.js'
+import { sessionIdIn } from '../session/session.js'
+import type { RequestContext } from './request-context.js'
+
+async function readForm(ctx: RequestContext): Promise<URLSearchParams | undefined> {
+  const { req, app } = ctx
+  const type = req.is(['urlencoded', 'multipart/form-data'])
+  if (!type) return undefined
+  if (req.readableEnded) return fieldsFrom(req.body)
+  const { limits } = app.settings
+  if (type === 'urlencoded') return parseUrlEncoded(await ctx.readBody(), limits)
+  return readMultipart(req, limits, app.services.uploadFolder, ctx.files)
+}
+
+export async function identify(ctx: RequestContext): Promise<void> {
+  const id = sessionIdIn(ctx.req.headers.cookie)
+  if (id !== undefined) await ctx.session.load(id)
+  for (const resolve of ctx.app.registry.userResolvers) ctx.user = (await resolve(ctx, ctx.user)) ?? ctx.user
+}
+
+/** Whether `intake` would find nothing to do, as for a plain anonymous GET. */
+export function isPlainVisit({ isSafeMethod, search, req, app }: RequestContext): boolean {
+  return (
+    isSafeMethod &&
+    req.headers.cookie === undefined &&
+    app.registry.userResolvers.length === 0 &&
+    !/J(?::|%3A)/i.test(search)
+  )
+}
+
+/** Returns an outcome if the request ends here. */
+export async function intake(ctx: RequestContext): Promise<Outcome | undefined> {
+  const { req, query } = ctx
+  if (!ctx.isSafeMethod) {
+    if (ctx.method !== 'OPTIONS' && isCrossSite(req.headers, req.host, ctx.origins)) {
+      throw new HttpError(403, 'This request came from another site, so it was refused.')
+    }
+    ctx.posted = await readForm(ctx)
+  }
+  await identify(ctx)
+  if (ctx.posted) {
+    receiveActions(ctx, ctx.posted)
+    // Rendering fragments is a visit to the page, and rules for GET have to see it as one.
+    if (ctx.requestKind === 'update' && ctx.actions.attempts.length === 0) ctx.method = 'GET'
+  } else if (ctx.isSafeMethod && query.has(RESUME)) {
+    if (ctx.method === 'HEAD' || !(await resume(ctx, query.get(RESUME) ?? ''))) return ctx.redirection(ctx.pageUrl)
+  } else if (ctx.isSafeMethod && [...query.keys()].some((name) => name.startsWith('J:'))) {
+    receiveActions(ctx, query)
+    return redirectStateForm(ctx)
+  }
+  return undefined
+}

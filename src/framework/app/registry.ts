@@ -1,0 +1,84 @@
+import { Action } from '../actions/action.js'
+import { BUILT_IN_ACTIONS } from '../actions/built-in.js'
+import { UsageError } from '../http/errors.js'
+import { isRegion, type Region } from '../regions/region.js'
+import type { RegionDefinition } from '../regions/types.js'
+import type { UserResolver } from '../session/user.js'
+import type { Plugin } from './plugin.js'
+import { type AppModules, ROLES } from './site.js'
+
+/** Every export of the right class in the files of one role. */
+export function exportsOf<T>(modules: AppModules, role: RegExp, isWanted: (value: unknown) => value is T): T[] {
+  const values = [...modules].flatMap(([file, module]) => (role.test(file) ? Object.values(module) : []))
+  return [...new Set(values.filter(isWanted))]
+}
+
+export function defaultExport<T>(
+  modules: AppModules,
+  role: RegExp,
+  isRight: (value: unknown) => boolean,
+  example: string,
+): T | undefined {
+  const [file, module] = [...modules].find(([name]) => role.test(name)) ?? []
+  if (module && !isRight(module.default)) throw new UsageError(`${file} must end with: export default ${example}`)
+  return module?.default as T | undefined
+}
+
+/** Lays owners' definitions over each other: the first to use a name wins. One owner may not use a name twice. */
+export function byName<T extends { name: string; place: string }>(
+  kind: string,
+  owners: ReadonlyArray<readonly T[]>,
+): Map<string, T> {
+  const winners = new Map<string, T>()
+  for (const definitions of owners) {
+    const own = new Map<string, T>()
+    for (const definition of definitions) {
+      const { name, place } = definition
+      const twin = own.get(name)
+      if (twin) throw new UsageError(`Two ${kind}s are named ${name}, at ${twin.place} and ${place}. Rename one.`)
+      own.set(name, definition)
+      if (!winners.has(name)) winners.set(name, definition)
+    }
+  }
+  return winners
+}
+
+/** What the app and its plugins define. The app's own wins, then a plugin's, then the framework's. */
+export class Registry {
+  readonly actions: ReadonlyMap<string, Action>
+  readonly regions = new Map<string, RegionDefinition>()
+  /** The source file of each of the app's own regions, by path. */
+  readonly regionFiles = new Map<string, string>()
+  /** In the order in which they are asked. */
+  readonly userResolvers: UserResolver[]
+
+  constructor(modules: AppModules, plugins: readonly Plugin[]) {
+    const own = exportsOf(modules, ROLES.action, (value): value is Action => value instanceof Action)
+    this.actions = byName('action', [own, ...plugins.map(({ actions = [] }) => actions as Action[]), BUILT_IN_ACTIONS])
+
+    for (const [file, module] of modules) {
+      const name = ROLES.region.exec(file)?.[1]
+      if (name === undefined || module.default === undefined) continue
+      if (!isRegion(module.default)) throw new UsageError(`${file} must end with: export default region({ … }, render)`)
+      this.#addRegion(`/${name}`, module.default)
+      this.regionFiles.set(`/${name}`.normalize('NFC'), file)
+    }
+    for (const { regions = {} } of plugins)
+      for (const [path, region] of Object.entries(regions)) this.#addRegion(path, region)
+
+    const resolver = defaultExport<UserResolver>(
+      modules,
+      ROLES.currentUser,
+      (value) => typeof value === 'function',
+      '(ctx, user) => …',
+    )
+    this.userResolvers = [...plugins.map(({ currentUser }) => currentUser), resolver].filter(
+      (found) => found !== undefined,
+    )
+  }
+
+  #addRegion(path: string, { definition }: Pick<Region, 'definition'>): void {
+    definition.path = path.normalize('NFC')
+    if (!this.regions.has(definition.path)) this.regions.set(definition.path, definition)
+  }
+}

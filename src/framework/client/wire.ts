@@ -1,0 +1,50 @@
+// What the browser and the server send each other. Types only: they share no code.
+
+/** The value of the `Jifty-Request` header on a POST to the page's own URL. */
+export type RequestKind = 'submit' | 'update' | 'validate' | 'complete'
+
+/** One item of the `J:FRAGMENTS` field. */
+export interface FragmentRequest {
+  /** The signed description of a region in the page. */
+  token?: string
+  /** A public region to render instead. */
+  path?: string
+  args?: Record<string, unknown>
+  /** Whether the markup is added to the page, instead of replacing the region. */
+  adds?: boolean
+}
+
+export interface WireResult {
+  success: boolean
+  message?: string
+  error?: string
+  content: Record<string, unknown>
+  fieldErrors: Record<string, string>
+  fieldWarnings: Record<string, string>
+  fieldNotes: Record<string, string>
+}
+
+export interface Fragments {
+  /** In the order asked for. A region that was removed is empty. */
+  fragments: string[]
+  styles: string[]
+  scripts: string[]
+}
+
+export interface UpdateReply extends Fragments {
+  /** The page's URL, with the regions' new state. */
+  url: string
+  results: Record<string, WireResult>
+  messages: string
+}
+
+export interface RedirectReply {
+  redirect: string
+}
+
+/** By the field's name in the form. */
+export type ValidateReply = Record<string, { kind: 'error' | 'warning' | 'note'; text: string; value?: string }>
+
+export type CompleteReply = Array<{ value: string; label: string }>
+
+export type Mode = 'Replace' | 'Top' | 'Bottom' | 'Before' | 'After' | 'Delete'

@@ -1,0 +1,100 @@
+import { type Kysely, sql } from 'kysely'
+import type { Database } from './database.js'
+
+interface Tables {
+  _jifty_entries: { scope: string; name: string; value: string; expires: number }
+}
+const TABLE = '_jifty_entries'
+
+export interface Entry {
+  name: string
+  value: unknown
+  expires: number
+}
+
+/** Expiring JSON values by scope and name. Sessions, continuations, run-once marks and counters are all kept here. */
+export class Entries {
+  readonly #db: Kysely<Tables>
+
+  constructor(private readonly database: Database) {
+    this.#db = database.withoutAccessControl<Tables>()
+  }
+
+  /** Soonest to expire first. */
+  async list(scope: string, name?: string): Promise<Entry[]> {
+    let query = this.#db
+      .selectFrom(TABLE)
+      .select(['name', 'value', 'expires'])
+      .where('scope', '=', scope)
+      .where('expires', '>', Date.now())
+    if (name !== undefined) query = query.where('name', '=', name)
+    const rows = await query.execute()
+    return rows.map((row) => ({ ...row, value: JSON.parse(row.value) })).sort((a, b) => a.expires - b.expires)
+  }
+
+  async get<T>(scope: string, name: string): Promise<T | undefined> {
+    return (await this.list(scope, name))[0]?.value as T | undefined
+  }
+
+  async set(scope: string, name: string, value: unknown, expires: number): Promise<void> {
+    await this.#write(scope, name, value, expires, Number.MAX_SAFE_INTEGER)
+  }
+
+  /** Sets a value unless there is one. Of several callers, on any machines, one gets true. */
+  add(scope: string, name: string, value: unknown, expires: number): Promise<boolean> {
+    return this.#write(scope, name, value, expires, Date.now())
+  }
+
+  /** Removes a value and returns it. Of several callers, one gets it. */
+  async take<T>(scope: string, name: string): Promise<T | undefined> {
+    const [row] = await this.#db
+      .deleteFrom(TABLE)
+      .where('scope', '=', scope)
+      .where('name', '=', name)
+      .returning(['value', 'expires'])
+      .execute()
+    return row && row.expires > Date.now() ? JSON.parse(row.value) : undefined
+  }
+
+  /** Counts up from 1, starting again once the first count has expired. */
+  async increment(scope: string, name: string, expires: number): Promise<{ count: number; expires: number }> {
+    const isOver = sql`_jifty_entries.expires <= ${Date.now()}`
+    const row = await this.#db
+      .insertInto(TABLE)
+      .values({ scope, name, value: '1', expires })
+      .onConflict((conflict) =>
+        conflict.columns(['scope', 'name']).doUpdateSet({
+          value: sql`case when ${isOver} then '1' else cast(cast(_jifty_entries.value as integer) + 1 as text) end`,
+          expires: sql`case when ${isOver} then excluded.expires else _jifty_entries.expires end`,
+        }),
+      )
+      .returning(['value', 'expires'])
+      .executeTakeFirstOrThrow()
+    return { count: Number(row.value), expires: row.expires }
+  }
+
+  /** Renames a scope, or gives all of it a new expiry. */
+  async update(scope: string, change: { scope?: string; expires?: number }): Promise<void> {
+    await this.#db.updateTable(TABLE).set(change).where('scope', '=', scope).execute()
+  }
+
+  async clear(scope: string): Promise<void> {
+    await this.#db.deleteFrom(TABLE).where('scope', '=', scope).execute()
+  }
+
+  async sweep(): Promise<void> {
+    if (this.database.exists) await this.#db.deleteFrom(TABLE).where('expires', '<=', Date.now()).execute()
+  }
+
+  async #write(scope: string, name: string, value: unknown, expires: number, replacesUpTo: number): Promise<boolean> {
+    const fresh = { value: JSON.stringify(value), expires: Math.ceil(expires) }
+    const { numInsertedOrUpdatedRows } = await this.#db
+      .insertInto(TABLE)
+      .values({ scope, name, ...fresh })
+      .onConflict((conflict) =>
+        conflict.columns(['scope', 'name']).doUpdateSet(fresh).where(`${TABLE}.expires`, '<=', replacesUpTo),
+      )
+      .executeTakeFirst()
+    return numInsertedOrUpdatedRows === 1n
+  }
+}

@@ -1,0 +1,51 @@
+import {
+  type CompiledQuery,
+  type DatabaseConnection,
+  type Driver,
+  Kysely,
+  PostgresAdapter,
+  PostgresIntrospector,
+  PostgresQueryCompiler,
+  SqliteAdapter,
+  SqliteIntrospector,
+  SqliteQueryCompiler,
+} from 'kysely'
+import type { Dialect, Result, Row } from './engine.js'
+
+export type AnyTables = Record<string, Row>
+
+function onlyReads({ query }: CompiledQuery): boolean {
+  return query.kind === 'SelectQueryNode' && !query.with && !query.endModifiers?.length
+}
+
+/** Kysely over our own connections, so that its queries join whatever transaction they run in. */
+export function createQueryBuilder(
+  dialect: Dialect,
+  execute: (sql: string, parameters: readonly unknown[], onlyReads: boolean) => Promise<Result>,
+): Kysely<AnyTables> {
+  const connection = {
+    executeQuery: (compiled: CompiledQuery) => execute(compiled.sql, compiled.parameters, onlyReads(compiled)),
+  }
+  const nothing = async (): Promise<void> => {}
+  const driver: Driver = {
+    acquireConnection: async () => connection as DatabaseConnection,
+    beginTransaction: () =>
+      Promise.reject(
+        new Error('Use db.transaction(work) instead of Kysely’s own. Queries inside join it by themselves.'),
+      ),
+    init: nothing,
+    commitTransaction: nothing,
+    rollbackTransaction: nothing,
+    releaseConnection: nothing,
+    destroy: nothing,
+  }
+  const isSqlite = dialect === 'sqlite'
+  return new Kysely({
+    dialect: {
+      createDriver: () => driver,
+      createAdapter: () => (isSqlite ? new SqliteAdapter() : new PostgresAdapter()),
+      createQueryCompiler: () => (isSqlite ? new SqliteQueryCompiler() : new PostgresQueryCompiler()),
+      createIntrospector: (db) => (isSqlite ? new SqliteIntrospector(db) : new PostgresIntrospector(db)),
+    },
+  })
+}

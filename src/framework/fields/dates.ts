@@ -1,0 +1,79 @@
+import { DateTime } from 'luxon'
+import { type Codec, type Conventions, Misread, type Reading } from './field.js'
+import type { Bounds } from './numbers.js'
+import { asPlainText } from './text.js'
+
+const DAY = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)/
+const TIME = /^(?:T|\s+)(\d\d?):(\d\d)(?::(\d\d)(\.\d{1,9})?)?\s*(Z|[+-]\d\d:?\d\d)?$/i
+
+/** Only year-first dates are read: 01/02/2026 is two different days in different countries. */
+function readDay(text: string, example: string): { day: string; rest: string } {
+  const [matched, year = '', month = '', date = ''] = DAY.exec(text) ?? []
+  if (matched === undefined) throw new Misread(`Write the year, the month and the day in that order, like ${example}.`)
+  const day = `${year}-${month.padStart(2, '0')}-${date.padStart(2, '0')}`
+  if (year === '0000' || !DateTime.fromISO(day, { zone: 'utc' }).isValid)
+    throw new Misread(`There is no day ${day} in the calendar.`)
+  return { day, rest: text.slice(matched.length) }
+}
+
+function bounded<T>({ min, max }: Bounds<T>, codec: Codec<T>): Codec<T> {
+  return {
+    ...codec,
+    bound(value, conventions) {
+      const shown = (limit: T): string => codec.write(limit, conventions).replace('T', ' ')
+      if (min !== undefined && value < (min as T)) return `Choose ${shown(min)} or later.`
+      return max !== undefined && value > (max as T) ? `Choose ${shown(max)} or earlier.` : undefined
+    },
+  }
+}
+
+export function dateCodec(bounds: Bounds<string>): Codec<string> {
+  return bounded(bounds, {
+    read(input) {
+      if (input instanceof Date)
+        throw new Misread('Give a calendar day as text, like 2026-03-31. A Date is a moment in time.')
+      const text = asPlainText(input)
+      if (text === '') return null
+      const { day, rest } = readDay(text, '2026-03-31')
+      if (rest !== '') throw new Misread('Give just the day, like 2026-03-31.')
+      return day
+    },
+    write: String,
+  })
+}
+
+function readMoment(text: string, { timeZone, scope }: Reading): Date {
+  const { day, rest } = readDay(text, '2026-03-31 14:30')
+  const [, hour, minute, second = '00', fraction = '', offset = ''] = TIME.exec(rest) ?? []
+  const clock = `${hour?.padStart(2, '0')}:${minute}`
+  const moment = DateTime.fromISO(`${day}T${clock}:${second}${fraction}${offset.toUpperCase()}`, { zone: timeZone })
+  if (!moment.isValid || hour === '24') throw new Misread('Add the time on the 24-hour clock, like 2026-03-31 14:30.')
+  if (offset !== '') return moment.toJSDate()
+  if (moment.toISO()?.slice(0, 16) !== `${day}T${clock}`) {
+    throw new Misread(
+      `There is no ${clock} on ${day} in ${timeZone}, because the clocks go forward. Choose another time.`,
+    )
+  }
+  const moments = moment.getPossibleOffsets().map((possible) => possible.toMillis())
+  if (moments.length > 1)
+    scope.warn(`${clock} comes twice on ${day}, because the clocks go back. This is the first one.`)
+  return new Date(Math.min(...moments))
+}
+
+function writeMoment(value: Date, { timeZone }: Conventions): string {
+  const local = DateTime.fromJSDate(new Date(value), { zone: timeZone })
+  return local.toISO()?.slice(0, local.second === 0 ? 16 : 19) ?? ''
+}
+
+export function datetimeCodec(bounds: Bounds<Date>): Codec<Date> {
+  return bounded(bounds, {
+    read(input, reading) {
+      const text = input instanceof Date ? undefined : asPlainText(input)
+      if (text === '') return null
+      const moment = text === undefined ? (input as Date) : readMoment(text, reading)
+      if (moment.getUTCFullYear() >= 1 && moment.getUTCFullYear() <= 9999) return moment
+      throw new Misread('Give a time between the years 1 and 9999.')
+    },
+    write: writeMoment,
+  })
+}

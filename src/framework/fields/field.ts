@@ -1,0 +1,154 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+
+/** How a person writes numbers and times. */
+export interface Conventions {
+  locale: string
+  timeZone: string
+}
+
+/** For values that programs exchange. */
+export const NEUTRAL: Conventions = { locale: 'en', timeZone: 'UTC' }
+
+/** What a field's callbacks are told. Folders further down add the user and the request. */
+// biome-ignore lint/suspicious/noEmptyInterface: augmented
+export interface FieldScope {}
+
+/** The scope while one value is being checked. */
+export interface CheckScope extends FieldScope {
+  /** The other fields, as far as they have been read. */
+  values: Readonly<Record<string, unknown>>
+  /** Tells the visitor something about the value without refusing it. */
+  warn(message: string): void
+  /** Tells the visitor how the value was changed. */
+  note(message: string): void
+}
+
+export type Awaitable<T> = T | Promise<T>
+/** A message or `false` refuses the value. */
+// biome-ignore lint/suspicious/noConfusingVoidType: a validator may end with no return statement
+export type Verdict = string | boolean | undefined | void
+
+export interface Choice<T = string | number> {
+  value: T
+  label: string
+}
+
+export interface FieldOptions<T> {
+  /** By default, the field's name in words. */
+  label?: string
+  hint?: string
+  placeholder?: string
+  /** The HTML `autocomplete` attribute, which tells the browser what to fill in. */
+  autofill?: string
+  required?: boolean
+  /** Used when there is no value. A function is called each time. */
+  default?: T | ((scope: FieldScope) => Awaitable<T | undefined>)
+  /** Tidies a value that is not blank, ahead of validation. */
+  canonicalize?: (value: T, scope: CheckScope) => Awaitable<T>
+  validate?: ((value: T, scope: CheckScope) => Awaitable<Verdict>) | StandardSchemaV1
+  /** Suggests values for what has been typed so far. */
+  autocomplete?: (text: string, scope: FieldScope) => Awaitable<ReadonlyArray<string | Choice<string>>>
+}
+
+/** Thrown while reading a value, with a message for the visitor. */
+export class Misread extends Error {}
+
+export interface Reading extends Conventions {
+  scope: CheckScope
+}
+
+/** How one kind of field reads and writes its values. */
+export interface Codec<T> {
+  /** Takes typed text or a program's value. Returns null for a blank. */
+  read(input: unknown, reading: Reading): Awaitable<T | null>
+  write(value: T, conventions: Conventions): string
+  /** Returns a message if the value is out of bounds. */
+  bound?(value: T, conventions: Conventions): string | undefined
+  choices?(scope: FieldScope): Promise<Choice[] | undefined>
+}
+
+export type Kind =
+  | 'text'
+  | 'textarea'
+  | 'email'
+  | 'url'
+  | 'password'
+  | 'hidden'
+  | 'integer'
+  | 'decimal'
+  | 'boolean'
+  | 'date'
+  | 'datetime'
+  | 'select'
+  | 'radio'
+  | 'file'
+  | 'reference'
+
+/** Every option of every kind, as code that handles any field sees them. */
+export interface AnyOptions extends FieldOptions<unknown> {
+  multiple?: boolean
+  minLength?: number
+  maxLength?: number
+  min?: unknown
+  max?: unknown
+  accept?: readonly string[]
+}
+
+/** A typed value in a form, a region or a model. `Options` keeps what was declared, for inference. */
+export class Field<Value = unknown, Options = unknown> {
+  /** Types only. */
+  declare readonly types?: { value: Value; options: Options }
+
+  constructor(
+    readonly kind: Kind,
+    readonly options: AnyOptions,
+    readonly codec: Codec<unknown>,
+  ) {}
+
+  /** A copy with some options changed. */
+  with(changes: AnyOptions): Field {
+    return new Field(this.kind, { ...this.options, ...changes }, this.codec)
+  }
+
+  /** The value as it stands in a form: one text, or several for a field that takes many. */
+  write(value: unknown, conventions: Conventions): string[] {
+    return value == null ? [] : [value].flat().map((item) => this.codec.write(item, conventions))
+  }
+
+  labelFor(name: string): string {
+    return this.options.label ?? inWords(name)
+  }
+}
+
+/** `createdOn` and `created_on` both give "Created on". */
+export function inWords(name: string): string {
+  const words = name
+    .replace(/(?<=[a-z\d])(?=[A-Z])|_+/g, ' ')
+    .trim()
+    .toLowerCase()
+  return words.charAt(0).toUpperCase() + words.slice(1)
+}
+
+export type Fields = Record<string, Field>
+export type ValueOf<F extends Field> = NonNullable<F['types']>['value']
+export type OptionsOf<F extends Field> = NonNullable<F['types']>['options']
+export type AlwaysSet = { required: true } | { default: unknown }
+export type Flat<T> = { [Name in keyof T]: T[Name] } & {}
+
+/** A field that was left blank is null, and one that was never offered is absent. */
+export type Values<F extends Fields> = Flat<
+  { [Name in keyof F as OptionsOf<F[Name]> extends AlwaysSet ? Name : never]: ValueOf<F[Name]> } & {
+    [Name in keyof F as OptionsOf<F[Name]> extends AlwaysSet ? never : Name]?:
+      | ValueOf<F[Name]>
+      | (ValueOf<F[Name]> extends boolean | unknown[] ? never : null)
+  }
+>
+
+/** What a caller has to give: only the required fields that have no default. */
+export type Inputs<F extends Fields> = Flat<
+  { [Name in keyof F as NeedsInput<F[Name]> extends true ? Name : never]: ValueOf<F[Name]> } & {
+    [Name in keyof F as NeedsInput<F[Name]> extends true ? never : Name]?: ValueOf<F[Name]> | null
+  }
+>
+type NeedsInput<F extends Field> =
+  OptionsOf<F> extends { default: unknown } ? false : OptionsOf<F> extends { required: true } ? true : false

@@ -1,0 +1,81 @@
+import { LRUCache } from 'lru-cache'
+import { type Codec, type Conventions, Misread } from './field.js'
+import { asPlainText } from './text.js'
+
+export interface Bounds<T> {
+  min?: T
+  max?: T
+}
+
+const EXACT_DIGITS = 15
+
+const formats = new LRUCache<string, Intl.NumberFormat>({
+  max: 100,
+  memoMethod: (locale) => new Intl.NumberFormat(locale, { numberingSystem: 'latn' }),
+})
+
+function decimalMark({ locale }: Conventions): '.' | ',' {
+  return formats.memo(locale).format(0.5).includes(',') ? ',' : '.'
+}
+
+function write(value: number, conventions: Conventions): string {
+  const plain = /e/.test(String(value))
+    ? value.toLocaleString('en', { useGrouping: false, maximumSignificantDigits: 17 })
+    : String(value)
+  return plain.includes('.') ? plain.replace('.', decimalMark(conventions)) : plain
+}
+
+function parse(text: string, conventions: Conventions, isWhole: boolean): number {
+  const mark = decimalMark(conventions)
+  const groupMark = mark === '.' ? ',' : '.'
+  const [, sign = '', digits = ''] = /^([-+\u2212\u2013]?)\s*(.*)$/s.exec(text) ?? []
+  const [whole = '', fraction = '', ...more] = digits.replace('\u066B', mark).split(mark)
+  const groups = whole.replace(/[\s'’\u066C]/g, groupMark)
+  // Groups of three, or India's twos before a last three.
+  const isGrouped = new RegExp(
+    `^[1-9]\\d{0,2}(?:(?:[${groupMark}]\\d{3})+|(?:[${groupMark}]\\d{2})+[${groupMark}]\\d{3})$`,
+  ).test(groups)
+  if (more.length > 0 || !/^\d*$/.test(fraction) || !(isGrouped || /^\d*$/.test(whole)) || whole + fraction === '') {
+    if (isWhole) throw new Misread('Enter a whole number, in digits only.')
+    const advice = digits.includes(groupMark)
+      ? `with a ${mark === '.' ? 'point' : 'comma'} before the decimals`
+      : 'in digits'
+    throw new Misread(`Enter a number ${advice}, like 3${mark}75.`)
+  }
+  if (isWhole && fraction !== '') throw new Misread('Enter a whole number, with no decimals.')
+  if (!isWhole && !digits.includes(mark) && whole.split(groupMark).length === 2) {
+    throw new Misread(
+      `${whole} can be read in two ways. Write ${whole.replace(groupMark, '')} or ${whole.replace(groupMark, mark)}.`,
+    )
+  }
+  const plain = `${groups.replaceAll(groupMark, '') || 0}.${fraction}`
+  const value = Number(plain)
+  const significant = (number: string): string => number.replace(/\D/g, '').replace(/^0+|0+$/g, '')
+  if (
+    significant(plain).length > EXACT_DIGITS &&
+    significant(plain) !== significant(value.toExponential().split('e')[0] ?? '')
+  ) {
+    throw new Misread(`This number has too many digits to be kept exactly. Use at most ${EXACT_DIGITS}.`)
+  }
+  return sign === '' || sign === '+' || value === 0 ? value : -value
+}
+
+export function numberCodec(isWhole: boolean, { min, max }: Bounds<number>): Codec<number> {
+  return {
+    read(input, conventions) {
+      const text = typeof input === 'number' ? undefined : asPlainText(input)
+      if (text === '') return null
+      if (text !== undefined && text.length > 100) throw new Misread('This is too long to be a number.')
+      const value = text === undefined ? (input as number) : parse(text, conventions, isWhole)
+      if (isWhole ? Number.isSafeInteger(value) : Number.isFinite(value)) return value
+      throw new Misread(
+        Number.isInteger(value) ? 'This number is too large.' : `Enter a ${isWhole ? 'whole ' : ''}number.`,
+      )
+    },
+    write,
+    bound(value, conventions) {
+      if (min !== undefined && value < min) return `Enter ${write(min, conventions)} or more.`
+      return max !== undefined && value > max ? `Enter ${write(max, conventions)} or less.` : undefined
+    },
+  }
+}

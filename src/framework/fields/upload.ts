@@ -1,0 +1,53 @@
+import { copyFile, mkdir, readFile } from 'node:fs/promises'
+import { dirname } from 'node:path'
+import { type Codec, Misread } from './field.js'
+
+/** A file that a visitor sent. It is removed when the request ends, so save what you want to keep. */
+export class Upload {
+  constructor(
+    /** The visitor's name for it. Do not use it as a path. */
+    readonly name: string,
+    /** The type that the visitor's browser claims. */
+    readonly type: string,
+    readonly size: number,
+    /** The temporary file. */
+    readonly path: string,
+  ) {}
+
+  bytes(): Promise<Buffer> {
+    return readFile(this.path)
+  }
+
+  async saveTo(path: string): Promise<void> {
+    await mkdir(dirname(path), { recursive: true })
+    await copyFile(this.path, path)
+  }
+}
+
+export interface UploadBounds {
+  maxBytes?: number
+  /** Extensions such as `.pdf`, and types such as `image/*`. */
+  accept?: readonly string[]
+}
+
+function isAccepted({ name, type }: Upload, pattern: string): boolean {
+  if (pattern.startsWith('.')) return name.toLowerCase().endsWith(pattern.toLowerCase())
+  return pattern.endsWith('/*') ? type.startsWith(pattern.slice(0, -1)) : type === pattern
+}
+
+export function uploadCodec({ maxBytes, accept }: UploadBounds): Codec<Upload> {
+  return {
+    read(input) {
+      if (input instanceof Upload) return input
+      if (input === '') return null
+      throw new Misread('Choose a file.')
+    },
+    write: ({ name }) => name,
+    bound(upload) {
+      if (accept && !accept.some((pattern) => isAccepted(upload, pattern)))
+        return `${upload.name} is not one of: ${accept.join(', ')}.`
+      if (maxBytes === undefined || upload.size <= maxBytes) return undefined
+      return `${upload.name} has ${upload.size.toLocaleString('en')} bytes. The limit is ${maxBytes.toLocaleString('en')}.`
+    },
+  }
+}

@@ -1,0 +1,141 @@
+import { type ComponentChildren, h } from 'preact'
+import { useContext } from 'preact/hooks'
+import { checkFields, defaultOf } from '../fields/check.js'
+import { NEUTRAL } from '../fields/field.js'
+import { raw } from '../html/escape.js'
+import { Boundary, Deferred } from '../html/instructions.js'
+import { startTag } from '../html/start-tag.js'
+import { HALT, type InnerContext } from '../http/context.js'
+import { HttpError, refusalIn, UsageError } from '../http/errors.js'
+import { withQuery } from '../http/path.js'
+import { Need, RUNTIME } from '../view/needs.js'
+import { Phase } from '../view/phases.js'
+import { belongsTo, EnclosingRegion } from '../view/region-scope.js'
+import { CurrentRequest, useInnerCtx } from '../view/use-ctx.js'
+import { REMOVED, SHOWN } from './request-regions.js'
+import type { Mount, Placing, Props, RegionDefinition, Showing } from './types.js'
+
+/** Wraps the framework's own content so that it is valid inside a table or a list. */
+function inside(tag: string, content: ComponentChildren): ComponentChildren {
+  if (tag === 'tr') return <td colSpan={99}>{content}</td>
+  if (['table', 'tbody', 'thead', 'tfoot'].includes(tag)) return <tr>{inside('tr', content)}</tr>
+  return tag === 'ul' || tag === 'ol' ? <li>{content}</li> : content
+}
+
+/** The request as a region sees it: `abort` ends the region, not the page. */
+function regionContext(ctx: InnerContext, own: Partial<InnerContext>): InnerContext {
+  const abort = (status = 403, message?: string): never => {
+    throw new HttpError(status, message)
+  }
+  const overrides: Record<PropertyKey, unknown> = { __proto__: null, abort, ...own }
+  return new Proxy(ctx.page, {
+    get(page, key) {
+      const value = key in overrides ? overrides[key] : Reflect.get(page, key)
+      return typeof value === 'function' ? value.bind(page) : value
+    },
+    set: (page, key, value) => Reflect.set(page, key, value),
+  })
+}
+
+async function readInput(
+  ctx: InnerContext,
+  name: string,
+  definition: RegionDefinition,
+  given: Props,
+): Promise<{ props: Props; state: Props }> {
+  const scope = { user: ctx.user, ctx }
+  const props: Props = {}
+  for (const [key, field] of Object.entries(definition.props)) {
+    const value = given[key] ?? (await defaultOf(field, scope))
+    if (value !== undefined) props[key] = field.kind === 'datetime' ? new Date(value as string) : value
+  }
+  const sent = Object.keys(definition.state).map((key) => [key, ctx.query.getAll(`${name}.${key}`)] as const)
+  const inputs = Object.fromEntries(sent.filter(([, values]) => values.length > 0))
+  const { values: state, errors } = await checkFields(definition.state, inputs, NEUTRAL, scope)
+  for (const [key, field] of Object.entries(definition.state))
+    if (key in errors) state[key] = await defaultOf(field, scope)
+  return { props, state }
+}
+
+function renderFailure(ctx: InnerContext, { name, tag }: Mount, error: unknown): ComponentChildren {
+  if (error === HALT) throw error
+  const refusal = refusalIn(error)
+  if (!refusal) ctx.log.error({ err: error }, `The region ${name} failed`)
+  const text = refusal?.message ?? (ctx.isDev ? String(error) : 'This part of the page could not be shown.')
+  return inside(
+    tag,
+    <span class="notice error" role="alert">
+      {text}
+    </span>,
+  )
+}
+
+interface Rendering {
+  /** Stands in for the content of a lazy region. */
+  placeholder?: ComponentChildren
+  /** Leaves out the element around the content. */
+  contentOnly?: boolean
+  event?: unknown
+}
+
+function renderContent(ctx: InnerContext, mount: Mount, showing: Showing, event: unknown): ComponentChildren {
+  const definition = ctx.regions.find(showing.path)
+  const own = regionContext(ctx, {})
+  const Content = definition.render
+  const content = readInput(ctx, mount.name, definition, showing.props).then((input) =>
+    h(Content, { ...input, ctx: own, event }),
+  )
+  return [
+    new Need('styles', `region:${showing.path}`),
+    new Boundary(
+      <CurrentRequest value={own}>
+        <EnclosingRegion value={mount.name}>{content}</EnclosingRegion>
+      </CurrentRequest>,
+      (error) => renderFailure(ctx, mount, error),
+    ),
+  ]
+}
+
+/** Renders what the URL says to show at a mount, in a page or as a fragment. */
+export function renderMount(
+  ctx: InnerContext,
+  mount: Mount,
+  { placeholder, contentOnly, event }: Rendering = {},
+): ComponentChildren {
+  const { name, tag } = mount
+  const showing = ctx.regions.showingAt(mount)
+  ctx.regions.mounted.set(name, { mount, showing })
+  if (ctx.query.get(name) === REMOVED) return null
+  const content = placeholder ?? renderContent(ctx, mount, showing, event)
+  if (contentOnly) return content
+  const opening = (): ComponentChildren =>
+    startTag(tag, {
+      id: `region-${name}`,
+      class: mount.class,
+      'data-region': ctx.regions.sign('region', mount),
+      'data-lazy': placeholder && '',
+    })
+  return [RUNTIME, new Deferred(Phase.content, opening), content, raw(`</${tag}>`)]
+}
+
+export function RegionHost({
+  definition,
+  given,
+}: {
+  definition: RegionDefinition
+  given: Placing & Props
+}): ComponentChildren {
+  const ctx = useInnerCtx()
+  const { regionName, regionTag: tag = 'div', class: className, lazy, placeholder, ...props } = given
+  if (!/^[a-z][a-z\d-]*$/.test(tag)) throw new UsageError(`The regionTag "${tag}" is no HTML tag.`)
+  const showing = ctx.regions.describe({ definition }, props)
+  const name = ctx.regions.qualify(useContext(EnclosingRegion), showing, regionName)
+  const mount = { name, tag, class: className, ...showing }
+  if (!lazy || [...ctx.query.keys()].some((key) => belongsTo(name, key))) return renderMount(ctx, mount)
+  const withoutScript = (
+    <noscript>
+      <a href={ctx.url(withQuery(`${ctx.pageUrl}#region-${name}`, { [name]: SHOWN }))}>Show this part</a>
+    </noscript>
+  )
+  return renderMount(ctx, mount, { placeholder: [placeholder, inside(tag, withoutScript)] })
+}

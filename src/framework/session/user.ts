@@ -1,0 +1,42 @@
+import type { Awaitable } from '../fields/field.js'
+import type { Context } from '../http/context.js'
+
+/** Who is asking. Add your own members with `declare module 'jifty-ts' { interface CurrentUser { … } }`. */
+export interface CurrentUser {
+  /** Absent for an anonymous visitor. */
+  readonly id?: number | string
+  readonly name?: string
+  /** Passes every model's access rule. */
+  readonly isSuperuser?: boolean
+  /** The superuser who seeds a new database. */
+  readonly isBootstrap?: boolean
+  readonly locale?: string
+  readonly timeZone?: string
+}
+
+/** Says who is making a request. `user` is what earlier resolvers found; return nothing to keep it. */
+export type UserResolver = (ctx: Context, user: CurrentUser) => Awaitable<CurrentUser | undefined>
+
+/** A visitor who has not signed in. */
+export const anonymous: CurrentUser = Object.freeze({ isSuperuser: false })
+/** For work that the app does in its own right. */
+export const superuser: CurrentUser = Object.freeze({ isSuperuser: true })
+export const bootstrapUser: CurrentUser = Object.freeze({ isSuperuser: true, isBootstrap: true })
+
+declare module '../http/context.js' {
+  interface Context {
+    user: CurrentUser
+    /** How numbers are typed and shown: the user's, else the app's `lang`. A `before` rule may set it. */
+    locale: string
+    /** The zone in which times are typed and shown: the user's, else the app's. A `before` rule may set it. */
+    timeZone: string
+  }
+}
+
+declare module '../fields/field.js' {
+  interface FieldScope {
+    user: CurrentUser
+    /** Absent when a model is used outside a form. */
+    ctx?: Context
+  }
+}

@@ -1,0 +1,134 @@
+// Real PostgreSQL, Redis and memcached servers, each on a free loopback port for one test file.
+import { execFileSync, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { chmodSync, existsSync, readdirSync } from 'node:fs'
+import { connect, createServer } from 'node:net'
+import { dirname, join } from 'node:path'
+import { setTimeout as delay } from 'node:timers/promises'
+import pg from 'pg'
+import { describeWith, findProgram } from './programs.js'
+import { cleanUpLater, scratchFolder } from './project.js'
+
+const PG_HOME = '/usr/lib/postgresql'
+const pgFolders = existsSync(PG_HOME) ? readdirSync(PG_HOME).map((version) => join(PG_HOME, version, 'bin')) : []
+
+export const POSTGRES = { path: findProgram(['initdb'], pgFolders), debianPackage: 'postgresql' }
+export const REDIS = { path: findProgram(['redis-server']), debianPackage: 'redis-server' }
+export const MEMCACHED = { path: findProgram(['memcached']), debianPackage: 'memcached' }
+export const NGINX = { path: findProgram(['nginx']), debianPackage: 'nginx-light' }
+
+// These servers refuse to run as root.
+const unprivileged = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : {}
+
+export async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  const { port } = server.address()
+  await once(server.close(), 'close')
+  return port
+}
+
+function openFolder() {
+  const folder = scratchFolder()
+  chmodSync(folder, 0o777)
+  return folder
+}
+
+async function accepts(port) {
+  const socket = connect(port, '127.0.0.1')
+  await once(socket, 'connect').finally(() => socket.destroy())
+}
+
+/** Runs a program until the test file ends. It can be stopped and started again on the same port. */
+export async function supervise(
+  command,
+  args,
+  port,
+  { ready = () => accepts(port), signal = 'SIGTERM', ...options } = {},
+) {
+  let child
+  const server = {
+    port,
+    async start() {
+      let output = ''
+      child = spawn(command, args, { stdio: ['ignore', 'ignore', 'pipe'], ...options })
+      child.stderr.on('data', (chunk) => (output += chunk))
+      while (
+        await ready().then(
+          () => false,
+          () => true,
+        )
+      ) {
+        if (child.exitCode !== null) throw new Error(`${command} ended: ${output}`)
+        await delay(30)
+      }
+    },
+    async stop() {
+      if (child.exitCode === null && child.kill(signal)) await once(child, 'exit')
+    },
+  }
+  cleanUpLater(server.stop)
+  await server.start()
+  return server
+}
+
+export async function sql(url, text) {
+  const client = new pg.Client(url)
+  await client.connect()
+  return (await client.query(text).finally(() => client.end())).rows
+}
+
+export async function startPostgres() {
+  const [folder, port] = [openFolder(), await freePort()]
+  const options = { cwd: folder, ...unprivileged }
+  execFileSync(
+    POSTGRES.path,
+    ['-D', 'data', '-U', 'test', '-A', 'trust', '-E', 'UTF8', '--locale', 'C.UTF-8', '--no-sync'],
+    options,
+  )
+  const urlOf = (name) => `postgres://test@127.0.0.1:${port}/${name}`
+  const args = ['-D', 'data', '-p', port, '-h', '127.0.0.1', '-k', folder, '-c', 'timezone=Asia/Tokyo']
+  const ready = () => sql(urlOf('postgres'), 'select 1')
+  const server = await supervise(join(dirname(POSTGRES.path), 'postgres'), args, port, {
+    ...options,
+    ready,
+    signal: 'SIGINT',
+  })
+  let databases = 0
+  server.newDatabase = async () => {
+    const name = `app${++databases}`
+    await sql(urlOf('postgres'), `create database ${name}`)
+    return urlOf(name)
+  }
+  return server
+}
+
+export async function startRedis() {
+  const port = await freePort()
+  const server = await supervise(REDIS.path, ['--port', port, '--bind', '127.0.0.1', '--save', ''], port, {
+    cwd: openFolder(),
+  })
+  return Object.assign(server, { url: `redis://127.0.0.1:${port}` })
+}
+
+export async function startMemcached() {
+  const port = await freePort()
+  const server = await supervise(MEMCACHED.path, ['-p', port, '-l', '127.0.0.1'], port, {
+    ...unprivileged,
+    signal: 'SIGKILL',
+  })
+  return Object.assign(server, { url: `memcache://127.0.0.1:${port}` })
+}
+
+let postgres
+
+/** Runs one suite on each database. `newDatabase` gives the URL of an empty one. */
+export function describeDatabases(name, suite) {
+  describeWith()(`${name}, on SQLite`, () => suite(async () => `sqlite:${join(scratchFolder(), 'app.db')}`, 'sqlite'))
+  describeWith(POSTGRES)(`${name}, on PostgreSQL`, () =>
+    suite(async () => {
+      postgres ??= startPostgres()
+      return (await postgres).newDatabase()
+    }, 'postgres'),
+  )
+}
