@@ -1,6 +1,6 @@
 // Compiles src/framework into lib/, the published package.
 import { execFileSync } from 'node:child_process'
-import { chmodSync, cpSync, rmSync } from 'node:fs'
+import { chmodSync, cpSync, rmSync, statSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
@@ -10,5 +10,8 @@ try {
 } catch {
   process.exit(1)
 }
-cpSync('src/framework/public', 'lib/public', { recursive: true })
+// Besides code, the package holds static files, templates, and the pages that `jifty adopt` copies.
+const isShipped = (path) =>
+  statSync(path).isDirectory() || /\/(public|templates|pages)\//.test(path.replaceAll('\\', '/'))
+cpSync('src/framework', 'lib', { recursive: true, filter: isShipped })
 chmodSync('lib/cli/main.js', 0o755)

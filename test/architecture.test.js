@@ -6,7 +6,7 @@ import { REPO } from './support/project.js'
 const ROWS = [
   ['http', 'html', 'fields', 'bus', 'db'],
   ['assets', 'session', 'dispatcher', 'view'],
-  ['actions', 'regions', 'models'],
+  ['actions', 'regions', 'models', 'mail'],
   ['app'],
   ['index.ts', 'internal.ts'],
   ['plugins', 'vite'],
@@ -15,7 +15,9 @@ const ROWS = [
 const FRAMEWORK = join(REPO, 'src/framework')
 
 function importsUnder(folder) {
-  const files = readdirSync(folder, { recursive: true }).filter((name) => /\.tsx?$/.test(name))
+  const files = readdirSync(folder, { recursive: true }).filter(
+    (name) => /\.tsx?$/.test(name) && !name.includes('templates/'),
+  )
   return files.flatMap((file) =>
     [
       ...readFileSync(join(folder, file), 'utf8').matchAll(/^(import|export)( type)? (?:[^'=]*? from )?'([^']+)'/gm),
@@ -37,7 +39,7 @@ test('a folder imports only from the rows above its own', () => {
   const allowed = ({ file, target, typeOnly }) => {
     if (folderOf(file) === folderOf(target)) return true
     if (folderOf(file) === 'client' || folderOf(target) === 'client') return typeOnly && target === 'client/wire.ts'
-    if (folderOf(file) === 'plugins') return target === 'index.ts'
+    if (folderOf(file) === 'plugins') return false
     return rowOf(target) >= 0 && rowOf(target) < rowOf(file)
   }
   expect(local.length).toBeGreaterThan(100)

@@ -4,12 +4,12 @@ import { accessibilityViolations, describeInBrowser, openTab } from './support/b
 import { texts } from './support/html.js'
 import { MODES, Project, REPO, scratchFolder } from './support/project.js'
 
-const PAGES = ['/', '/about', '/blog', '/blog/2', '/contact', '/contact/desk']
+const PAGES = ['/', '/about', '/blog', '/blog/2', '/contact', '/contact/desk', '/login', '/signup', '/passwordreminder']
 
 test('jifty-ts/testing requests pages with no port', async () => {
   const app = await testApp()
   onTestFinished(() => app.close())
-  expect(texts(await (await app.request('/blog/2')).text(), 'h1')).toEqual(['A layout is a class'])
+  expect(texts(await (await app.request('/blog/3')).text(), 'h1')).toEqual(['A layout is a class'])
   const moved = await app.request('/posts')
   expect([moved.status, moved.headers.get('location')]).toEqual([301, '/blog'])
   expect(process.getActiveResourcesInfo()).not.toContain('TCPServerWrap')
@@ -35,6 +35,62 @@ describeInBrowser('the example site', () => {
   })
 
   describe.each(MODES)('%s', (mode) => {
+    test.each([true, false])(
+      'a stranger comments, signs up, and then writes and edits a post, JavaScript %s',
+      async (javaScriptEnabled) => {
+        const site = sites[mode]
+        const [page, watcher] = [await openTab(site, { javaScriptEnabled }), await openTab(site)]
+        const [email, comment, title] = [
+          `${javaScriptEnabled}@site.test`,
+          `Comment ${javaScriptEnabled}`,
+          `Post ${javaScriptEnabled}`,
+        ]
+        const fill = async (values) => {
+          for (const [label, text] of Object.entries(values)) await page.getByLabel(label, { exact: true }).fill(text)
+        }
+        const press = (name) => page.getByRole('button', { name, exact: true }).click()
+        const link = () => site.output.split(`the mail to ${email}`)[1]?.match(/\/let\/confirm_email\?token=[\w.-]+/)[0]
+
+        await Promise.all([page.goto('/blog/1'), watcher.goto('/blog/1')])
+        await fill({ 'Your comment': comment })
+        await press('Preview')
+        await page.getByRole('status').getByText(comment).waitFor()
+        await press('Post comment')
+        await page.getByRole('link', { name: 'Sign up' }).click()
+        await fill({ Name: 'Ada', Email: email, Password: 'long enough' })
+        await press('Sign up')
+        await expect.poll(link).toBeDefined()
+        await page.getByText('We have sent a mail').waitFor()
+        await page.goto(link())
+        await press('Confirm')
+        await fill({ Email: email, Password: 'long enough' })
+        await press('Sign in')
+        await page.getByText('Your comment is posted.').waitFor()
+        await page.reload()
+        for (const tab of [page, watcher]) await expect.poll(() => tab.getByText(comment).count()).toBe(1)
+
+        await Promise.all([page.goto('/blog/new'), watcher.goto('/blog')])
+        await fill({ Title: 'Untitled', Body: 'Some words.' })
+        await press('Save')
+        await page.getByRole('link', { name: 'Edit' }).waitFor()
+        expect([(await site.request(new URL(page.url()).pathname)).status, await site.text('/feed/atom')]).toEqual([
+          404,
+          expect.not.stringContaining('Untitled'),
+        ])
+        await page.getByRole('link', { name: 'Edit' }).click()
+        await fill({ Title: title })
+        await page.getByLabel('Draft').uncheck()
+        await press('Save')
+        await page.getByRole('heading', { name: title }).waitFor()
+        await watcher.getByRole('link', { name: title }).waitFor()
+        expect([await site.text('/feed/rss'), page.problems, watcher.problems]).toEqual([
+          expect.stringContaining(title),
+          [],
+          [],
+        ])
+      },
+    )
+
     test.each([true, false])('a message goes through a second step, JavaScript %s', async (javaScriptEnabled) => {
       const page = await openTab(sites[mode], { javaScriptEnabled })
       await page.goto('/contact')
@@ -54,6 +110,10 @@ describeInBrowser('the example site', () => {
       const page = await openTab(sites[mode], { javaScriptEnabled })
       await page.goto('/')
       await page.getByRole('link', { name: 'Blog' }).click()
+
+      await page.getByLabel('Search posts').fill('layout')
+      await page.keyboard.press('Enter')
+      await page.waitForURL(/archive.q=layout/)
       await page.getByRole('link', { name: 'A layout is a class' }).click()
       await page.getByRole('navigation', { name: 'More posts' }).waitFor()
       expect([await page.title(), page.problems]).toEqual(['A layout is a class · Field Notes', []])

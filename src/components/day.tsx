@@ -1,7 +1,7 @@
+import { useCtx } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
 
-const format = new Intl.DateTimeFormat('en-GB', { dateStyle: 'long', timeZone: 'UTC' })
-
-export function Day({ date }: { date: string }): ComponentChildren {
-  return <time dateTime={date}>{format.format(new Date(date))}</time>
+export function Day({ date }: { date: Date }): ComponentChildren {
+  const { locale, timeZone } = useCtx()
+  return <time dateTime={date.toISOString()}>{date.toLocaleDateString(locale, { dateStyle: 'long', timeZone })}</time>
 }

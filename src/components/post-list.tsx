@@ -1,16 +1,18 @@
-import { useCtx } from 'jifty-ts'
+import { Link } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
-import type { Post } from '../posts'
+import type { PostRecord } from '../models/post'
 import { Day } from './day'
 
-export function PostList({ posts }: { posts: readonly Post[] }): ComponentChildren {
-  const ctx = useCtx()
+export function PostList({ posts }: { posts: readonly PostRecord[] }): ComponentChildren {
   return (
     <ul class="posts">
       {posts.map((post) => (
-        <li>
-          <Day date={post.publishedOn} />
-          <a href={ctx.url(`/blog/${post.id}`)}>{post.title}</a>
+        <li id={`post-${post.id}`}>
+          <small>
+            <Day date={post.createdOn} />
+            {post.draft && ' · Draft'}
+          </small>
+          <Link href={`/blog/${post.id}`}>{post.title}</Link>
           <p>{post.body.split('\n')[0]}</p>
         </li>
       ))}

@@ -6,6 +6,9 @@ const PARTS = [
   ['src/pages/', 'One file for each page'],
   ['src/layouts/', 'The classes that wrap pages'],
   ['src/dispatcher.ts', 'Rules for URLs that need more than a file'],
+  ['src/models/', 'Records, and who may read and change them'],
+  ['src/actions/', 'What visitors can do'],
+  ['src/regions/', 'Parts of pages that update in place'],
   ['public/', 'Files served as they are'],
 ]
 

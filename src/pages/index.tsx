@@ -1,6 +1,7 @@
+import type { PageProps } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
 import { PostList } from '../components/post-list'
-import { posts } from '../posts'
+import { Post } from '../models/post'
 import './index.css'
 
 const SAMPLE = `// src/pages/hello.tsx
@@ -10,7 +11,8 @@ export default function Hello() {
   return <p>This page lives at /hello.</p>
 }`
 
-export default function Home(): ComponentChildren {
+export default async function Home({ ctx }: PageProps): Promise<ComponentChildren> {
+  const posts = await Post.as(ctx.user).latest().limit(3).all()
   return (
     <>
       <section class="hero">

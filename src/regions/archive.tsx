@@ -1,13 +1,14 @@
 import { field, RegionForm, RegionLink, region } from 'jifty-ts'
 import { PostList } from '../components/post-list'
-import { posts } from '../posts'
+import { Post } from '../models/post'
 
-const PER_PAGE = 2
+const PER_PAGE = 4
 
 export default region(
-  { state: { q: field.text({ maxLength: 100 }), page: field.integer({ default: 1, min: 1 }) } },
-  ({ state: { q, page } }) => {
-    const found = posts.filter(({ title, body }) => `${title} ${body}`.toLowerCase().includes(q?.toLowerCase() ?? ''))
+  { live: true, state: { q: field.text({ maxLength: 100 }), page: field.integer({ default: 1, min: 1 }) } },
+  async ({ ctx, state: { q, page } }) => {
+    const posts = Post.as(ctx.user).latest()
+    const { records, hasNext } = await (q ? posts.search(q, ['title', 'body']) : posts).page(page, PER_PAGE)
     return (
       <>
         <RegionForm auto class="search" role="search">
@@ -21,15 +22,15 @@ export default region(
           />
           <button type="submit">Search</button>
         </RegionForm>
-        {found.length === 0 && <p role="status">No post mentions “{q}”.</p>}
-        <PostList posts={found.slice((page - 1) * PER_PAGE, page * PER_PAGE)} />
+        {records.length === 0 && <p role="status">No posts found.</p>}
+        <PostList posts={records} />
         <nav class="pager" aria-label="Pages">
           {page > 1 && (
             <RegionLink class="button secondary" state={{ page: page - 1 }} shortcut="p">
               Newer
             </RegionLink>
           )}
-          {found.length > page * PER_PAGE && (
+          {hasNext && (
             <RegionLink class="button secondary" state={{ page: page + 1 }} shortcut="n">
               Older
             </RegionLink>

@@ -15,6 +15,8 @@ export interface Report<C = Content> {
   error?: string
   fieldErrors?: Messages
   fieldWarnings?: Messages
+  /** Rolls back, and shows the page again with the form's text and this result. */
+  preview?: boolean
 }
 
 /** How an action ended. */

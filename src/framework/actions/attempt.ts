@@ -29,6 +29,7 @@ export class Attempt {
   /** Whether a form in the page has shown its messages. */
   claimed = false
   ran = false
+  isPreview = false
   #needsCleanup = false
 
   constructor(
@@ -71,7 +72,8 @@ export class Attempt {
     return false
   }
 
-  report({ message, content, error, fieldErrors, fieldWarnings }: Report): void {
+  report({ message, content, error, fieldErrors, fieldWarnings, preview }: Report): void {
+    this.isPreview = preview === true
     const { result } = this
     const present = (messages: Messages = {}): Messages =>
       Object.fromEntries(Object.entries(messages).filter(([, text]) => text))
@@ -88,8 +90,10 @@ export class Attempt {
     } catch (error) {
       if (error === HALT || this.ctx.outcome !== undefined) throw HALT
       const refusal = refusalIn(error)
-      if (error instanceof ValidationError) this.report({ fieldErrors: error.fieldErrors })
-      else if (refusal) this.fail(refusal.status, refusal.message)
+      if (error instanceof ValidationError) {
+        this.report({ fieldErrors: error.fieldErrors })
+        this.fail(error.status)
+      } else if (refusal) this.fail(refusal.status, refusal.message)
       else {
         this.ctx.log.error({ err: error }, `The action ${this.result.action} failed`)
         this.fail(500, this.ctx.isDev ? String(error) : 'Something went wrong on our side. Please try again.')

@@ -26,7 +26,10 @@ async function textsFor(
   if (field.kind === 'password' || field.kind === 'file') return []
   const typed = attempt?.rewritten[name] ?? attempt?.submission.inputs[name]
   if (typed !== undefined) return [typed].flat().filter((text) => typeof text === 'string')
-  return field.write(name in values ? values[name] : await defaultOf(field, scope), conventions)
+  return field.write(
+    name in values ? values[name] : (field.options.initial ?? (await defaultOf(field, scope))),
+    conventions,
+  )
 }
 
 /** One field of the enclosing action: its label, control, hint and error. */
@@ -55,6 +58,9 @@ export async function Field({ name, autofocus, ...overrides }: FieldProps): Prom
   } = { ...field.options, ...overrides }
   const scope = { user: ctx.user, ctx }
   const values = await textsFor(name, field, form, scope)
+  const choices = await field.codec.choices?.(scope)
+  if (choices === undefined && values[0] && field.codec.spellOut)
+    values[0] = await field.codec.spellOut(values[0], scope)
   const { fieldErrors = {}, fieldWarnings = {}, fieldNotes = {} } = attempt?.result ?? {}
   const error = fieldErrors[name]
   const id = controlId(name, moniker)
@@ -73,13 +79,7 @@ export async function Field({ name, autofocus, ...overrides }: FieldProps): Prom
   }
   const Control = widget
   const control = (
-    <Control
-      attributes={attributes}
-      value={values[0] ?? ''}
-      values={values}
-      choices={await field.codec.choices?.(scope)}
-      field={field}
-    />
+    <Control attributes={attributes} value={values[0] ?? ''} values={values} choices={choices} field={field} />
   )
   if (field.kind === 'hidden') return control
 

@@ -42,7 +42,10 @@ function chooseMoniker(ctx: InnerContext, name: string, region: string, bound: o
 }
 
 function renderErrorSummary({ attempt, action, moniker, offered }: ActionScope): ComponentChildren {
-  const errors = Object.entries(attempt?.result.fieldErrors ?? {})
+  const order = Object.keys(action.fields)
+  const errors = Object.entries(attempt?.result.fieldErrors ?? {}).sort(
+    ([a], [b]) => order.indexOf(a) - order.indexOf(b),
+  )
   return (
     errors.length > 0 && (
       <div class="notice error error-summary" role="alert" tabIndex={-1} autofocus>
@@ -72,6 +75,7 @@ function renderRegistration(
   const isBound = Object.keys(bound).length > 0
   const secret = offered.filter((name) => fieldOf(name).kind === 'password')
   // A form that shows typed text keeps the digests that it started from.
+
   const digest = (name: string): string =>
     attempt?.submission.shown?.[name] ?? digestOf(fieldOf(name), values[name], conventions)
   const registration: Registration = {

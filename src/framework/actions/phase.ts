@@ -65,7 +65,7 @@ export async function runActionPhase(ctx: InnerContext): Promise<void> {
     if (error !== HALT) throw error
     return
   }
-  if (actions.failure) ctx.status = actions.failure
+  if (actions.stays) ctx.status = actions.failure ?? ctx.status
   else if (go === 'redirect') ctx.outcome = ctx.redirection(buildUrl(ctx, url, query))
   else if (go === 'return') ctx.outcome = { kind: 'return', fallback: buildUrl(ctx, url, query) }
 }
@@ -74,6 +74,6 @@ export async function runActionPhase(ctx: InnerContext): Promise<void> {
 export function redirectAfterPost(ctx: InnerContext): Outcome | undefined {
   const { actions } = ctx
   const changedSomething = actions.attempts.some(({ ran, action }) => ran && !action?.definition.readOnly)
-  if (ctx.isSafeMethod || actions.failure || !(changedSomething || actions.step.change)) return undefined
+  if (ctx.isSafeMethod || actions.stays || !(changedSomething || actions.step.change)) return undefined
   return ctx.redirection(changedPageUrl(ctx))
 }

@@ -63,6 +63,11 @@ export class RequestActions {
     return this.attempts.filter(({ submission }) => submission.active)
   }
 
+  /** Whether the request stays on its page: after a failure, or for a preview. */
+  get stays(): boolean {
+    return this.attempts.some(({ result, isPreview }) => isPreview || !result.success)
+  }
+
   /** The status of the first failure. */
   get failure(): number | undefined {
     return this.attempts.find(({ result }) => !result.success)?.result.status
@@ -83,7 +88,7 @@ export class RequestActions {
 
   result(action: Named): ActionResult | undefined {
     const attempt = this.find(nameOf(action))
-    return attempt && (attempt.ran || !attempt.result.success) ? attempt.result : undefined
+    return attempt && (attempt.ran || attempt.isPreview || !attempt.result.success) ? attempt.result : undefined
   }
 
   add(action: Named, args: Record<string, unknown> = {}, { moniker = nameOf(action), order }: AddOptions = {}): void {

@@ -47,7 +47,13 @@ async function runInTransaction(
       if (error !== HALT) throw error
     }
     // A redirect or a reply from `run` is its way of succeeding. An abort or a tangent is not.
-    if (!attempt.result.success || ctx.outcome?.kind === 'error' || ctx.outcome?.kind === 'tangent') throw ROLL_BACK
+    if (
+      !attempt.result.success ||
+      attempt.isPreview ||
+      ctx.outcome?.kind === 'error' ||
+      ctx.outcome?.kind === 'tangent'
+    )
+      throw ROLL_BACK
     await beforeCommit?.()
   }
   try {

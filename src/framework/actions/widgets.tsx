@@ -49,13 +49,16 @@ const select: Widget = (props) => {
   const { attributes, values, choices, field } = props
   if (choices === undefined) return input('text')(props)
   const { multiple, required } = field.options
+  // A stored value that is no longer on offer must not be replaced just by saving the form.
+  const unlisted = values.filter((text) => text !== '' && !choices.some(({ value }) => String(value) === text))
   return (
     <select {...attributes} multiple={multiple}>
       {!multiple &&
-        !((required || 'default' in field.options) && choices.some(({ value }) => String(value) === values[0])) && (
-          <option value="">{attributes.placeholder ?? '—'}</option>
-        )}
-      {choices.map(({ value, label }) => (
+        !(
+          (required || 'default' in field.options || 'initial' in field.options) &&
+          choices.some(({ value }) => String(value) === values[0])
+        ) && <option value="">{attributes.placeholder ?? '—'}</option>}
+      {[...unlisted.map((value) => ({ value, label: value })), ...choices].map(({ value, label }) => (
         <option value={value} selected={values.includes(String(value))}>
           {label}
         </option>

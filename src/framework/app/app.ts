@@ -6,14 +6,21 @@ import { sha256 } from '../assets/record-store.js'
 import { StaticRoots } from '../assets/static-roots.js'
 import { Dispatcher } from '../dispatcher/rules.js'
 import { arrangeStages, type Stages } from '../dispatcher/stages.js'
-
+import { isRecord } from '../http/body.js'
 import { ContentSecurityPolicy, securityHeaders } from '../http/security-headers.js'
+import { renderOutbox } from '../mail/outbox-page.js'
+import { Schema } from '../models/schema.js'
+import type { Owner } from '../models/schema-plan.js'
+import type { UpgradeSteps } from '../models/upgrader.js'
+import { bootstrapUser } from '../session/user.js'
 import { asLayoutClass } from '../view/check-layout.js'
 import { Layout, type LayoutClass } from '../view/layout.js'
 import type { PageModule } from '../view/page.js'
 import { type PageEntry, PageIndex } from '../view/page-index.js'
 import { type Config, resolveSettings, type Settings } from './config.js'
-import { defaultExport, Registry } from './registry.js'
+import { type AppHandle, createHandle } from './handle.js'
+import type { Bootstrap } from './plugin.js'
+import { defaultExport, isFunction, Registry } from './registry.js'
 import type { Services } from './services.js'
 import { type AppModules, fileFor, type Module, ROLES, type Site } from './site.js'
 
@@ -37,6 +44,7 @@ export class App {
   readonly settings: Settings
   readonly stages: Stages
   readonly registry: Registry
+  readonly handle: AppHandle
   readonly pages = new PageIndex()
   readonly layout: LayoutClass
   readonly files: { config?: string; dispatcher?: string; layout?: string }
@@ -48,7 +56,7 @@ export class App {
 
   constructor(
     readonly site: Site,
-    modules: AppModules,
+    readonly modules: AppModules,
     readonly services: Services,
   ) {
     const { settings } = services
@@ -60,7 +68,8 @@ export class App {
       layout: fileFor(site, ROLES.layout),
     }
     const { layout } = this.files
-    this.registry = new Registry(modules, plugins)
+    this.registry = new Registry(modules, services)
+    this.handle = createHandle(services, this.registry)
     const isDispatcher = (value: unknown): boolean => value instanceof Dispatcher
     this.stages = arrangeStages(
       plugins,
@@ -84,6 +93,37 @@ export class App {
     this.#headers = { plain: securityHeaders(this.policy, false), secure: securityHeaders(this.policy, true) }
   }
 
+  schema(note: (text: string) => void): Schema {
+    const { modules, handle } = this
+    const owner = (name: string, steps: UpgradeSteps = {}, seed?: Bootstrap): Owner => ({
+      name,
+      steps,
+      bootstrap: seed && (() => seed(bootstrapUser, handle)),
+    })
+    const storing = this.settings.plugins.filter(({ upgrade, bootstrap, models }) => upgrade || bootstrap || models)
+    const own = owner(
+      'app',
+      defaultExport(modules, ROLES.upgrade, isRecord, '{ 1: async (upgrade) => { … } }'),
+      defaultExport(modules, ROLES.bootstrap, isFunction, 'async (user) => { … }'),
+    )
+    const { models } = this.registry
+    return new Schema(
+      models,
+      models.tables,
+      [...storing.map(({ name, upgrade, bootstrap }) => owner(`plugin ${name}`, upgrade, bootstrap)), own],
+      note,
+    )
+  }
+
+  /** Readies the database and the plugins. */
+  async start(appliesAdditions: boolean): Promise<void> {
+    const { services } = this
+    await this.schema((text) => services.log.info(text)).ensure(appliesAdditions)
+    if (services.isInitialised) return
+    for (const plugin of this.settings.plugins) await plugin.init?.(this.handle)
+    services.isInitialised = true
+  }
+
   /** The headers that every reply carries. */
   headers(secure: boolean): readonly string[] {
     return secure ? this.#headers.secure : this.#headers.plain
@@ -91,6 +131,8 @@ export class App {
 
   #addPages(): void {
     const { site } = this
+    const outbox = { default: async () => renderOutbox(await this.services.mailer.outbox()) }
+    if (site.dev) this.pages.addAll([['/__jifty/outbox', { source: 'development only', load: () => outbox }]])
     this.pages.addAll(
       site.files.flatMap((file): Array<[string, PageEntry]> => {
         const name = ROLES.page.exec(file)?.[1]

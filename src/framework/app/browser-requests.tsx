@@ -99,7 +99,7 @@ function resolveArgs(ctx: RequestContext, args: Record<string, unknown>): Record
 
 export async function updateReply(ctx: RequestContext, wanted: readonly Wanted[]): Promise<Outcome> {
   const batch = new FragmentBatch(ctx)
-  if (!ctx.actions.failure) ctx.moveTo(changedPageUrl(ctx))
+  if (!ctx.actions.stays) ctx.moveTo(changedPageUrl(ctx))
   for (const fragment of wanted) {
     const before = ctx.pageUrl
     const plan = await planFragment(ctx, fragment, resolveArgs(ctx, fragment.args))

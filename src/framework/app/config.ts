@@ -5,7 +5,7 @@ import { IANAZone } from 'luxon'
 import type { Limits } from '../http/body.js'
 import { checkKeys, suggest, UsageError } from '../http/errors.js'
 import type { CspSources } from '../http/security-headers.js'
-import type { Plugin } from './plugin.js'
+import { orderPlugins, type Plugin } from './plugin.js'
 
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const
 
@@ -27,6 +27,8 @@ export interface Config {
   database?: string
   /** Days for which a session may idle. 14 by default. */
   sessionDays?: number
+  /** How often sockets are checked for life. Keep it below any proxy's idle limit. 25 by default. */
+  heartbeatSeconds?: number
   limits?: Partial<Limits>
   /** The path to serve the app under, such as `/app`. */
   base?: string
@@ -52,8 +54,16 @@ export interface Config {
     keepBuildsDays?: number
   }
   stores?: {
-    /** `disk` by default. */
-    cas?: 'disk' | 'memory'
+    /** `disk`, `memory`, or a `redis://` or `memcache://` URL. By default `REDIS_URL` if that is set, else `disk`. */
+    cas?: string
+    /** `database`, or a `redis://` URL. */
+    bus?: string
+  }
+  mail?: {
+    /** An `smtp://` or `smtps://` URL. Without one, mail goes to the outbox in the data folder. */
+    url?: string
+    /** By default the site's name, and `no-reply@` at its origin. */
+    from?: string
   }
 }
 
@@ -62,7 +72,7 @@ export function defineConfig(config: Config): Config {
   return config
 }
 
-type Sections = 'static' | 'stores' | 'limits'
+type Sections = 'static' | 'stores' | 'limits' | 'mail'
 export type Settings = Required<Omit<Config, Sections>> & { [Name in Sections]: Required<NonNullable<Config[Name]>> }
 
 const FILE = 'jifty.config.ts'
@@ -85,6 +95,7 @@ function defaults(root: string): Settings {
     secret: '',
     database: '',
     sessionDays: 14,
+    heartbeatSeconds: 25,
     limits: { bodyBytes: 2 ** 20, fields: 1000, depth: 20, uploadBytes: 20 * 2 ** 20, files: 20 },
     base: '',
     trustProxy: '',
@@ -94,7 +105,8 @@ function defaults(root: string): Settings {
     plugins: [],
     varDir: 'var',
     static: { maxAge: 0, throughRules: false, cacheBytes: 32 * 1024 * 1024, keepBuildsDays: 30 },
-    stores: { cas: 'disk' },
+    stores: { cas: process.env.REDIS_URL?.trim() || 'disk', bus: 'database' },
+    mail: { url: '', from: '' },
   }
 }
 
@@ -123,6 +135,8 @@ function fromEnvironment(): Config {
   const trustProxy = read('JIFTY_TRUST_PROXY')
   return {
     base: read('JIFTY_BASE'),
+    stores: { cas: read('JIFTY_CAS_URL'), bus: read('REDIS_URL') },
+    mail: { url: read('SMTP_URL'), from: read('MAIL_FROM') },
     origin: read('JIFTY_ORIGIN'),
     secret: read('JIFTY_SECRET'),
     database: read('DATABASE_URL'),
@@ -153,12 +167,21 @@ export function resolveSettings(root: string, config: unknown, overrides: Config
   if (settings.secret !== '' && settings.secret.length < 32) {
     throw new UsageError('JIFTY_SECRET needs at least 32 characters. Make one with: openssl rand -base64 32')
   }
+  if (!/^(?:smtps?:\/\/.+)?$/.test(settings.mail.url))
+    throw new UsageError('SMTP_URL must look like smtps://user:password@mail.example.com.')
   const varDir = resolve(root, settings.varDir)
   const origins = {
     origin: settings.origin && toOrigin(settings.origin),
     trustedOrigins: settings.trustedOrigins.map(toOrigin),
   }
-  return { ...settings, ...origins, base, varDir, database: locateDatabase(settings.database, root, varDir) }
+  return {
+    ...settings,
+    ...origins,
+    plugins: orderPlugins(settings.plugins),
+    base,
+    varDir,
+    database: locateDatabase(settings.database, root, varDir),
+  }
 }
 
 export function isLocale(tag: string | undefined): boolean {

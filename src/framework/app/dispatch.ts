@@ -2,6 +2,7 @@ import { redirectAfterPost, runActionPhase } from '../actions/phase.js'
 import type { Outcome } from '../http/context.js'
 import { guardsFor, readFragmentRequests } from '../regions/fragments.js'
 import { completeReply, updateReply, validateReply } from './browser-requests.js'
+import { runErrand } from './live/run-errand.js'
 import type { RequestContext } from './request-context.js'
 
 const MAX_STEPS = 20
@@ -22,6 +23,7 @@ export class Dispatch {
     ctx.path = path
     ctx.dispatched.push(path)
     await this.runBeforeRules(ctx.app.pages.spellings(path))
+    if (this.#goesOn && ctx.errand) return runErrand(ctx, this, ctx.errand)
     if (this.#goesOn && ctx.requestKind !== undefined && ctx.requestKind !== 'submit') return this.#answerRuntime()
     if (this.#goesOn && ctx.made.actions?.hasRun === false) await runActionPhase(ctx)
     if (this.#goesOn && ctx.app.stages.on.length > 0) await ctx.walk.run('on', [path])

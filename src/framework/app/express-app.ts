@@ -2,6 +2,7 @@ import express, { type Express, type NextFunction, type Request, type Response }
 import { UsageError } from '../http/errors.js'
 import { decodePath, splitTarget } from '../http/path.js'
 import type { App } from './app.js'
+import { errandOf } from './live/errand.js'
 import { logRequest } from './log.js'
 import { Pipeline } from './pipeline.js'
 import { RequestContext } from './request-context.js'
@@ -27,12 +28,13 @@ export function createExpressApp(app: App): Express {
   }
   if (log.isLevelEnabled('info')) {
     server.use((req, res, next) => {
-      logRequest(log, req, res)
+      if (!errandOf(req)) logRequest(log, req, res)
       next()
     })
   }
   return server.use(
     base || '/',
+    ...app.settings.plugins.flatMap(({ wrap }) => wrap ?? []).reverse(),
     ...middleware,
     (req: Request, res: Response) => answer(app, req, res),
     (error: unknown, req: Request, res: Response, _next: NextFunction) => answerError(app, req, res, error),

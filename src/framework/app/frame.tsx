@@ -66,13 +66,22 @@ const RUNTIME_DETRITUS = new Deferred(
     ),
 )
 
+function renderPageSubscriptions({ made: { regions } }: RequestContext): ComponentChildren {
+  const token = regions?.tokenFor(undefined, regions.subs)?.token
+  return token && [RUNTIME, <template data-live={token} />]
+}
+
 function renderPart(ctx: RequestContext, name: Parameters<Frame['part']>[0]): ComponentChildren {
   if (name === 'messages') return <div id="messages">{ctx.mayHaveMessages && renderMessages(ctx, true)}</div>
   const fromPlugins = ctx.app.settings.plugins.map((plugin) => {
     const Part = plugin[name]
     return Part && <Part ctx={ctx} />
   })
-  return name === 'detritus' ? [fromPlugins, RUNTIME_DETRITUS] : fromPlugins
+  if (name === 'salutation') return fromPlugins
+  return [
+    fromPlugins,
+    name === 'detritus' ? RUNTIME_DETRITUS : new Deferred(Phase.title, () => renderPageSubscriptions(ctx)),
+  ]
 }
 
 /** What a layout gets to work with. */

@@ -22,6 +22,7 @@ async function readForm(ctx: RequestContext): Promise<URLSearchParams | undefine
 }
 
 export async function identify(ctx: RequestContext): Promise<void> {
+  for (const plugin of ctx.app.settings.plugins) await plugin.newRequest?.(ctx)
   const id = sessionIdIn(ctx.req.headers.cookie)
   if (id !== undefined) await ctx.session.load(id)
   for (const resolve of ctx.app.registry.userResolvers) ctx.user = (await resolve(ctx, ctx.user)) ?? ctx.user
@@ -30,10 +31,7 @@ export async function identify(ctx: RequestContext): Promise<void> {
 /** Whether `intake` would find nothing to do, as for a plain anonymous GET. */
 export function isPlainVisit({ isSafeMethod, search, req, app }: RequestContext): boolean {
   return (
-    isSafeMethod &&
-    req.headers.cookie === undefined &&
-    app.registry.userResolvers.length === 0 &&
-    !/J(?::|%3A)/i.test(search)
+    isSafeMethod && req.headers.cookie === undefined && !app.registry.hasRequestHooks && !/J(?::|%3A)/i.test(search)
   )
 }
 
@@ -47,6 +45,7 @@ export async function intake(ctx: RequestContext): Promise<Outcome | undefined> 
     ctx.posted = await readForm(ctx)
   }
   await identify(ctx)
+  if (ctx.errand) return undefined
   if (ctx.posted) {
     receiveActions(ctx, ctx.posted)
     // Rendering fragments is a visit to the page, and rules for GET have to see it as one.

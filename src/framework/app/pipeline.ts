@@ -11,6 +11,8 @@ import { hashedAssetOutcome, staticFileOutcome } from './asset-routes.js'
 import { runtimeReply } from './browser-requests.js'
 import { Dispatch } from './dispatch.js'
 import { identify, intake, isPlainVisit } from './intake.js'
+import { openSocket } from './live/run-errand.js'
+import { SOCKET_PATH } from './live/sockets.js'
 import type { RequestContext } from './request-context.js'
 import { showError } from './show-error.js'
 import { choosePage, showPage } from './show-page.js'
@@ -18,6 +20,7 @@ import { choosePage, showPage } from './show-page.js'
 declare module '../http/context.js' {
   interface Outcomes {
     intake: object
+    socket: object
     guardedFile: { file: StaticFile }
   }
 }
@@ -43,6 +46,7 @@ export class Pipeline {
       ctx.outcome = undefined
     }
     ctx.replied = true
+    if (ctx.errand) return
     if (ctx.app.stages.after.length > 0 || ctx.files.length > 0 || ctx.made.session?.isDirty)
       ctx.app.services.track(this.#finish())
   }
@@ -51,6 +55,8 @@ export class Pipeline {
     const { ctx } = this
     const { app, path } = ctx
     if (!ctx.isSafeMethod) return { kind: 'intake' }
+    if (path === SOCKET_PATH) return { kind: 'socket' }
+    if (ctx.errand) return { kind: 'intake' }
     const hashed = hashedAssetOutcome(ctx)
     if (hashed) return hashed
     const file = app.staticRoots.find(path)
@@ -73,9 +79,14 @@ export class Pipeline {
   /** Returns the next outcome, or nothing once the reply is sent. */
   async #carryOut(outcome: Outcome): Promise<Outcome | undefined> {
     const { ctx } = this
-    // A check made while the visitor is still typing must set nothing aside.
-    const onlyChecks = ctx.requestKind === 'validate' || ctx.requestKind === 'complete'
+    // Neither a push nor a check made while the visitor is still typing may set anything aside.
+    const onlyChecks = ctx.requestKind === 'validate' || ctx.requestKind === 'complete' || ctx.errand !== undefined
     switch (outcome.kind) {
+      case 'socket':
+        if (ctx.errand?.task.kind === 'open') return openSocket(ctx, ctx.errand)
+        // Inside another Express app, this can be the first sight of the server. The page's next try succeeds.
+        ctx.acceptSockets()
+        throw new HttpError(426, 'This address takes WebSocket connections only.')
       case 'intake':
         return (await intake(ctx)) ?? ctx.outcome ?? { kind: 'dispatch', path: ctx.path }
       case 'dispatch':

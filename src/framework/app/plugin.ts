@@ -1,25 +1,50 @@
+import type { RequestHandler } from 'express'
 import { Dispatcher } from '../dispatcher/rules.js'
+import type { Context } from '../http/context.js'
 import { callSite, checkKeys, UsageError } from '../http/errors.js'
+import type { MailLayout } from '../mail/compose.js'
+import type { UpgradeSteps } from '../models/upgrader.js'
 import type { Region } from '../regions/region.js'
-import type { UserResolver } from '../session/user.js'
+import type { CurrentUser, UserResolver } from '../session/user.js'
 import type { LayoutClass } from '../view/layout.js'
 import type { PageComponent, PageModule } from '../view/page.js'
+import type { AppHandle } from './handle.js'
+
+type Named = ReadonlyArray<{ readonly name: string }>
+
+/** Seeds a new database, once. `user` is the bootstrap user. The default export of `src/bootstrap.ts`. */
+export type Bootstrap = (user: CurrentUser, app: AppHandle) => unknown
 
 /** What a plugin brings. Wherever the app defines the same thing, the app's wins. */
 export interface Plugin {
   name: string
+  /** Plugins that load ahead of this one. One of the same name in the app's configuration is used in their place. */
+  requires?: readonly Plugin[]
   dispatcher?: Dispatcher
   /** Pages by path, each as its module: `import * as login from './login.js'`. */
   pages?: Record<string, PageModule>
-  /** The default layout of an app that has none. */
-  layout?: LayoutClass
-  /** A static root, usually `new URL('./public', import.meta.url)`. */
-  publicDir?: URL
-  actions?: ReadonlyArray<{ readonly name: string; readonly fields: object }>
   /** Regions by path. */
   regions?: Record<string, Pick<Region, 'definition'>>
+  actions?: Named
+  models?: Named
+  notifications?: Named
+  /** The default layout of an app that has none. */
+  layout?: LayoutClass
+  mailLayout?: MailLayout
+  /** A static root, usually `new URL('./public', import.meta.url)`. */
+  publicDir?: URL
+  /** A folder whose `pages/` and `layouts/` hold the TSX that `jifty adopt` copies. */
+  sourceDir?: URL
+  upgrade?: UpgradeSteps
+  bootstrap?: Bootstrap
   /** Asked ahead of the app's own resolver. */
   currentUser?: UserResolver
+  /** Runs once, when the app has loaded and its database is ready. */
+  init?(app: AppHandle): unknown
+  /** Runs at the start of each request that is not for a file, before the user is known. */
+  newRequest?(ctx: Context): unknown
+  /** Express middleware around the whole app. The last plugin's is the outermost. */
+  wrap?: RequestHandler
   /** Rendered in the layout's salutation. */
   salutation?: PageComponent
   /** Rendered in the layout's detritus. */
@@ -28,27 +53,36 @@ export interface Plugin {
   bodyEnd?: PageComponent
 }
 
-const KEYS = [
-  'name',
-  'dispatcher',
-  'pages',
-  'layout',
-  'publicDir',
-  'actions',
-  'regions',
-  'currentUser',
-  'salutation',
-  'detritus',
-  'bodyEnd',
-] satisfies Array<keyof Plugin>
+const KEYS =
+  `name requires dispatcher pages regions actions models notifications layout mailLayout publicDir sourceDir upgrade
+  bootstrap currentUser init newRequest wrap salutation detritus bodyEnd`.split(/\s+/)
 
 /** Describes a plugin. For options, export a function that takes them and returns this. */
 export function definePlugin(plugin: Plugin): Plugin {
   const place = `definePlugin() at ${callSite()}`
   checkKeys(plugin, KEYS, place)
   if (!plugin.name) throw new UsageError(`${place} needs a name.`)
-  if (plugin.dispatcher && !(plugin.dispatcher instanceof Dispatcher)) {
+  if (plugin.dispatcher && !(plugin.dispatcher instanceof Dispatcher))
     throw new UsageError(`${place} needs its rules wrapped in dispatcher(…).`)
-  }
   return plugin
+}
+
+/** The listed plugins, each after those that it requires. */
+export function orderPlugins(listed: readonly Plugin[]): Plugin[] {
+  for (const [index, plugin] of listed.entries()) {
+    if (typeof plugin !== 'object' || !plugin?.name)
+      throw new UsageError(`Plugin ${index + 1} in jifty.config.ts is no plugin. If it is a function, call it.`)
+    if (listed.findIndex(({ name }) => name === plugin.name) < index)
+      throw new UsageError(`The plugin ${plugin.name} is in jifty.config.ts twice. Remove one.`)
+  }
+  const ordered = new Map<string, Plugin>()
+  const add = (wanted: Plugin, chain: string[]): void => {
+    const plugin = listed.find(({ name }) => name === wanted.name) ?? wanted
+    if (chain.includes(plugin.name))
+      throw new UsageError(`Plugins require each other in a circle: ${[...chain, plugin.name].join(' → ')}.`)
+    for (const required of plugin.requires ?? []) add(required, [...chain, plugin.name])
+    if (!ordered.has(plugin.name)) ordered.set(plugin.name, plugin)
+  }
+  for (const plugin of listed) add(plugin, [])
+  return [...ordered.values()]
 }

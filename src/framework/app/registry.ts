@@ -1,11 +1,18 @@
 import { Action } from '../actions/action.js'
 import { BUILT_IN_ACTIONS } from '../actions/built-in.js'
 import { UsageError } from '../http/errors.js'
+import { type MailLayout, StockMailLayout } from '../mail/compose.js'
+import { Notification } from '../mail/notification.js'
 import { isRegion, type Region } from '../regions/region.js'
 import type { RegionDefinition } from '../regions/types.js'
 import type { UserResolver } from '../session/user.js'
-import type { Plugin } from './plugin.js'
+import { Connection } from './live/connection.js'
+import { DeclaredModel } from './model.js'
+import { ModelRegistry } from './model-registry.js'
+import type { Services } from './services.js'
 import { type AppModules, ROLES } from './site.js'
+
+export const isFunction = (value: unknown): boolean => typeof value === 'function'
 
 /** Every export of the right class in the files of one role. */
 export function exportsOf<T>(modules: AppModules, role: RegExp, isWanted: (value: unknown) => value is T): T[] {
@@ -52,9 +59,53 @@ export class Registry {
   /** In the order in which they are asked. */
   readonly userResolvers: UserResolver[]
 
-  constructor(modules: AppModules, plugins: readonly Plugin[]) {
+  readonly hasRequestHooks: boolean
+  readonly models: ModelRegistry
+  readonly notifications: ReadonlyMap<string, Notification>
+  readonly mailLayout: MailLayout
+  readonly Connection: typeof Connection
+
+  constructor(modules: AppModules, services: Services) {
+    const { plugins } = services.settings
+    const withCompanions = (models: readonly DeclaredModel[]): DeclaredModel[] =>
+      models.flatMap((model) => [model, ...withCompanions(model.companions)])
+    const ownModels = exportsOf(modules, ROLES.model, (value) => value instanceof DeclaredModel)
+    const declared = [ownModels, ...plugins.map(({ models = [] }) => models as DeclaredModel[])]
+    const companions = withCompanions(declared.flat()).filter((model) => !declared.flat().includes(model))
+    this.models = new ModelRegistry(
+      byName('model', [...declared, ...companions.map((model) => [model])]),
+      [...declared.flat(), ...companions],
+      services,
+    )
+
+    const isConnection = (value: unknown): boolean => Object(value).prototype instanceof Connection
+    this.Connection =
+      defaultExport(modules, ROLES.connection, isConnection, 'class extends Connection { … }') ?? Connection
+
+    const ownMail = exportsOf(
+      modules,
+      ROLES.notification,
+      (value): value is Notification => value instanceof Notification,
+    )
+    this.notifications = byName('notification', [
+      ownMail,
+      ...plugins.map(({ notifications = [] }) => notifications as Notification[]),
+    ])
+    const mailLayout = defaultExport<MailLayout>(
+      modules,
+      ROLES.mailLayout,
+      isFunction,
+      'function MailLayout({ children }) { … }',
+    )
+    this.mailLayout = mailLayout ?? plugins.find((plugin) => plugin.mailLayout)?.mailLayout ?? StockMailLayout
+
     const own = exportsOf(modules, ROLES.action, (value): value is Action => value instanceof Action)
-    this.actions = byName('action', [own, ...plugins.map(({ actions = [] }) => actions as Action[]), BUILT_IN_ACTIONS])
+    this.actions = byName('action', [
+      own,
+      ...plugins.map(({ actions = [] }) => actions as Action[]),
+      this.models.actions,
+      BUILT_IN_ACTIONS,
+    ])
 
     for (const [file, module] of modules) {
       const name = ROLES.region.exec(file)?.[1]
@@ -66,15 +117,12 @@ export class Registry {
     for (const { regions = {} } of plugins)
       for (const [path, region] of Object.entries(regions)) this.#addRegion(path, region)
 
-    const resolver = defaultExport<UserResolver>(
-      modules,
-      ROLES.currentUser,
-      (value) => typeof value === 'function',
-      '(ctx, user) => …',
-    )
+    const resolver = defaultExport<UserResolver>(modules, ROLES.currentUser, isFunction, '(ctx, user) => …')
     this.userResolvers = [...plugins.map(({ currentUser }) => currentUser), resolver].filter(
       (found) => found !== undefined,
     )
+    this.hasRequestHooks = this.userResolvers.length > 0 || plugins.some(({ newRequest }) => newRequest)
+    this.models.announcesChanges = [...this.regions.values()].some(({ isLive }) => isLive)
   }
 
   #addRegion(path: string, { definition }: Pick<Region, 'definition'>): void {

@@ -1,3 +1,4 @@
+import type { Server } from 'node:http'
 import type { Request, Response } from 'express'
 import { IANAZone } from 'luxon'
 import type { Logger } from 'pino'
@@ -6,6 +7,7 @@ import { ApiRules } from '../actions/api.js'
 import { type Mapped, normalizeMappings } from '../actions/mapper.js'
 import { RequestActions } from '../actions/request-actions.js'
 import { type RequestCas, requestCas } from '../assets/request-cas.js'
+import type { EventBus } from '../bus/bus.js'
 import type { RequestKind } from '../client/wire.js'
 import type { Database } from '../db/database.js'
 import type { Entries } from '../db/entries.js'
@@ -14,10 +16,14 @@ import { FRAMEWORK_PREFIX } from '../html/attributes.js'
 import type { Context, InnerContext } from '../http/context.js'
 import { UsageError } from '../http/errors.js'
 import { Exchange } from '../http/exchange.js'
-import { normalizePath } from '../http/path.js'
+import { normalizePath, type Query } from '../http/path.js'
 import type { Origins } from '../http/same-origin.js'
+import type { SendMail } from '../mail/notification.js'
+import type { ModelHome } from '../models/table.js'
 import { planChange } from '../regions/change.js'
 import { RequestRegions } from '../regions/request-regions.js'
+import type { Subs } from '../regions/subscriptions.js'
+import { type LetMe, letMe } from '../session/let-me.js'
 import { StoredSession } from '../session/session.js'
 import { randomToken, type Signer } from '../session/signer.js'
 import { type Allowance, throttle } from '../session/throttle.js'
@@ -27,6 +33,8 @@ import type { PageComponent } from '../view/page.js'
 import type { PlannedChange, RegionChange } from '../view/region-scope.js'
 import type { App } from './app.js'
 import { isLocale } from './config.js'
+import { type Errand, errandOf } from './live/errand.js'
+import type { Model } from './model.js'
 
 interface Parts {
   log: Logger
@@ -89,13 +97,59 @@ export class RequestContext extends Exchange implements InnerContext {
     return this.app.services.db
   }
 
+  get bus(): EventBus {
+    return this.app.services.bus
+  }
+
+  get modelHome(): ModelHome {
+    return this.app.registry.models
+  }
+
+  get mail(): SendMail {
+    return this.app.handle.mail
+  }
+
+  get letMe(): LetMe {
+    return letMe(this)
+  }
+
+  get siteName(): string {
+    return this.app.settings.name
+  }
+
+  model(name: string): Model {
+    return this.app.handle.model(name)
+  }
+
+  models(): Model[] {
+    return this.app.handle.models()
+  }
+
+  fullUrl(path: string, query?: Query): string {
+    const origin = this.app.settings.origin || `http://localhost:${this.req.socket.localPort ?? 3000}`
+    return new URL(this.url(path, query), origin).href
+  }
+
   /** What the browser runtime is asking for, if this is its request. */
   get requestKind(): RequestKind | undefined {
     return this.req.method === 'POST' ? (this.req.headers['jifty-request'] as RequestKind | undefined) : undefined
   }
 
   get isFragment(): boolean {
-    return this.requestKind === 'update'
+    return this.requestKind === 'update' || this.errand !== undefined
+  }
+
+  /** The work that this request does for a socket, if it is no visitor's own. */
+  get errand(): Errand | undefined {
+    return errandOf(this.req)
+  }
+
+  get subs(): Subs {
+    return this.regions.subs
+  }
+
+  acceptSockets(): void {
+    this.app.services.sockets.attach((this.req.socket as { server?: Server }).server, this.base)
   }
 
   get mayHaveMessages(): boolean {

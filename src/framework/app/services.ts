@@ -1,27 +1,22 @@
 import { join } from 'node:path'
 import type { Logger } from 'pino'
 import { ContentStore } from '../assets/cas.js'
-import type { CasStore } from '../assets/cas-store.js'
 import { CompressedCopies } from '../assets/compressed-copies.js'
-import { DiskBackend } from '../assets/disk-backend.js'
-import { MemoryStore } from '../assets/memory-store.js'
-import { RecordStore } from '../assets/record-store.js'
+import { EventBus } from '../bus/bus.js'
 import { Database } from '../db/database.js'
 import { Entries } from '../db/entries.js'
-import { suggest, UsageError } from '../http/errors.js'
+import { EventLog } from '../db/event-log.js'
 import { sweepUploads } from '../http/form-body.js'
-import type { SessionStore } from '../session/session.js'
+import { Mailer } from '../mail/mailer.js'
+import { SESSION_ENDED, type SessionStore } from '../session/session.js'
 import { Signer, secretFromFile } from '../session/signer.js'
 import type { Settings } from './config.js'
+import { Hub } from './live/hub.js'
+import { Sockets } from './live/sockets.js'
 import { createLogger } from './log.js'
+import { openCasStore, openTransport } from './stores.js'
 
 const HOUR_MS = 3_600_000
-
-function openCasStore({ stores, varDir }: Settings): CasStore {
-  if (stores.cas === 'memory') return new MemoryStore()
-  if (stores.cas === 'disk') return new RecordStore(new DiskBackend(join(varDir, 'cas')))
-  throw new UsageError(`There is no CAS store "${stores.cas}". ${suggest(stores.cas, ['disk', 'memory'])}`)
-}
 
 /** What holds state or connections. In development it outlives edits to anything but the configuration. */
 export class Services {
@@ -29,10 +24,15 @@ export class Services {
   readonly cas: ContentStore
   readonly copies: CompressedCopies
   readonly db: Database
+  readonly bus: EventBus
   readonly entries: Entries
   readonly sessions: SessionStore
   readonly signer: Signer
+  readonly mailer: Mailer
   readonly uploadFolder: string
+  readonly sockets: Sockets
+  /** Whether the plugins' `init` hooks have run. */
+  isInitialised = false
   readonly #chores = new Map<string, () => Promise<unknown>>()
   readonly #timer = setInterval(() => this.track(this.runChores()), HOUR_MS).unref()
   readonly #working = new Set<Promise<unknown>>()
@@ -41,18 +41,34 @@ export class Services {
     readonly settings: Settings,
     isDev: boolean,
   ) {
-    this.log = createLogger(settings.logLevel, isDev)
-    this.cas = new ContentStore(openCasStore(settings))
+    const { varDir, mail, name, origin } = settings
+    const log = createLogger(settings.logLevel, isDev)
+    const db = new Database(settings.database, (err) => log.error({ err }, 'Work at the end of a transaction failed'))
+    const events = new EventLog(db)
+    this.log = log
+    this.db = db
+    this.cas = new ContentStore(openCasStore(settings, log))
     this.copies = new CompressedCopies(settings.static.cacheBytes)
-    this.db = new Database(settings.database, (err) =>
-      this.log.error({ err }, 'Work at the end of a transaction failed'),
+    this.bus = new EventBus(
+      openTransport(settings, log, events),
+      (work) => db.afterCommit(work),
+      (err) => log.error({ err }, 'An event could not be delivered'),
     )
-    this.entries = new Entries(this.db)
-    this.sessions = { db: this.db, entries: this.entries, days: settings.sessionDays, onEnd: async () => {} }
-    this.signer = new Signer(() => settings.secret || secretFromFile(join(settings.varDir, 'secret')))
-    this.uploadFolder = join(settings.varDir, 'uploads')
+    this.entries = new Entries(db)
+    this.sessions = {
+      db,
+      entries: this.entries,
+      days: settings.sessionDays,
+      onEnd: (id) => this.bus.publish(SESSION_ENDED, id),
+    }
+    this.signer = new Signer(() => settings.secret || secretFromFile(join(varDir, 'secret')))
+    this.sockets = new Sockets(new Hub(this.bus, this.signer), settings.heartbeatSeconds * 1000)
+    const from = mail.from || { name, address: `no-reply@${origin ? new URL(origin).hostname : 'localhost'}` }
+    this.mailer = new Mailer({ url: mail.url, from, folder: join(varDir, 'outbox') }, log)
+    this.uploadFolder = join(varDir, 'uploads')
     this.addChore('sweep the CAS', () => this.cas.store.sweep())
     this.addChore('sweep expired sessions', () => this.entries.sweep())
+    this.addChore('sweep old events', () => events.sweep())
     this.addChore('sweep abandoned uploads', () => sweepUploads(this.uploadFolder))
   }
 
@@ -62,9 +78,8 @@ export class Services {
   }
 
   async runChores(): Promise<void> {
-    for (const [description, chore] of this.#chores) {
+    for (const [description, chore] of this.#chores)
       await chore().catch((err) => this.log.warn({ err }, `Could not ${description}`))
-    }
   }
 
   /** Work that outlasts its request, which `close` waits for. */
@@ -77,7 +92,9 @@ export class Services {
 
   async close(): Promise<void> {
     clearInterval(this.#timer)
+    this.sockets.close()
     while (this.#working.size > 0) await Promise.all(this.#working)
+    await Promise.all([this.bus.close(), this.cas.store.close?.()])
     await this.db.close()
   }
 }

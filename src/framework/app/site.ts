@@ -33,8 +33,15 @@ export const ROLES = {
   layout: /^src\/layouts\/default\.[jt]sx?$/,
   page: /^src\/pages\/(.+)\.[jt]sx$/,
   currentUser: /^src\/current-user\.[jt]sx?$/,
+  mailLayout: /^src\/layouts\/mail\.[jt]sx$/,
+  bootstrap: /^src\/bootstrap\.[jt]sx?$/,
+  upgrade: /^src\/upgrade\.[jt]sx?$/,
+  connection: /^src\/connection\.[jt]sx?$/,
+  model: /^src\/models\/.+\.[jt]sx?$/,
+  notification: /^src\/mail\/.+\.[jt]sx?$/,
   action: /^src\/actions\/.+\.[jt]sx?$/,
-  region: /^src\/regions\/((?:[^_/][^/]*\/)*[^_/][^/]*)\.[jt]sx$/,
+  // One underscore marks a helper. Two start the paths of plugins' regions, which an app may replace.
+  region: /^src\/regions\/((?:(?:__)?[^_/][^/]*\/)*[^_/][^/]*)\.[jt]sx$/,
   island: /^src\/islands\/(?:[^_/][^/]*\/)*[^_/][^/]*\.[jt]sx$/,
   script: /^src\/scripts\/(.+)\.[jt]sx?$/,
 }

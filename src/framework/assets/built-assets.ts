@@ -28,9 +28,13 @@ export class BuiltAssets {
 
   /** Repeated while the build runs, so that its files expire counting from when it was replaced. */
   async publish(): Promise<void> {
+    const failures: Error[] = []
     for (const [name, asset] of this.#current) {
-      await this.cas.publish(DOMAIN, name, await asset.read(), { contentType: asset.type, expiresIn: this.keepSeconds })
+      await this.cas
+        .publish(DOMAIN, name, await asset.read(), { contentType: asset.type, expiresIn: this.keepSeconds })
+        .catch((cause) => failures.push(new Error(`${name}: ${cause.message}`, { cause })))
     }
+    if (failures.length > 0) throw new AggregateError(failures, failures.map(({ message }) => message).join(' '))
   }
 
   async find(name: string): Promise<Asset | undefined> {

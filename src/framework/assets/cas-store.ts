@@ -17,6 +17,7 @@ export interface CasStore {
   setKey(domain: string, name: string, entry: Expiring<string>): Promise<void>
   /** Frees the space of expired entries. */
   sweep(): Promise<void>
+  close?(): Promise<void>
 }
 
 export function unlessExpired<T>(entry: Expiring<T> | undefined): Expiring<T> | undefined {

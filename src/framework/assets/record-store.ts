@@ -8,6 +8,7 @@ export interface RecordBackend {
   read(id: string): Promise<Buffer | undefined>
   write(id: string, record: Buffer, expires: number): Promise<void>
   sweep(): Promise<void>
+  close?(): Promise<void>
 }
 
 export function sha256(content: string | Uint8Array): string {
@@ -47,6 +48,10 @@ export class RecordStore implements CasStore {
 
   sweep(): Promise<void> {
     return this.backend.sweep()
+  }
+
+  async close(): Promise<void> {
+    await this.backend.close?.()
   }
 
   async #read(id: string): Promise<Expiring<CasBlob> | undefined> {

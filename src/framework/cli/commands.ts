@@ -13,7 +13,11 @@ export const COMMANDS: Record<string, Command> = {
     load: () => import('./dev.js'),
   },
   build: { summary: 'Build the app into dist/', flags: {}, load: () => import('./build.js') },
-  start: { summary: 'Serve the built app', flags: ADDRESS, load: () => import('./start.js') },
+  start: {
+    summary: 'Serve the built app',
+    flags: { ...ADDRESS, workers: { value: 'N', help: 'Run N processes on the one port, to use N cores' } },
+    load: () => import('./start.js'),
+  },
   routes: {
     summary: 'List the pages and rules, or those that match one path',
     operands: ['[PATH]'],
@@ -22,5 +26,34 @@ export const COMMANDS: Record<string, Command> = {
       https: { help: 'Match PATH as an HTTPS request' },
     },
     load: () => import('./routes.js'),
+  },
+  schema: {
+    summary: 'Say how the database differs from the models, or bring it to them',
+    flags: {
+      setup: { help: 'Make the changes, in one transaction' },
+      print: { help: 'Show the SQL, and change nothing' },
+    },
+    load: () => import('./schema.js'),
+  },
+  run: {
+    summary: 'Run a script with the app’s models and bus',
+    operands: ['FILE'],
+    flags: {},
+    load: () => import('./run.js'),
+  },
+  user: {
+    summary: 'Make an account an admin, creating it if need be',
+    operands: ['EMAIL'],
+    flags: {
+      name: { value: 'NAME', help: 'The account’s name' },
+      'reset-password': { help: 'Give an existing account a new random password' },
+    },
+    load: () => import('./user.js'),
+  },
+  adopt: {
+    summary: 'Copy a stock page or layout into the app to edit',
+    operands: ['[NAME]'],
+    flags: {},
+    load: () => import('./adopt.js'),
   },
 }

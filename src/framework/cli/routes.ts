@@ -5,8 +5,8 @@ import { STAGES, type Stage } from '../dispatcher/stages.js'
 import { UsageError } from '../http/errors.js'
 import { decodePath, splitTarget } from '../http/path.js'
 import { hasUrl } from '../view/page-index.js'
-import { openFromSource } from '../vite/headless.js'
 import type { Flags } from './command.js'
+import { withApp } from './open-app.js'
 import { columns } from './print.js'
 
 function section(heading: string, rows: string[][]): string {
@@ -48,9 +48,9 @@ function readPath(typed: string): string {
 
 export default async function routes(flags: Flags, [typed]: string[]): Promise<void> {
   const path = typed === undefined ? undefined : readPath(typed)
-  const { live, close } = await openFromSource('.')
-  const { app } = await live.load()
+
   const request = { method: String(flags.method ?? 'GET').toUpperCase(), secure: flags.https === true }
-  console.log((path === undefined ? describeAll(app) : describePath(app, request, path)).join('\n\n'))
-  await close()
+  await withApp(false, (app) =>
+    console.log((path === undefined ? describeAll(app) : describePath(app, request, path)).join('\n\n')),
+  )
 }

@@ -48,3 +48,21 @@ export type ValidateReply = Record<string, { kind: 'error' | 'warning' | 'note';
 export type CompleteReply = Array<{ value: string; label: string }>
 
 export type Mode = 'Replace' | 'Top' | 'Bottom' | 'Before' | 'After' | 'Delete'
+
+/** Where a pushed fragment goes. */
+export interface Placement {
+  region?: string
+  element?: string
+  mode?: Mode
+  effect?: string
+}
+
+export type ClientMessage =
+  /** All that the page now subscribes to. */
+  { type: 'watch'; url: string; tokens: string[] } | { type: 'send'; url: string; data: unknown }
+
+export type ServerMessage =
+  | { type: 'beat'; everyMs: number }
+  | { type: 'event'; topic: string; data: unknown }
+  | { type: 'refused'; token: string }
+  | ({ type: 'update'; url?: string } & Placement & Partial<Fragments>)

@@ -91,9 +91,13 @@ export class Database implements Db {
     return this.#current() ? this.#ambient.run(undefined, work) : work()
   }
 
-  async afterCommit(work: () => unknown): Promise<void> {
+  afterCommit(work: () => unknown): Promise<void> {
+    return this.oncePerCommit(Symbol(), work)
+  }
+
+  async oncePerCommit(key: unknown, work: () => unknown): Promise<void> {
     const transaction = this.#current()
-    if (transaction) transaction.afterCommit.push(work)
+    if (transaction) transaction.afterCommit.set(key, work)
     else await work()
   }
 
@@ -122,8 +126,10 @@ export class Database implements Db {
       if (--this.#openTransactions === 0) this.#ambient.disable()
     }
     await transaction.end('commit')
-    if (transaction.parent) transaction.parent.afterCommit.push(...transaction.afterCommit)
-    else for (const later of transaction.afterCommit) await (async () => later())().catch(this.report)
+    for (const [key, later] of transaction.afterCommit) {
+      if (transaction.parent) transaction.parent.afterCommit.set(key, later)
+      else await (async () => later())().catch(this.report)
+    }
     return result
   }
 

@@ -8,7 +8,8 @@ import { Mutex } from './mutex.js'
 export class Transaction {
   /** Keeps statements and nested transactions from overlapping. */
   readonly turn = new Mutex()
-  readonly afterCommit: Array<() => unknown> = []
+  /** By key, so that the same work asked for twice is done once. */
+  readonly afterCommit = new Map<unknown, () => unknown>()
   ended = false
   #connection: Promise<Connection> | undefined
 

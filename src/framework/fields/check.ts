@@ -50,7 +50,7 @@ export async function issuesOf(schema: StandardSchemaV1, value: unknown): Promis
 
 async function problemWith(field: Field, value: unknown, reading: Reading): Promise<string | undefined> {
   const { required, validate } = field.options
-  if (isBlank(value)) return required ? demand(field) : undefined
+  if (isBlank(value)) return required && !(value === undefined && field.options.mayBeAbsent) ? demand(field) : undefined
   for (const item of [value].flat()) {
     const problem = field.codec.bound?.(item, reading)
     if (problem) return problem
@@ -108,10 +108,13 @@ export async function checkFields(
 /** Values that were refused. In an action, the messages appear at the form's fields. */
 export class ValidationError extends Error {
   override name = 'ValidationError'
-  readonly status = 422
+
   readonly expose = true
 
-  constructor(readonly fieldErrors: Messages) {
+  constructor(
+    readonly fieldErrors: Messages,
+    readonly status = 422,
+  ) {
     super(
       Object.entries(fieldErrors)
         .map(([name, message]) => `${name}: ${message}`)

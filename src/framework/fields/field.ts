@@ -64,7 +64,12 @@ export interface Codec<T> {
   write(value: T, conventions: Conventions): string
   /** Returns a message if the value is out of bounds. */
   bound?(value: T, conventions: Conventions): string | undefined
+  /** Gives nothing if there are too many to list. */
   choices?(scope: FieldScope): Promise<Choice[] | undefined>
+  /** A fuller text for a value, shown where there is no list to choose from. */
+  spellOut?(text: string, scope: FieldScope): Promise<string>
+  /** Used in its place by a model. */
+  forColumn?: Codec<T>
 }
 
 export type Kind =
@@ -92,6 +97,10 @@ export interface AnyOptions extends FieldOptions<unknown> {
   min?: unknown
   max?: unknown
   accept?: readonly string[]
+  /** What a form shows at first, where the default is not the form's to apply. */
+  initial?: unknown
+  /** `required` then refuses only a blank, as when editing some of a record's columns. */
+  mayBeAbsent?: boolean
 }
 
 /** A typed value in a form, a region or a model. `Options` keeps what was declared, for inference. */
@@ -104,11 +113,6 @@ export class Field<Value = unknown, Options = unknown> {
     readonly options: AnyOptions,
     readonly codec: Codec<unknown>,
   ) {}
-
-  /** A copy with some options changed. */
-  with(changes: AnyOptions): Field {
-    return new Field(this.kind, { ...this.options, ...changes }, this.codec)
-  }
 
   /** The value as it stands in a form: one text, or several for a field that takes many. */
   write(value: unknown, conventions: Conventions): string[] {

@@ -5,42 +5,44 @@ import { type Bounds, numberCodec } from './numbers.js'
 import { type LengthBounds, TEXT_CODECS } from './text.js'
 import { type Upload, type UploadBounds, uploadCodec } from './upload.js'
 
-/** The options that change a field's type. Each is inferred on its own, so that callbacks keep their parameter types. */
-export interface Declared<Required, Default, Private> {
+export type AllOptions<T, Extra> = FieldOptions<T> & Extra & { private?: boolean }
+
+/**
+ * The parts of a field's options that change its type: which keys were given, `required` and `private`.
+ * Inferring the whole object instead would leave its callbacks without parameter types.
+ */
+export type Declared<Keys extends PropertyKey, Required, Private> = { [Key in Keys]?: unknown } & {
   required?: Required
-  default?: Default
   private?: Private
 }
-export type Summary<Required, Default, Private> = { required: Required; private: Private } & ([Default] extends [never]
-  ? unknown
-  : { default: true })
-export type DefaultOf<T> = FieldOptions<T>['default']
-export type OptionsFor<T, Extra> = Omit<FieldOptions<T>, 'default' | 'required' | 'private'> & Extra
+export type Summary<Keys, Required, Private> = NoInfer<
+  { required: Required; private: Private } & ('default' extends Keys ? { default: true } : unknown)
+>
 
-type Maker<T, Extra = unknown> = <
+type Maker<T, Extra = unknown, Hidden extends boolean = false> = <
+  Keys extends keyof AllOptions<T, Extra> = never,
   Required extends boolean = false,
-  Default extends DefaultOf<T> = never,
-  Private extends boolean = false,
+  Private extends boolean = Hidden,
 >(
-  options?: OptionsFor<T, Extra> & Declared<Required, Default, Private> & { default?: DefaultOf<T> },
-) => Field<T, Summary<NoInfer<Required>, NoInfer<Default>, NoInfer<Private>>>
+  options?: AllOptions<T, Extra> & Declared<Keys, Required, Private>,
+) => Field<T, Summary<Keys, Required, Private>>
 
-type OneOrMany<T, Many> = Many extends true ? T[] : T
+type OneOrMany<T, Many> = NoInfer<Many extends true ? T[] : T>
 
 type ChoiceMaker = <
   const T extends string | number,
+  Keys extends keyof AllOptions<unknown, { options: unknown; multiple: unknown }> = never,
   Many extends boolean = false,
   Required extends boolean = false,
-  Default = never,
   Private extends boolean = false,
 >(
-  options: OptionsFor<NoInfer<OneOrMany<T, Many>>, { options: ChoiceSource<T>; multiple?: Many }> &
-    Declared<Required, Default, Private> & { default?: DefaultOf<NoInfer<OneOrMany<T, Many>>> },
-) => Field<NoInfer<OneOrMany<T, Many>>, Summary<NoInfer<Required>, NoInfer<Default>, NoInfer<Private>>>
+  options: AllOptions<OneOrMany<T, Many>, { options: ChoiceSource<T>; multiple?: Many }> &
+    Declared<Keys, Required, Private>,
+) => Field<OneOrMany<T, Many>, Summary<Keys, Required, Private>>
 
 type FileMaker = <Many extends boolean = false, Required extends boolean = false>(
-  options?: OptionsFor<NoInfer<OneOrMany<Upload, Many>>, UploadBounds & { multiple?: Many; required?: Required }>,
-) => Field<NoInfer<OneOrMany<Upload, Many>>, { required: NoInfer<Required> }>
+  options?: FieldOptions<OneOrMany<Upload, Many>> & UploadBounds & { multiple?: Many; required?: Required },
+) => Field<OneOrMany<Upload, Many>, { required: NoInfer<Required> }>
 
 export interface FieldKinds {
   /** One line of text. */
@@ -50,7 +52,7 @@ export interface FieldKinds {
   /** An http or https address. */
   url: Maker<string, LengthBounds>
   /** Never shown again, and never stored with an interrupted request. */
-  password: Maker<string, LengthBounds>
+  password: Maker<string, LengthBounds, true>
   /** Visitors can change it. For a value that they must not, use the form's `bind`. */
   hidden: Maker<string, LengthBounds>
   integer: Maker<number, Bounds<number>>

@@ -1,14 +1,24 @@
+import { closest } from 'fastest-levenshtein'
 import { Field, type Fields } from './field.js'
 
-/** Field names travel in forms and URLs, and become keys of plain objects. */
+const OPTIONS =
+  `label hint placeholder autofill required default canonicalize validate autocomplete widget minLength maxLength
+  min max options multiple accept maxBytes unique immutable protected private index onDelete`.split(/\s+/)
+const SET_BY_THE_FRAMEWORK = ['model', 'isColumn', 'initial', 'mayBeAbsent']
+
+function problemWith(name: string, field: unknown): string | undefined {
+  // Field names travel in forms and URLs, and become keys of plain objects.
+  if (!/^[A-Za-z]\w*$/.test(name) || name in Object.prototype) return 'needs another name, of letters, digits and _.'
+  if (!(field instanceof Field)) return 'is no field. Write it like field.text().'
+  const unknown = Object.keys(field.options).find(
+    (key) => !OPTIONS.includes(key) && !SET_BY_THE_FRAMEWORK.includes(key),
+  )
+  return unknown && `has no option "${unknown}". Did you mean ${closest(unknown, OPTIONS)}?`
+}
+
 export function checkFieldNames(fields: Fields, owner: string): void {
   for (const [name, field] of Object.entries(fields)) {
-    const isUsable = /^[A-Za-z]\w*$/.test(name) && !(name in Object.prototype)
-    const problem = !isUsable
-      ? 'needs another name, of letters, digits and _'
-      : field instanceof Field
-        ? ''
-        : 'is no field. Write it like field.text()'
-    if (problem) throw Object.assign(new Error(`${owner}: "${name}" ${problem}.`), { name: 'UsageError' })
+    const problem = problemWith(name, field)
+    if (problem) throw Object.assign(new Error(`${owner}: "${name}" ${problem}`), { name: 'UsageError' })
   }
 }

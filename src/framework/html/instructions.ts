@@ -32,3 +32,11 @@ export class Isolated {
     readonly children: ComponentChildren,
   ) {}
 }
+
+/** Renders `children` inside a call to `around`, whose async context then follows all their promises. */
+export class Within {
+  constructor(
+    readonly around: (render: () => void) => void,
+    readonly children: ComponentChildren,
+  ) {}
+}

@@ -11,7 +11,7 @@ import {
 } from './components.js'
 import { childrenAreSvg, VOID_ELEMENTS } from './elements.js'
 import { escapeHtml, RawHtml } from './escape.js'
-import { Boundary, Captured, Deferred, Isolated } from './instructions.js'
+import { Boundary, Captured, Deferred, Isolated, Within } from './instructions.js'
 import { Job, type Rendered } from './job.js'
 import { Mark, Output } from './output.js'
 import { type Step, TemplateNode } from './template.js'
@@ -170,6 +170,8 @@ function renderInstruction(node: object, scope: Scope, out: Output): void {
     renderNode(node.children, scope, node.mark.content)
   } else if (node instanceof Isolated) {
     renderNode(node.children, { ...scope, idRoot: createIdRoot(node.idPrefix) }, out)
+  } else if (node instanceof Within) {
+    node.around(() => renderNode(node.children, scope, out))
   } else if (node instanceof Boundary) {
     renderGuarded(node.children, scope, out, (error, place) => renderNode(node.fallback(error), scope, place))
   } else if (isThenable(node)) {

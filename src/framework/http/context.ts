@@ -50,6 +50,8 @@ export interface Context {
 
   /** The URL of a path in this app: adds the base path and the query. */
   url(path: string, query?: Query): string
+  /** The same with the configured origin, for mail and feeds. The Host header is never used. */
+  fullUrl(path: string, query?: Query): string
 
   /** Redirects to a path in this app or to a full URL. The status is 302 after GET and HEAD, else 303. */
   redirect(to: string, status?: 301 | 302 | 303 | 307 | 308): never

@@ -1,9 +1,10 @@
 import { type ComponentChildren, h } from 'preact'
 import { useContext } from 'preact/hooks'
+import { trackReads } from '../bus/reads.js'
 import { checkFields, defaultOf } from '../fields/check.js'
 import { NEUTRAL } from '../fields/field.js'
 import { raw } from '../html/escape.js'
-import { Boundary, Deferred } from '../html/instructions.js'
+import { Boundary, Deferred, Within } from '../html/instructions.js'
 import { startTag } from '../html/start-tag.js'
 import { HALT, type InnerContext } from '../http/context.js'
 import { HttpError, refusalIn, UsageError } from '../http/errors.js'
@@ -13,6 +14,7 @@ import { Phase } from '../view/phases.js'
 import { belongsTo, EnclosingRegion } from '../view/region-scope.js'
 import { CurrentRequest, useInnerCtx } from '../view/use-ctx.js'
 import { REMOVED, SHOWN } from './request-regions.js'
+import { Subscriptions } from './subscriptions.js'
 import type { Mount, Placing, Props, RegionDefinition, Showing } from './types.js'
 
 /** Wraps the framework's own content so that it is valid inside a table or a list. */
@@ -61,6 +63,7 @@ function renderFailure(ctx: InnerContext, { name, tag }: Mount, error: unknown):
   if (error === HALT) throw error
   const refusal = refusalIn(error)
   if (!refusal) ctx.log.error({ err: error }, `The region ${name} failed`)
+  ctx.regions.hasFailure ||= !refusal
   const text = refusal?.message ?? (ctx.isDev ? String(error) : 'This part of the page could not be shown.')
   return inside(
     tag,
@@ -78,18 +81,25 @@ interface Rendering {
   event?: unknown
 }
 
-function renderContent(ctx: InnerContext, mount: Mount, showing: Showing, event: unknown): ComponentChildren {
+function renderContent(
+  ctx: InnerContext,
+  mount: Mount,
+  showing: Showing,
+  subs: Subscriptions,
+  event: unknown,
+): ComponentChildren {
   const definition = ctx.regions.find(showing.path)
-  const own = regionContext(ctx, {})
+  const own = regionContext(ctx, { subs })
   const Content = definition.render
   const content = readInput(ctx, mount.name, definition, showing.props).then((input) =>
-    h(Content, { ...input, ctx: own, event }),
+    h(Content, { ...input, ctx: own, name: mount.name, event }),
   )
+  const tracked = definition.isLive ? new Within((render) => trackReads(subs.refresh, render), content) : content
   return [
     new Need('styles', `region:${showing.path}`),
     new Boundary(
       <CurrentRequest value={own}>
-        <EnclosingRegion value={mount.name}>{content}</EnclosingRegion>
+        <EnclosingRegion value={mount.name}>{tracked}</EnclosingRegion>
       </CurrentRequest>,
       (error) => renderFailure(ctx, mount, error),
     ),
@@ -106,15 +116,14 @@ export function renderMount(
   const showing = ctx.regions.showingAt(mount)
   ctx.regions.mounted.set(name, { mount, showing })
   if (ctx.query.get(name) === REMOVED) return null
-  const content = placeholder ?? renderContent(ctx, mount, showing, event)
+  const subs = new Subscriptions(ctx.regions, name)
+  const content = placeholder ?? renderContent(ctx, mount, showing, subs, event)
   if (contentOnly) return content
-  const opening = (): ComponentChildren =>
-    startTag(tag, {
-      id: `region-${name}`,
-      class: mount.class,
-      'data-region': ctx.regions.sign('region', mount),
-      'data-lazy': placeholder && '',
-    })
+  const opening = (): ComponentChildren => {
+    const { token, isLive } = ctx.regions.tokenFor(mount, subs) ?? {}
+    const marks = { 'data-region': token, 'data-live': isLive ? '' : undefined, 'data-lazy': placeholder && '' }
+    return startTag(tag, { id: `region-${name}`, class: mount.class, ...marks })
+  }
   return [RUNTIME, new Deferred(Phase.content, opening), content, raw(`</${tag}>`)]
 }
 

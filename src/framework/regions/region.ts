@@ -34,6 +34,9 @@ export function region<P extends Fields = None, S extends Fields = None>(
     ctx: Context
     props: Values<P>
     state: Values<S>
+    /** Its qualified name. */
+    name: string
+    /** The event that caused this rendering, if one did. */
     event?: { topic: string; data: unknown }
   }) => ComponentChildren,
 ): Region<P> {

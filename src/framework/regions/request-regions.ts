@@ -2,11 +2,13 @@ import { createHash } from 'node:crypto'
 import type { InnerContext } from '../http/context.js'
 import { checkKeys, suggest, UsageError } from '../http/errors.js'
 import { withoutFinalSlash } from '../http/path.js'
+import { type SignedSubs, Subscriptions } from './subscriptions.js'
 import type { Grant, Mount, Props, RegionDefinition, Showing } from './types.js'
 
 declare module '../http/context.js' {
   interface InnerContext {
     readonly regions: RequestRegions
+    acceptSockets(): void
   }
 }
 
@@ -26,6 +28,13 @@ function nameFor({ path, props }: Showing): string {
 /** The regions in one request, and the tokens that let a browser ask for them again. */
 export class RequestRegions {
   readonly mounted = new Map<string, { mount: Mount; showing: Showing }>()
+
+  /** Regions of the page that a token names, but that this request does not render. */
+  readonly #elsewhere = new Map<string, Mount>()
+  /** Whether a region has crashed. */
+  hasFailure = false
+  /** The page's own, outside any region. */
+  readonly subs: Subscriptions = new Subscriptions(this)
 
   constructor(
     private readonly ctx: InnerContext,
@@ -84,10 +93,23 @@ export class RequestRegions {
     return signer.sign(purpose, { ...data, ...grant })
   }
 
+  /** Signs a region's token, or with no mount the page's own, and readies the socket if it subscribes to anything. */
+  tokenFor(mount: Mount | undefined, subscriptions: Subscriptions): { token: string; isLive: boolean } | undefined {
+    const subs = subscriptions.signable()
+    if (subs) this.ctx.acceptSockets()
+    return (mount || subs) && { token: this.sign('region', { ...mount, subs }), isLive: subs !== undefined }
+  }
+
   /** A token counts on the page that it came from, and for the user who got it. A visitor's counts for anyone. */
   verify<T>(purpose: 'region' | 'swap', token: unknown): (T & Grant) | undefined {
-    const data = this.ctx.signer.verify<T & Grant>(purpose, token)
-    return data?.page === withoutFinalSlash(this.ctx.requestedPath) ? data : undefined
+    const data = this.ctx.signer.verify<T & Grant & { subs?: SignedSubs }>(purpose, token)
+    if (data?.page !== withoutFinalSlash(this.ctx.requestedPath)) return undefined
+    for (const { mount } of data.subs?.updates ?? []) if (mount) this.#elsewhere.set(mount.name, mount)
+    return data
+  }
+
+  mountNamed(name: string): Mount | undefined {
+    return this.mounted.get(name)?.mount ?? this.#elsewhere.get(name)
   }
 
   isForThisUser({ user }: Grant): boolean {

@@ -9,7 +9,7 @@ export interface RegionDefinition {
   state: Fields
   isPublic: boolean
   isLive: boolean
-  render(input: { ctx: Context; props: Props; state: Props; event?: unknown }): ComponentChildren
+  render(input: { ctx: Context; props: Props; state: Props; name: string; event?: unknown }): ComponentChildren
   place: string
   /** Set when the app loads. */
   path?: string

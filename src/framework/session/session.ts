@@ -37,6 +37,9 @@ export interface SessionStore {
   onEnd(id: string): Promise<void>
 }
 
+/** The bus topic that hears the id of a session which has ended or been renewed. */
+export const SESSION_ENDED = 'jifty:session-ended'
+
 const COOKIE = 'jifty_session'
 const DAY_MS = 86_400_000
 /** The entry that says that a session exists, and for how many days it may idle. */

@@ -3,10 +3,14 @@ import { createServer } from 'node:http'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import type { Config } from '../app/config.js'
+import type { AppHandle } from '../app/handle.js'
+import type { Mail } from '../mail/compose.js'
 import { openFromSource } from '../vite/headless.js'
 import { fetchFrom } from './in-memory-fetch.js'
 
-export interface TestApp {
+export interface TestApp extends AppHandle {
+  /** The mail that the app has sent, newest first. */
+  outbox(): Promise<Mail[]>
   /** Like `fetch`, for a path of the app. Cookies are kept. Redirects are returned, not followed. */
   request(path: string, init?: RequestInit): Promise<Response>
   /** Stops the app and removes its data. */
@@ -20,13 +24,24 @@ interface TestOptions {
   config?: Config
 }
 
+/** A test must not reach the stores or the mail server that the environment names. */
+const ISOLATED: Config = {
+  database: '',
+  stores: { cas: 'memory', bus: 'database' },
+  mail: { url: '' },
+  logLevel: 'error',
+}
+
 /** Opens an app from its source, with no build, no port and an empty data folder of its own. */
 export async function testApp({ root = '.', config }: TestOptions = {}): Promise<TestApp> {
   const varDir = await mkdtemp(join(tmpdir(), 'jifty-test-'))
-  const { live, close } = await openFromSource(root, { varDir, database: '', logLevel: 'error', ...config })
+  const { live, close } = await openFromSource(root, { overrides: { varDir, ...ISOLATED, ...config } })
+  const { app } = await live.load()
   const server = createServer((req, res) => live.handle(req, res))
   const cookies = new Map<string, string>()
   return {
+    ...app.handle,
+    outbox: () => app.services.mailer.outbox(),
     async request(path, init) {
       const headers = new Headers(init?.headers)
       if (cookies.size > 0 && !headers.has('cookie')) headers.set('cookie', [...cookies.values()].join('; '))

@@ -14,7 +14,7 @@ function pathOf(name: string): string {
 }
 
 export function hasUrl(path: string): boolean {
-  return !path.includes('/_') && !path.includes('/.')
+  return !/\/(?!__jifty\/)[_.]/.test(path)
 }
 
 /** Every page by its path. */

@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { createServer, type InlineConfig } from 'vite'
-import type { Config } from '../app/config.js'
+
 import { UsageError } from '../http/errors.js'
 import { jifty } from './index.js'
-import { LiveApp } from './live-app.js'
+import { LiveApp, type LiveOptions } from './live-app.js'
 
 /** Vite's options for the app in a folder. An app with no Vite config gets the plugin anyway. */
 export function viteOptions(folder: string): InlineConfig {
@@ -21,14 +21,14 @@ export interface SourceApp {
 }
 
 /** Opens an app from its source, with no port and no file watcher. */
-export async function openFromSource(root: string, overrides?: Config): Promise<SourceApp> {
+export async function openFromSource(root: string, options?: LiveOptions): Promise<SourceApp> {
   const server = await createServer({
     ...viteOptions(root),
     logLevel: 'error',
     server: { middlewareMode: true, ws: false, watch: null },
     optimizeDeps: { noDiscovery: true },
   })
-  const live = new LiveApp(server, overrides)
+  const live = new LiveApp(server, options)
   const close = async (): Promise<void> => {
     await live.close()
     await server.close()

@@ -1,4 +1,4 @@
-import type { IncomingMessage, ServerResponse } from 'node:http'
+import type { IncomingMessage, Server, ServerResponse } from 'node:http'
 import type { Express } from 'express'
 import type { ViteDevServer } from 'vite'
 import type { ModuleRunner } from 'vite/module-runner'
@@ -8,6 +8,12 @@ import { createExpressApp } from '../app/express-app.js'
 import { Services } from '../app/services.js'
 import { type AppModules, fileFor, ROLES, type Site } from '../app/site.js'
 import { createDevSite, createRunner } from './dev-site.js'
+
+export interface LiveOptions {
+  overrides?: Config
+  /** How to ready the database: as `jifty dev` does, as `jifty start` does, or not at all. */
+  start?: 'development' | 'production' | false
+}
 
 interface Loaded {
   app: App
@@ -25,7 +31,7 @@ export class LiveApp {
 
   constructor(
     private readonly server: ViteDevServer,
-    private readonly overrides?: Config,
+    private readonly options: LiveOptions = {},
   ) {
     this.#runner = createRunner(server)
   }
@@ -79,9 +85,20 @@ export class LiveApp {
     const config = modules.get(fileFor(site, ROLES.config) ?? '')
     const kept =
       previous && previous.modules.get(previous.app.files.config ?? '') === config ? previous.app.services : undefined
-    const services = kept ?? new Services(settingsOf(site, modules, this.overrides), true)
-    const app = new App(site, modules, services)
+    const services = kept ?? new Services(settingsOf(site, modules, this.options.overrides), true)
+    const { start = 'development' } = this.options
+    let app: App
+    try {
+      app = new App(site, modules, services)
+      if (start) await app.start(start === 'development')
+    } catch (error) {
+      if (!kept) await services.close()
+      // The models are now tied to the app that failed, so the next load must make a new one.
+      this.#site = undefined
+      throw error
+    }
     this.#loaded = { app, modules, handler: createExpressApp(app) }
+    services.sockets.attach((this.server.httpServer as Server | null) ?? undefined, services.settings.base)
     if (!kept) await previous?.app.services.close()
     return this.#loaded
   }
@@ -93,7 +110,7 @@ export class LiveApp {
       (req, _res, next) => next(req.path.startsWith('/__jifty/') ? undefined : error),
     ]
     const services = new Services(
-      resolveSettings(site.root, { base: this.base, middleware }, { logLevel: this.overrides?.logLevel }),
+      resolveSettings(site.root, { base: this.base, middleware }, { logLevel: this.options.overrides?.logLevel }),
       true,
     )
     void services.close()

@@ -1,33 +1,34 @@
-import { Fill, HeadMeta, type PageProps, Title } from 'jifty-ts'
+import { Fill, HeadMeta, Link, type PageProps, Title } from 'jifty-ts'
+import { Comments } from 'jifty-ts/plugins/comments'
 import type { ComponentChildren } from 'preact'
-import { Day } from '../../components/day'
 import ReadingTime from '../../islands/reading-time'
 import ArticleLayout from '../../layouts/article'
-import { type Post, posts } from '../../posts'
+import { Post, type PostRecord } from '../../models/post'
+import PostBody from '../../regions/post-body'
 
 export const meta = { layout: ArticleLayout }
 
-export default function PostPage({ ctx, post }: PageProps & { post: Post }): ComponentChildren {
-  const paragraphs = post.body.split('\n\n')
+export default async function PostPage({ ctx, post }: PageProps & { post: PostRecord }): Promise<ComponentChildren> {
+  const others = await Post.as(ctx.user)
+    .latest()
+    .where({ id: { not: post.id } })
+    .limit(4)
+    .all()
   return (
     <>
       <Title>{post.title}</Title>
-      <HeadMeta name="description" content={paragraphs[0] ?? ''} />
-      <Day date={post.publishedOn} />
-      {paragraphs.map((text) => (
-        <p>{text}</p>
-      ))}
+      <HeadMeta name="description" content={post.body.split('\n')[0] ?? ''} />
+      <PostBody id={post.id} />
+      <Comments subject={Post.forCommenting(post)} />
       <Fill slot="sidebar">
         <ReadingTime words={post.body.split(/\s+/).length} />
         <h2>More posts</h2>
         <ul>
-          {posts
-            .filter(({ id }) => id !== post.id)
-            .map(({ id, title }) => (
-              <li>
-                <a href={ctx.url(`/blog/${id}`)}>{title}</a>
-              </li>
-            ))}
+          {others.map(({ id, title }) => (
+            <li>
+              <Link href={`/blog/${id}`}>{title}</Link>
+            </li>
+          ))}
         </ul>
       </Fill>
     </>

@@ -1,0 +1,89 @@
+import { setTimeout as delay } from 'node:timers/promises'
+import { type BusEvent, Errand } from './errand.js'
+import type { Viewer } from './viewer.js'
+
+/** What an audience needs from the hub. */
+export interface Stage {
+  /** Runs `work` when there is room. */
+  whenFree<T>(work: () => Promise<T>): Promise<T>
+  /** Lets the viewer of a new audience join others who must see the same. */
+  share(audience: Audience): void
+}
+
+const MOST_WAITING_EVENTS = 100
+/** Events that come within this time of a push go into the next one together. */
+const PAUSE_MS = 50
+const RETRY_MS = [500, 1000, 2000, 4000, 8000, 16_000]
+
+/** The viewers of one subscription who get the same render: one signed-in viewer, or any number of anonymous ones. */
+export class Audience {
+  readonly viewers = new Set<Viewer>()
+  /** Set once it is open to further viewers. */
+  key: string | undefined
+  #events: BusEvent[] = []
+  #catchesUp = false
+  #isRunning = false
+
+  constructor(
+    readonly token: string,
+    readonly url: string,
+    readonly topics: ReadonlySet<string>,
+    private readonly stage: Stage,
+  ) {}
+
+  hear(event: BusEvent): void {
+    // Past the limit the queue is given up for one fresh rendering, so that memory stays bounded.
+    if (this.#events.push(event) > MOST_WAITING_EVENTS) {
+      this.#events = [event]
+      this.#catchesUp = true
+    }
+    void this.#run()
+  }
+
+  catchUp(): void {
+    this.#catchesUp = true
+    void this.#run()
+  }
+
+  get #hasWork(): boolean {
+    return this.viewers.size > 0 && (this.#catchesUp || this.#events.length > 0)
+  }
+
+  async #run(): Promise<void> {
+    if (this.#isRunning) return
+    this.#isRunning = true
+    await new Promise(setImmediate)
+    for (let failures = 0; this.#hasWork; ) {
+      const errand = await this.stage.whenFree(() => this.#render())
+      const retryMs = errand?.hasFailed ? RETRY_MS[failures++] : undefined
+      if (retryMs === undefined) failures = 0
+      if (retryMs !== undefined) this.#catchesUp = true
+      else if (errand) this.#deliver(errand)
+      if (this.#hasWork || this.viewers.size > 0) await delay(retryMs ?? PAUSE_MS, undefined, { ref: false })
+    }
+    this.#isRunning = false
+  }
+
+  async #render(): Promise<Errand | undefined> {
+    const [viewer] = this.viewers
+    const errand = new Errand({
+      kind: 'push',
+      token: this.token,
+      events: this.#events.splice(0),
+      catchesUp: this.#catchesUp,
+    })
+    this.#catchesUp = false
+    return viewer && errand.run(viewer.caller, this.url)
+  }
+
+  #deliver({ messages, isShareable }: Errand): void {
+    const frames = (messages ?? [{ type: 'refused', token: this.token }]).map((message) =>
+      Buffer.from(JSON.stringify(message)),
+    )
+    for (const viewer of this.viewers) {
+      for (const frame of frames) viewer.send(frame)
+      if (messages === undefined) viewer.forget(this.token)
+    }
+    if (isShareable && this.key === undefined && !this.#hasWork) this.stage.share(this)
+  }
+}

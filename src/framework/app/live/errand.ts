@@ -1,0 +1,63 @@
+import { IncomingMessage, type Server, ServerResponse } from 'node:http'
+import type { ServerMessage } from '../../client/wire.js'
+
+export interface BusEvent {
+  topic: string
+  data: unknown
+}
+
+export type Task =
+  | { kind: 'open' }
+  | { kind: 'push'; token: string; events: readonly BusEvent[]; catchesUp: boolean }
+  | { kind: 'receive'; message: unknown }
+
+/** What a socket keeps of the request that opened it. */
+export interface Caller {
+  server: Server
+  socket: IncomingMessage['socket']
+  headers: IncomingMessage['headers']
+}
+
+const errands = new WeakMap<IncomingMessage, Errand>()
+const TIME_LIMIT_MS = 30_000
+
+export function errandOf(req: IncomingMessage): Errand | undefined {
+  return errands.get(req)
+}
+
+/**
+ * Work for a socket, run as a request to its page with the socket's own headers. It passes through the same
+ * middleware, rules and user resolvers as any other, so a push can never show what a visit would not.
+ */
+export class Errand {
+  /** Set only if everything let it through. */
+  messages: ServerMessage[] | undefined
+  /** Whether the viewer is anonymous and has no session. */
+  isShareable = false
+  /** Whether it failed in a way that may pass. */
+  hasFailed = false
+
+  constructor(readonly task: Task) {}
+
+  run({ server, socket, headers }: Caller, url: string): Promise<this> {
+    return new Promise((resolve) => {
+      const req = Object.assign(new IncomingMessage(socket), {
+        method: 'GET',
+        url,
+        headers: { ...headers, accept: 'application/json' },
+        complete: true,
+      })
+      req.push(null)
+      const res = new ServerResponse(req)
+      const end = (status: number): void => {
+        clearTimeout(timer)
+        this.hasFailed ||= status >= 500
+        resolve(this)
+      }
+      const timer = setTimeout(end, TIME_LIMIT_MS, 504).unref()
+      Object.assign(res, { end: () => end(res.statusCode), destroy: () => end(500) })
+      errands.set(req, this)
+      server.emit('request', req, res)
+    })
+  }
+}

@@ -1,0 +1,89 @@
+import type { IncomingMessage, Server } from 'node:http'
+import type { Duplex } from 'node:stream'
+import type { WebSocket, WebSocketServer } from 'ws'
+import { type Caller, Errand } from './errand.js'
+import type { Hub } from './hub.js'
+import { Viewer } from './viewer.js'
+
+export const SOCKET_PATH = '/__jifty/socket'
+
+const MOST_MESSAGE_BYTES = 128 * 1024
+const RESTARTING = 1012
+const ABOUT_THE_HANDSHAKE = /^(?:connection|upgrade|accept-encoding|sec-websocket-.*)$/
+
+/** Accepts pages' WebSockets on whichever HTTP server the app runs in, and keeps them alive. */
+export class Sockets {
+  readonly #attached = new Map<
+    Server,
+    { bases: Set<string>; listener: (req: IncomingMessage, socket: Duplex, head: Buffer) => void }
+  >()
+  readonly #beat: string
+  #server: Promise<WebSocketServer> | undefined
+  #timer: NodeJS.Timeout | undefined
+
+  constructor(
+    private readonly hub: Hub,
+    private readonly heartbeatMs: number,
+  ) {
+    // Scripts cannot see pings, so a page tells a dead link by missing these.
+    this.#beat = JSON.stringify({ type: 'beat', everyMs: heartbeatMs })
+  }
+
+  attach(server: Server | undefined, base: string): void {
+    if (server === undefined) return
+    const bases = this.#attached.get(server)?.bases.add(base) ?? new Set([base])
+    if (this.#attached.has(server)) return
+    const listener = (req: IncomingMessage, socket: Duplex, head: Buffer): void => {
+      const base = req.url?.endsWith(SOCKET_PATH) ? req.url.slice(0, -SOCKET_PATH.length) : undefined
+      if (base !== undefined && bases.has(base)) this.#accept(server, base, req, head).catch(() => socket.destroy())
+      else if (server.listenerCount('upgrade') === 1) socket.destroy()
+    }
+    this.#attached.set(server.on('upgrade', listener), { bases, listener })
+  }
+
+  close(): void {
+    clearInterval(this.#timer)
+    for (const [server, { listener }] of this.#attached) server.off('upgrade', listener)
+    for (const viewer of [...this.hub.viewers]) {
+      viewer.ws.close(RESTARTING)
+      setTimeout(() => viewer.ws.terminate(), 1000).unref()
+      this.hub.remove(viewer)
+    }
+  }
+
+  async #accept(server: Server, base: string, req: IncomingMessage, head: Buffer): Promise<void> {
+    const { socket } = req
+    socket.on('error', () => socket.destroy())
+    const headers = Object.fromEntries(Object.entries(req.headers).filter(([name]) => !ABOUT_THE_HANDSHAKE.test(name)))
+    const caller: Caller = { server, socket, headers }
+    const { messages } = await new Errand({ kind: 'open' }).run(caller, base + SOCKET_PATH)
+    if (messages === undefined)
+      return void socket.end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\nContent-Length: 0\r\n\r\n')
+    this.#server ??= import('ws').then(
+      ({ WebSocketServer }) =>
+        new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: MOST_MESSAGE_BYTES }),
+    )
+    ;(await this.#server).handleUpgrade(req, socket, head, (ws) => this.#welcome(ws, caller, base))
+  }
+
+  #welcome(ws: WebSocket, caller: Caller, base: string): void {
+    const viewer = new Viewer(ws, caller, base, this.hub)
+    this.hub.add(viewer)
+    this.#timer ??= setInterval(() => this.#checkPulses(), this.heartbeatMs).unref()
+    ws.on('message', (data) => viewer.hear(data))
+    ws.on('pong', () => (viewer.isAlive = true))
+    ws.on('close', () => this.hub.remove(viewer))
+    // The library closes the socket after an error, with the right code.
+    ws.on('error', () => undefined)
+    viewer.send(this.#beat)
+  }
+
+  #checkPulses(): void {
+    for (const viewer of this.hub.viewers) {
+      if (!viewer.isAlive) viewer.ws.terminate()
+      viewer.isAlive = false
+      viewer.ws.ping()
+      viewer.send(this.#beat)
+    }
+  }
+}

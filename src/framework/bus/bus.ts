@@ -1,0 +1,80 @@
+/** Carries events to every process of the app, and to scripts. */
+export interface Bus {
+  /** Sends JSON data to a topic's listeners. Inside a transaction it goes out after the commit, or never. */
+  publish(topic: string, data?: unknown): Promise<void>
+  /** Listens to a topic. Returns the function that stops listening. */
+  subscribe<T = unknown>(topic: string, listener: (data: T) => unknown): () => void
+}
+
+/** Reaches the other processes. It never hands a process its own messages. */
+export interface Transport {
+  send(message: string): Promise<void>
+  /** Resolves once listening. `onGap` is called when messages may have been missed. */
+  listen(onMessage: (message: string) => void, onGap: () => void): Promise<void>
+  /** Stops listening, if that costs anything while idle. */
+  pause(): void
+  close(): Promise<void>
+}
+
+/** Raised in this process alone, after events may have been missed. */
+export const GAP = 'jifty:gap'
+const MOST_BYTES = 2 ** 20
+
+export function checkTopic(topic: unknown): string {
+  if (typeof topic === 'string' && /^.{1,200}$/.test(topic)) return topic
+  throw new Error(`A topic must be a line of 1 to 200 characters, but this is ${JSON.stringify(topic)?.slice(0, 80)}.`)
+}
+
+export class EventBus implements Bus {
+  readonly #listeners = new Map<string, Set<(data: never) => unknown>>()
+  #listening: Promise<void> | undefined
+
+  constructor(
+    private readonly transport: Transport,
+    private readonly afterCommit: (work: () => Promise<void>) => Promise<void>,
+    private readonly report: (error: unknown) => void,
+  ) {}
+
+  publish(topic: string, data?: unknown): Promise<void> {
+    const message = JSON.stringify([checkTopic(topic), data ?? null])
+    if (Buffer.byteLength(message) > MOST_BYTES)
+      throw new Error(`The event for ${topic} is over 1 MB. Send an id, and let listeners load the rest.`)
+    return this.afterCommit(async () => {
+      this.#deliver(message)
+      // The write that caused the event has been committed, so this failure must not fail its request.
+      await this.transport.send(message).catch(this.report)
+    })
+  }
+
+  subscribe<T>(topic: string, listener: (data: T) => unknown): () => void {
+    const own = (data: T): unknown => listener(data)
+    const listeners = this.#listeners.get(checkTopic(topic)) ?? new Set()
+    this.#listeners.set(topic, listeners.add(own))
+    this.#listening ??= this.transport
+      .listen(
+        (message) => this.#deliver(message),
+        () => this.#deliver(JSON.stringify([GAP, null])),
+      )
+      .catch(this.report)
+    return () => {
+      if (listeners.delete(own) && listeners.size === 0) this.#listeners.delete(topic)
+      if (this.#listeners.size > 0) return
+      this.transport.pause()
+      this.#listening = undefined
+    }
+  }
+
+  /** Resolves once events from other processes are being heard. */
+  async ready(): Promise<void> {
+    await this.#listening
+  }
+
+  close(): Promise<void> {
+    return this.transport.close()
+  }
+
+  #deliver(message: string): void {
+    const [topic, data] = JSON.parse(message) as [string, never]
+    for (const listener of [...(this.#listeners.get(topic) ?? [])]) (async () => listener(data))().catch(this.report)
+  }
+}

@@ -1,0 +1,65 @@
+import type { Fields, Inputs } from '../fields/field.js'
+import { UsageError } from '../http/errors.js'
+import type { CurrentUser } from '../session/user.js'
+import { Collection } from './collection.js'
+import { Guard } from './guard.js'
+import { matchesHash } from './passwords.js'
+import { asId, fetchByIds, from } from './rows.js'
+import type { Table } from './table.js'
+import type { Changes, ModelRecord, Name, Right } from './types.js'
+import { Write } from './writes.js'
+
+type Id = number | string | undefined
+
+/** A model as one user may use it: all its readable records, and the writes. A refused write throws. */
+export class Access<C extends Fields, Related> extends Collection<C, ModelRecord<C>, Related> {
+  readonly #table: Table
+  readonly #user: CurrentUser
+
+  constructor(table: Table, user: CurrentUser) {
+    if (typeof user !== 'object' || user === null || 'req' in user)
+      throw new UsageError(`${table.name}.as() needs a user: ctx.user, anonymous or superuser.`)
+    super(table, user)
+    this.#table = table
+    this.#user = user
+  }
+
+  create(values: Inputs<C>): Promise<ModelRecord<C>> {
+    return new Write(this.#table, this.#user).create(values) as Promise<ModelRecord<C>>
+  }
+
+  /** Writes the columns that are given and differ. */
+  update(id: Id, changes: Changes<C>): Promise<ModelRecord<C>> {
+    return new Write(this.#table, this.#user).update(id, changes) as Promise<ModelRecord<C>>
+  }
+
+  delete(id: Id): Promise<void> {
+    return new Write(this.#table, this.#user).delete(id)
+  }
+
+  /** Asks the access rule, about a stored record by its id, or for `create` about proposed values. */
+  async can(right: Right, subject: Id | Changes<C> = {}, column?: Name<C>): Promise<boolean> {
+    const [table, guard] = [this.#table, new Guard(this.#user)]
+    const record =
+      right === 'create'
+        ? Object(subject)
+        : (await fetchByIds(table, 'id', [asId(Object(subject).id ?? subject) ?? 0]))[0]
+    if (!record || (right !== 'create' && !(await guard.allows(table, 'read', record)))) return false
+    return (
+      (await guard.allows(table, right, record)) &&
+      (column === undefined || guard.allows(table, right, record, column, record[column]))
+    )
+  }
+
+  /** Whether a password column holds this password. For superusers only. It takes as long for an id that is absent. */
+  async checkPassword(id: Id, column: Name<C>, password: string): Promise<boolean> {
+    if (this.#user.isSuperuser !== true || this.#table.column(column).kind !== 'password') {
+      throw new UsageError(`checkPassword() needs a superuser, and a field.password() column of ${this.#table.name}.`)
+    }
+    const row = await from(this.#table)
+      .select(column as string)
+      .where('id', '=', asId(id) ?? null)
+      .executeTakeFirst()
+    return matchesHash(password, row?.[column])
+  }
+}

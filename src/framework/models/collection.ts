@@ -1,0 +1,125 @@
+import type { Fields, Flat, OptionsOf } from '../fields/field.js'
+import { UsageError } from '../http/errors.js'
+import type { CurrentUser } from '../session/user.js'
+import { Query, type QuerySpec } from './query.js'
+import { loadRelation } from './relations.js'
+import { asId } from './rows.js'
+import type { Table } from './table.js'
+import type { Filter, HasMany, Name, WholeRecord } from './types.js'
+
+/** What `with` can load, by name. */
+export type Relations<C extends Fields, H> = string extends keyof C
+  ? Record<string, unknown>
+  : {
+      [K in keyof C as OptionsOf<C[K]> extends { target: unknown } ? K : never]: OptionsOf<C[K]> extends {
+        target: infer Target
+      }
+        ? Target | null
+        : never
+    } & {
+      [K in keyof H]: H[K] extends HasMany<infer Child> ? Child[] : never
+    }
+
+export interface Page<R> {
+  records: R[]
+  page: number
+  hasNext: boolean
+}
+
+interface Spec extends QuerySpec {
+  relations: readonly string[]
+}
+
+const EVERYTHING: Spec = {
+  filters: [],
+  searches: [],
+  order: [],
+  offset: 0,
+  limit: undefined,
+  includesPrivate: false,
+  relations: [],
+}
+
+function checkCount(method: string, count: number, least: number): number {
+  if (Number.isSafeInteger(count) && count >= least) return count
+  throw new UsageError(`${method}() needs a whole number of ${least} or more, not ${count}.`)
+}
+
+/** The records of a model that one user may read. Each narrowing returns a new collection. */
+export class Collection<C extends Fields, R, Related> {
+  readonly #table: Table
+  readonly #user: CurrentUser
+  readonly #spec: Spec
+
+  constructor(table: Table, user: CurrentUser, spec: Spec = EVERYTHING) {
+    this.#table = table
+    this.#user = user
+    this.#spec = spec
+  }
+
+  /** A condition whose value is `undefined` matches nothing. */
+  where(filter: Filter<C>): Collection<C, R, Related> {
+    return this.#and({ filters: [...this.#spec.filters, filter] })
+  }
+
+  /** The records that have `text`, ignoring case, in one of these columns which the user may read. */
+  search(text: string, columns: ReadonlyArray<Name<C>>): Collection<C, R, Related> {
+    return this.#and({ searches: [...this.#spec.searches, { text, columns }] })
+  }
+
+  /** Blank values come last. Ties, and a collection with no order, go by id. */
+  orderBy(column: Name<C> | 'id', direction: 'asc' | 'desc' = 'asc'): Collection<C, R, Related> {
+    if (direction !== 'asc' && direction !== 'desc')
+      throw new UsageError(`orderBy() takes 'asc' or 'desc', not "${direction}".`)
+    return this.#and({ order: [...this.#spec.order, [column, direction]] })
+  }
+
+  limit(count: number): Collection<C, R, Related> {
+    return this.#and({ limit: checkCount('limit', count, 0) })
+  }
+
+  /** Loads references and has-manys, with one query for each name. What the user may not read is null or left out. */
+  with<K extends keyof Related & string>(...names: K[]): Collection<C, Flat<Omit<R, K> & Pick<Related, K>>, Related> {
+    return this.#and({ relations: [...new Set([...this.#spec.relations, ...names])] })
+  }
+
+  /** Includes private columns, but never password hashes. For superusers only. */
+  withPrivate(): Collection<C, Flat<R & Omit<WholeRecord<C>, keyof R>>, Related> {
+    if (this.#user.isSuperuser !== true)
+      throw new UsageError(`Only a superuser can read the private columns of ${this.#table.name}.`)
+    return this.#and({ includesPrivate: true })
+  }
+
+  async all(): Promise<R[]> {
+    const query = new Query(this.#table, this.#user, this.#spec)
+    const records = await query.records()
+    for (const name of this.#spec.relations) await loadRelation(query.guard, this.#table, records, name)
+    return records as R[]
+  }
+
+  async first(): Promise<R | undefined> {
+    return (await this.limit(1).all())[0]
+  }
+
+  /** Undefined if there is no such record, or the user may not read it. */
+  async get(id: number | string | null | undefined): Promise<R | undefined> {
+    const wanted = asId(id)
+    return wanted === undefined ? undefined : this.where({ id: wanted } as Filter<C>).first()
+  }
+
+  /** Pages count from 1. */
+  async page(page: number, size = 20): Promise<Page<R>> {
+    const offset = Math.min((checkCount('page', page, 1) - 1) * checkCount('page', size, 1), Number.MAX_SAFE_INTEGER)
+    const records = await this.#and<R>({ offset, limit: size + 1 }).all()
+    return { records: records.slice(0, size), page, hasNext: records.length > size }
+  }
+
+  async count(): Promise<number> {
+    const count = await new Query(this.#table, this.#user, this.#spec).count()
+    return Math.min(count, this.#spec.limit ?? count)
+  }
+
+  #and<Next>(changes: Partial<Spec>): Collection<C, Next, Related> {
+    return new Collection(this.#table, this.#user, { ...this.#spec, ...changes })
+  }
+}

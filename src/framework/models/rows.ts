@@ -1,0 +1,49 @@
+import type { SelectQueryBuilder } from 'kysely'
+import { noteRead } from '../bus/reads.js'
+import type { AnyTables } from '../db/query-builder.js'
+import { decoderFor } from './storage.js'
+import type { Table } from './table.js'
+import type { Row } from './types.js'
+
+export type Select = SelectQueryBuilder<AnyTables, string, Record<string, unknown>>
+
+const MOST_PARAMETERS = 5000
+const decoders = new WeakMap<Table, ReturnType<typeof decoderFor>>()
+
+export function decodeRows(table: Table, rows: Array<Record<string, unknown>>): Row[] {
+  if (!decoders.has(table)) decoders.set(table, decoderFor(table))
+  return rows.map(decoders.get(table) as ReturnType<typeof decoderFor>)
+}
+
+export function from(table: Table): Select {
+  noteRead(table.name)
+  return table.home.db.kysely.selectFrom(table.tableName)
+}
+
+/** Whole records, with no access check. */
+export async function fetchRows(table: Table, query: Select): Promise<Row[]> {
+  const { sql, parameters } = query.select(table.selected).compile()
+  return decodeRows(table, (await table.home.db.execute(sql, parameters, true)).rows)
+}
+
+/** The records whose `column` is one of `ids`, in order of id. */
+export async function fetchByIds(table: Table, column: string, ids: readonly number[]): Promise<Row[]> {
+  const batches: Row[][] = []
+  for (let start = 0; start < ids.length; start += MOST_PARAMETERS) {
+    batches.push(
+      await fetchRows(
+        table,
+        from(table)
+          .where(column, 'in', ids.slice(start, start + MOST_PARAMETERS))
+          .orderBy('id'),
+      ),
+    )
+  }
+  return batches.flat()
+}
+
+/** An id as a URL or a user has it. Anything else is no record's. */
+export function asId(given: unknown): number | undefined {
+  const id = typeof given === 'string' && /^\d{1,15}$/.test(given) ? Number(given) : given
+  return Number.isSafeInteger(id) ? (id as number) : undefined
+}

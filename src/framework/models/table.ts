@@ -1,0 +1,117 @@
+import type { Bus } from '../bus/bus.js'
+import type { Database } from '../db/database.js'
+import { Field, type Fields } from '../fields/field.js'
+import { checkFieldNames } from '../fields/names.js'
+import { callSite, suggest, UsageError } from '../http/errors.js'
+import type { ModelBase } from './model.js'
+import type { HasMany, Hooks, Parts, Rules, Trigger } from './types.js'
+
+/** What a model needs from the app that has loaded it. */
+export interface ModelHome {
+  db: Database
+  bus: Bus
+  find(name: string): Table
+  model(name: string): ModelBase
+  /** Tells live regions that a model's records have changed. */
+  changed(table: Table, isDeletion: boolean): Promise<void>
+}
+
+export interface TableOptions extends Rules<Fields> {
+  table?: string
+  label?: string
+  hasMany?: Record<string, HasMany>
+}
+
+export interface Index {
+  columns: readonly string[]
+  unique: boolean
+}
+
+/** `BlogEntry` gives `blog_entries`. Existing databases depend on this rule, so it must never change. */
+function tableNameFor(model: string): string {
+  const name = model.replace(/(?<=[a-z\d])(?=[A-Z])/g, '_').toLowerCase()
+  return /[^aeiou]y$/.test(name) ? `${name.slice(0, -1)}ies` : /(?:[sxz]|[cs]h)$/.test(name) ? `${name}es` : `${name}s`
+}
+
+/** A model's declaration, with its mixins folded in. */
+export class Table {
+  readonly place: string = callSite()
+  readonly tableName: string
+  readonly columns: Fields = {}
+  /** All but the password hashes, which are never read into a record. */
+  readonly selected: string[]
+  readonly indexes: Index[]
+  readonly hooks: Array<Hooks<Fields>>
+  readonly triggers: Array<Trigger<Fields>>
+  readonly columnRights: Array<NonNullable<Parts<Fields>['columnRights']>>
+  /** The column that names a record in lists and pickers. */
+  readonly label: string | undefined
+  #home: ModelHome | undefined
+
+  constructor(
+    readonly name: string,
+    readonly options: TableOptions,
+    parts: ReadonlyArray<Parts<Fields> & { columns?: Fields }>,
+  ) {
+    const owner = `The model ${name} at ${this.place}`
+    this.tableName = options.table ?? tableNameFor(name)
+    if (!/^[A-Z]\w*$/.test(name)) throw new UsageError(`${owner} needs a name that starts with a capital letter.`)
+    if (!/^[a-z]\w{0,50}$/i.test(this.tableName))
+      throw new UsageError(`${owner} needs a table name of up to 51 letters, digits and _.`)
+    if (typeof options.currentUserCan !== 'function')
+      throw new UsageError(`${owner} needs currentUserCan. To let anyone do anything, use allowAll.`)
+    const declared: Fields = Object.assign({}, ...parts.map(({ columns }) => columns))
+    checkFieldNames(declared, owner)
+    for (const [column, field] of Object.entries(declared)) {
+      if (column === 'id' || column === 'or')
+        throw new UsageError(`${owner} cannot declare "${column}", which every model uses. Remove or rename it.`)
+      if (field.kind === 'file')
+        throw new UsageError(`${owner} cannot store the file "${column}". Save it in an action, and store its name.`)
+      this.columns[column] = new Field(
+        field.kind,
+        { ...field.options, isColumn: true },
+        field.codec.forColumn ?? field.codec,
+      )
+    }
+    const entries = Object.entries(this.columns)
+    this.selected = ['id', ...entries.filter(([, { kind }]) => kind !== 'password').map(([column]) => column)]
+    this.label = options.label ?? entries.find(([, field]) => field.kind === 'text' && !field.options.private)?.[0]
+    this.hooks = parts.flatMap(({ hooks }) => hooks ?? [])
+    this.triggers = parts.flatMap(({ beforeAccess }) => beforeAccess ?? [])
+    this.columnRights = parts.flatMap(({ columnRights }) => (columnRights ? [columnRights] : []))
+    const indexed = entries.filter(
+      ([, field]) => field.options.unique || field.options.index || field.kind === 'reference',
+    )
+    this.indexes = [
+      ...indexed.map(([column, field]) => ({ columns: [column], unique: field.options.unique === true })),
+      ...parts.flatMap(({ indexes = [] }) => indexes.map(({ columns, unique = false }) => ({ columns, unique }))),
+    ]
+    const named = [
+      ...this.indexes.flatMap(({ columns }) => columns),
+      ...this.columnRights.flatMap(Object.keys),
+      ...(options.readScope?.columns ?? []),
+    ]
+    for (const column of [...named, this.label ?? 'id']) if (column !== 'id') this.column(column)
+  }
+
+  get home(): ModelHome {
+    if (this.#home) return this.#home
+    throw new UsageError(
+      `The model ${this.name} is not part of a running app. Export it from a file in src/models/, and run scripts with \`jifty run\`.`,
+    )
+  }
+
+  set home(home: ModelHome) {
+    this.#home = home
+  }
+
+  column(name: string): Field {
+    const field = Object.hasOwn(this.columns, name) ? this.columns[name] : undefined
+    if (field) return field
+    throw new UsageError(`The model ${this.name} has no column "${name}". ${suggest(name, Object.keys(this.columns))}`)
+  }
+
+  isPrivate(name: string): boolean {
+    return name !== 'id' && (this.column(name).kind === 'password' || this.column(name).options.private === true)
+  }
+}

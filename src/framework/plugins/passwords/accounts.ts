@@ -1,0 +1,64 @@
+import { type Context, field, type Model, type RecordOf, superuser } from 'jifty-ts'
+import type { userMixin } from 'jifty-ts/plugins/users'
+
+export interface PasswordOptions {
+  /** Whether visitors may make their own accounts. True by default. */
+  signup: boolean
+  /** Tries at one address from one machine in 15 minutes. 10 by default. */
+  attempts: number
+  /** How long "remember me" lasts while idle. 90 days by default. */
+  rememberDays: number
+}
+
+type User = Model<NonNullable<typeof userMixin.columns>>
+export type Account = RecordOf<User> & { stamp: string }
+
+/** What a mailed link holds. */
+export interface Ticket {
+  id: number
+  stamp: string
+  continuation?: string
+}
+
+export const EMAIL = field.email({
+  required: true,
+  autofill: 'email',
+  canonicalize: (address) => address.toLowerCase(),
+})
+export const NEW_PASSWORD = field.password({
+  required: true,
+  minLength: 8,
+  maxLength: 200,
+  autofill: 'new-password',
+  hint: 'At least 8 characters.',
+})
+export const USED_LINK = { error: 'This link has expired or has already been used.' }
+
+export const accountsOf = (ctx: Context): ReturnType<User['as']> => (ctx.model('User') as unknown as User).as(superuser)
+
+export function findAccount(ctx: Context, email: string): Promise<Account | undefined> {
+  return accountsOf(ctx).withPrivate().where({ email }).first()
+}
+
+export function linkFor(ctx: Context, purpose: string, { id, stamp }: Account, minutes?: number): string {
+  return ctx.letMe.link(purpose, { id, stamp, continuation: ctx.continuation } satisfies Ticket, { minutes })
+}
+
+/** The account that a link is for, unless its password or address has changed since. */
+export async function holderOf(ctx: Context, ticket: Ticket | undefined): Promise<Account | undefined> {
+  const account = await accountsOf(ctx).withPrivate().get(ticket?.id)
+  return account?.stamp === ticket?.stamp ? account : undefined
+}
+
+/** Counts against the address whether or not it has an account, so that a refusal reveals nothing. */
+export async function countAttempt(
+  ctx: Context,
+  kind: 'password' | 'mail',
+  email: string,
+  { attempts }: PasswordOptions,
+): Promise<void> {
+  const seconds = 15 * 60
+  await ctx.throttle(`${kind} ${ctx.req.ip}`, { limit: attempts * 10, seconds })
+  await ctx.throttle(`${kind} ${ctx.req.ip} ${email}`, { limit: attempts, seconds })
+  await ctx.throttle(`${kind} ${email}`, { limit: kind === 'mail' ? attempts : attempts * 10, seconds })
+}

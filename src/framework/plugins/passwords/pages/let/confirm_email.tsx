@@ -1,0 +1,24 @@
+import { Field, Form, Link, type PageProps, Submit } from 'jifty-ts'
+import type { ComponentChildren } from 'preact'
+
+export const meta = { title: 'Confirm your address' }
+
+export default async function ConfirmEmail({ ctx }: PageProps): Promise<ComponentChildren> {
+  const ticket = await ctx.letMe.peek<{ stamp: string }>('confirm_email')
+  if (!ticket) {
+    ctx.status = 410
+    return (
+      <p>
+        This link has expired or has already been used. <Link href="/login">Sign in</Link>, or{' '}
+        <Link href="/resend_confirmation">get a new link</Link>.
+      </p>
+    )
+  }
+  const signedUpHere = ctx.session.get('jifty:signed-up') === ticket.stamp
+  return (
+    <Form action="ConfirmEmail" redirect="/login" query={{ 'J:C': { result: 'ConfirmEmail', name: 'continuation' } }}>
+      {!signedUpHere && <Field name="password" />}
+      <Submit>Confirm</Submit>
+    </Form>
+  )
+}

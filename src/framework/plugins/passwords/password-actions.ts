@@ -1,0 +1,89 @@
+import { action, field, type Plugin } from 'jifty-ts'
+import { logIn } from 'jifty-ts/plugins/users'
+import {
+  accountsOf,
+  countAttempt,
+  EMAIL,
+  findAccount,
+  holderOf,
+  linkFor,
+  NEW_PASSWORD,
+  type PasswordOptions,
+  type Ticket,
+  USED_LINK,
+} from './accounts.js'
+import { ResetPassword } from './mail.js'
+
+const RESET_LINK_MINUTES = 60
+const knownPassword = (label: string): typeof NEW_PASSWORD =>
+  field.password({ label, required: true, maxLength: 200, autofill: 'current-password' })
+
+export function passwordActions(options: PasswordOptions): NonNullable<Plugin['actions']> {
+  const Login = action('Login', {
+    fields: { email: EMAIL, password: knownPassword('Password'), remember: field.boolean({ label: 'Remember me' }) },
+    authorize: () => true,
+    once: false,
+    async run({ email, password, remember }, ctx) {
+      await countAttempt(ctx, 'password', email, options)
+      const account = await findAccount(ctx, email)
+      if (!(await accountsOf(ctx).checkPassword(account?.id, 'password', password)))
+        return { error: 'The email address or the password is wrong.' }
+      if (!account?.emailConfirmed) return { error: 'Confirm your address first, by the link in our mail.' }
+      return logIn(ctx, account.id, remember ? { days: options.rememberDays } : undefined)
+    },
+  })
+
+  const Logout = action('Logout', {
+    authorize: () => true,
+    once: false,
+    run(_args, ctx) {
+      ctx.session.destroy()
+      return { message: 'You are signed out.' }
+    },
+  })
+
+  const Remind = action('SendPasswordReminder', {
+    fields: { email: EMAIL },
+    authorize: () => true,
+    async run({ email }, ctx) {
+      await countAttempt(ctx, 'mail', email, options)
+      const account = await findAccount(ctx, email)
+      if (account)
+        await ctx.mail(ResetPassword, email, {
+          link: linkFor(ctx, 'reset_lost_password', account, RESET_LINK_MINUTES),
+          siteName: ctx.siteName,
+        })
+      return { message: `If ${email} has an account, a link is on its way. It works for an hour.` }
+    },
+  })
+
+  const Reset = action('ResetLostPassword', {
+    fields: { password: NEW_PASSWORD },
+    authorize: () => true,
+    async run({ password }, ctx) {
+      const ticket = await ctx.letMe.use<Ticket>('reset_lost_password')
+      const account = await holderOf(ctx, ticket)
+      if (!account) return USED_LINK
+      await accountsOf(ctx).update(account.id, { password, emailConfirmed: true })
+      await logIn(ctx, account.id)
+      ctx.continuation = ticket.continuation
+      return { message: 'Your password is changed, and you are signed in.' }
+    },
+  })
+
+  const Change = action('ChangePassword', {
+    fields: { current: knownPassword('Current password'), password: NEW_PASSWORD },
+    authorize: (ctx) => ctx.user.account !== undefined,
+    async run({ current, password }, ctx) {
+      const { id, account } = ctx.user
+      await countAttempt(ctx, 'password', String(account?.email), options)
+      if (!(await accountsOf(ctx).checkPassword(id, 'password', current)))
+        return { fieldErrors: { current: 'This is not your password.' } }
+      await accountsOf(ctx).update(id, { password })
+      await logIn(ctx, id)
+      return { message: 'Your password is changed. You are signed out everywhere else.' }
+    },
+  })
+
+  return [Login, Logout, Remind, Reset, Change]
+}

@@ -1,0 +1,100 @@
+import { checkTopic } from '../bus/bus.js'
+import type { Mode, Placement } from '../client/wire.js'
+import { checkKeys, UsageError } from '../http/errors.js'
+import type { RegionRef, RequestRegions } from './request-regions.js'
+import type { Mount, Props, Showing } from './types.js'
+
+interface Subscription {
+  topic: string
+  /** The qualified name of the region to change. By default, the enclosing one. */
+  region?: string
+  /** A CSS selector, used in place of `region`. */
+  element?: string
+  /** The region to render, or its path. By default, the one being changed. */
+  path?: RegionRef
+  props?: Props
+  /** The element around what `path` renders. */
+  regionTag?: string
+  mode?: Mode
+  effect?: string
+}
+
+/** What open pages do when an event is published. */
+export interface Subs {
+  /** Renders the enclosing region again. */
+  updateOn(topic: string): void
+  /** Makes another update, whose region gets the `event`. With a topic alone, the browser hears it on `pubsub`. */
+  add(subscription: Subscription): void
+}
+
+declare module '../http/context.js' {
+  interface Context {
+    readonly subs: Subs
+  }
+}
+
+export interface PlannedUpdate extends Placement {
+  topic: string
+  showing?: Showing & { tag: string }
+  /** The region being changed, if it was rendered together with the subscriber. */
+  mount?: Mount
+}
+
+/** As a token holds them. */
+export interface SignedSubs {
+  refresh: string[]
+  updates: PlannedUpdate[]
+  heard: string[]
+}
+
+const KEYS = ['topic', 'region', 'element', 'path', 'props', 'regionTag', 'mode', 'effect']
+
+export function topicsOf({ refresh, updates, heard }: SignedSubs): Set<string> {
+  return new Set([...refresh, ...heard, ...updates.map(({ topic }) => topic)])
+}
+
+/** The subscriptions of one region, or of the page around its regions. */
+export class Subscriptions implements Subs {
+  readonly refresh = new Set<string>()
+  readonly #updates: PlannedUpdate[] = []
+  readonly #heard = new Set<string>()
+
+  constructor(
+    private readonly regions: RequestRegions,
+    private readonly enclosing?: string,
+  ) {}
+
+  updateOn(topic: string): void {
+    if (this.enclosing === undefined)
+      throw new UsageError('ctx.subs.updateOn() refreshes a region, so call it inside one.')
+    this.refresh.add(checkTopic(topic))
+  }
+
+  add(subscription: Subscription): void {
+    checkKeys(subscription, KEYS, 'ctx.subs.add()')
+    const {
+      topic,
+      region = this.enclosing,
+      element,
+      path,
+      props = {},
+      regionTag: tag = 'div',
+      mode,
+      effect,
+    } = subscription
+    checkTopic(topic)
+    if (Object.keys(subscription).length === 1) return void this.#heard.add(topic)
+    if (element === undefined ? region === undefined : path === undefined && mode !== 'Delete') {
+      throw new UsageError('ctx.subs.add() needs a region to change, or an element and a path to render.')
+    }
+    const showing = path === undefined ? undefined : { ...this.regions.describe(path, props), tag }
+    this.#updates.push({ topic, ...(element === undefined ? { region } : { element }), mode, effect, showing })
+  }
+
+  /** Nothing if there are none. Call it once the content has rendered. */
+  signable(): SignedSubs | undefined {
+    if (this.refresh.size + this.#updates.length + this.#heard.size === 0) return undefined
+    const updates = this.#updates.map((update) => ({ ...update, mount: this.regions.mountNamed(update.region ?? '') }))
+    return { refresh: [...this.refresh].sort(), updates, heard: [...this.#heard].sort() }
+  }
+}
