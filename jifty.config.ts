@@ -1,5 +1,11 @@
 import { defineConfig } from 'jifty-ts'
+import { admin } from 'jifty-ts/plugins/admin'
 import { comments } from 'jifty-ts/plugins/comments'
 import { passwords } from 'jifty-ts/plugins/passwords'
+import { rest } from 'jifty-ts/plugins/rest'
 
-export default defineConfig({ name: 'Field Notes', lang: 'en-GB', plugins: [passwords(), comments()] })
+export default defineConfig({
+  name: 'Field Notes',
+  lang: 'en-GB',
+  plugins: [passwords(), comments(), rest({ models: ['Post'] }), admin()],
+})

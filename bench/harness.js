@@ -8,6 +8,7 @@ import { promisify } from 'node:util'
 
 export const run = promisify(execFile)
 const MS_PER_UNIT = { us: 0.001, ms: 1, s: 1000 }
+const PROBE = ['--expose-gc', '--import', new URL('./probe.js', import.meta.url).href]
 const running = new Set()
 process.on('exit', () => {
   for (const child of running) child.kill('SIGKILL')
@@ -23,12 +24,19 @@ async function freePort() {
 }
 
 /** Runs a Node program on core 0, and waits for its first reply. */
-export async function startServer({ args, cwd, env, pinned = true }) {
+export async function startServer({ args, cwd, env, pinned = true, probed = false, nodeFlags = [] }) {
   const port = await freePort()
   const began = performance.now()
-  const [command, ...rest] = [...(pinned ? ['taskset', '-c', '0'] : []), process.execPath, ...args]
+  const [command, ...rest] = [
+    ...(pinned ? ['taskset', '-c', '0'] : []),
+    process.execPath,
+    ...nodeFlags,
+    ...(probed ? PROBE : []),
+    ...args,
+  ]
   const child = spawn(command, rest, {
     cwd,
+    stdio: ['pipe', 'pipe', 'pipe', ...(probed ? ['ipc'] : [])],
     env: { ...process.env, NODE_ENV: 'production', LOG_LEVEL: 'warn', HOST: '127.0.0.1', PORT: port, ...env },
   })
   running.add(child)
@@ -50,6 +58,10 @@ export async function startServer({ args, cwd, env, pinned = true }) {
     pid: child.pid,
     startMs: performance.now() - began,
     residentMb: () => Number(/VmRSS:\s+(\d+)/.exec(readFileSync(`/proc/${child.pid}/status`, 'utf8'))[1]) / 1024,
+    async heapBytes(collects) {
+      child.send(collects)
+      return (await once(child, 'message'))[0]
+    },
     async stop() {
       running.delete(child)
       child.kill('SIGKILL')
@@ -59,14 +71,14 @@ export async function startServer({ args, cwd, env, pinned = true }) {
 }
 
 /** Loads a URL from core 1. */
-export async function load(url, seconds, headers = {}) {
+export async function load(url, seconds, headers = {}, connections = 32) {
   const flags = Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`])
   const { stdout } = await run('taskset', [
     '-c',
     '1',
     'wrk',
     '-t1',
-    '-c32',
+    `-c${connections}`,
     `-d${seconds}s`,
     '--timeout',
     '10s',
@@ -80,6 +92,14 @@ export async function load(url, seconds, headers = {}) {
 }
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
+
+/** The median, with the least and the most. */
+export function spread(ratios) {
+  const [middle, least, most] = [median(ratios), Math.min(...ratios), Math.max(...ratios)].map((ratio) =>
+    ratio.toFixed(2),
+  )
+  return `${middle} (${least}–${most})`
+}
 
 export function printTable(heading, rows) {
   const line = (cells) => `| ${cells.join(' | ')} |`

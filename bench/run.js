@@ -2,7 +2,10 @@
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 import { run } from './harness.js'
+import { measureGrowth, measurePaging, measureRules, measureStart } from './scale.js'
 import { prepare } from './servers.js'
+import { measureSoak } from './soak.js'
+import { measureSockets } from './sockets.js'
 import { measureThroughput, WORKLOADS } from './throughput.js'
 
 const { values, positionals } = parseArgs({
@@ -14,6 +17,12 @@ const BENCHMARKS = {
   ...Object.fromEntries(
     Object.entries(WORKLOADS).map(([name, workload]) => [name, () => measureThroughput(workload, options)]),
   ),
+  rules: measureRules,
+  growth: measureGrowth,
+  soak: measureSoak,
+  paging: measurePaging,
+  sockets: measureSockets,
+  start: measureStart,
 }
 
 const unknown = positionals.find((name) => !(name in BENCHMARKS))
@@ -25,4 +34,4 @@ await prepare()
 console.log(
   `Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}; ${options.rounds} rounds of ${options.seconds} s`,
 )
-for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) await BENCHMARKS[name]()
+for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) await BENCHMARKS[name](options)

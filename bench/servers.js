@@ -1,30 +1,65 @@
 import { execSync } from 'node:child_process'
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { gzipSync } from 'node:zlib'
 import { transformWithOxc } from 'vite'
+import { STYLESHEET } from './data.js'
 import { run } from './harness.js'
 
 export const BENCH = fileURLToPath(new URL('.', import.meta.url))
 export const CLI = join(BENCH, '../lib/cli/main.js')
+const NEXT = join(BENCH, 'node_modules/next/dist/bin/next')
+const PUBLIC = join(BENCH, 'app/public')
+const NO_TELEMETRY = { NEXT_TELEMETRY_DISABLED: '1' }
 
-const peer = (name, env) => ({ args: [join(BENCH, 'dist', `${name}.js`)], env })
+const peer = (name, env) => ({ args: [join(BENCH, 'dist/peers', `${name}.js`)], env })
+export const jiftyIn = (folder) => ({ args: [CLI, 'start'], cwd: join(BENCH, folder) })
 
 export const SERVERS = {
-  'jifty-ts': { args: [CLI, 'start'], cwd: join(BENCH, 'app') },
-  'Fastify + Kita': peer('kita'),
+  'jifty-ts': jiftyIn('app'),
+  'Fastify + Kita': peer('kita', { DATABASE: join(BENCH, 'app/var/app.db') }),
+  'Express + React': peer('react'),
+  'Next.js': {
+    args: [NEXT, 'start', '--hostname', '127.0.0.1'],
+    cwd: join(BENCH, 'next'),
+    env: NO_TELEMETRY,
+    build: () =>
+      run(process.execPath, [NEXT, 'build'], { cwd: join(BENCH, 'next'), env: { ...process.env, ...NO_TELEMETRY } }),
+  },
+  'Hono JSX': peer('hono'),
+  'Fixed bytes': peer('fixed'),
+  'express.static + compression': peer('express-static', { FOLDER: PUBLIC }),
+  'sirv, precompressed': peer('sirv', { FOLDER: PUBLIC }),
+  'Bare ws': peer('bare-ws'),
 }
 
-/** Installs the peers apart from the project, and builds everything. */
+export function writeFiles(folder, files) {
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(BENCH, folder, name)), { recursive: true })
+    writeFileSync(join(BENCH, folder, name), content)
+  }
+}
+
+export const buildApp = (folder) => run(process.execPath, [CLI, 'build'], { cwd: join(BENCH, folder) })
+
+/** Installs the peers apart from the project, and builds them and the app. */
 export async function prepare() {
   const { dependencies } = JSON.parse(readFileSync(join(BENCH, 'package.json'), 'utf8'))
   if (!Object.keys(dependencies).every((name) => existsSync(join(BENCH, 'node_modules', name))))
     execSync('npm ci', { cwd: BENCH, stdio: 'inherit' })
   if (!existsSync(join(BENCH, 'node_modules/jifty-ts'))) symlinkSync('../..', join(BENCH, 'node_modules/jifty-ts'))
-  mkdirSync(join(BENCH, 'dist'), { recursive: true })
-  for (const name of readdirSync(join(BENCH, 'peers'))) {
-    const { code } = await transformWithOxc(readFileSync(join(BENCH, 'peers', name), 'utf8'), name)
-    writeFileSync(join(BENCH, 'dist', name.replace(/x$/, '')), code)
+  for (const stale of ['dist', 'app/var']) rmSync(join(BENCH, stale), { recursive: true, force: true })
+  for (const name of [
+    'data.js',
+    'next/table.jsx',
+    ...readdirSync(join(BENCH, 'peers')).map((file) => `peers/${file}`),
+  ]) {
+    const { code } = await transformWithOxc(readFileSync(join(BENCH, name), 'utf8'), name, {
+      jsx: { development: false },
+    })
+    writeFiles('dist', { [name.replace(/x$/, '')]: code })
   }
-  await run(process.execPath, [CLI, 'build'], { cwd: join(BENCH, 'app') })
+  writeFiles('app/public', { 'site.css': STYLESHEET, 'site.css.gz': gzipSync(STYLESHEET, { level: 9 }) })
+  await buildApp('app')
 }

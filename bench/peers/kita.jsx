@@ -1,7 +1,8 @@
 /** @jsxImportSource @kitajs/html */
 import kitaPlugin from '@kitajs/fastify-html-plugin'
+import Sqlite from 'better-sqlite3'
 import Fastify from 'fastify'
-import { rows } from '../data.js'
+import { rows, spiral, withExtraFortune } from '../data.js'
 
 function Page({ title, children }) {
   return (
@@ -44,6 +45,39 @@ app.get('/table', (request, reply) =>
             <Row row={row} />
           ))}
         </tbody>
+      </table>
+    </Page>,
+  ),
+)
+
+app.get('/tiles', (_request, reply) =>
+  reply.html(
+    <Page title="Tiles">
+      <section>
+        {spiral().map(({ x, y }) => (
+          <div class="tile" style={{ left: `${x.toFixed(2)}px`, top: `${y.toFixed(2)}px` }} />
+        ))}
+      </section>
+    </Page>,
+  ),
+)
+
+const fortunes = new Sqlite(process.env.DATABASE).prepare('select id, message from fortunes')
+
+app.get('/fortunes', (_request, reply) =>
+  reply.html(
+    <Page title="Fortunes">
+      <table>
+        <tr>
+          <th>id</th>
+          <th>message</th>
+        </tr>
+        {withExtraFortune(fortunes.all()).map(({ id, message }) => (
+          <tr>
+            <td>{id}</td>
+            <td safe>{message}</td>
+          </tr>
+        ))}
       </table>
     </Page>,
   ),

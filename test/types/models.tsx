@@ -100,7 +100,7 @@ export async function use() {
   is<{ id: number; title: string; draft: boolean; author: number | null; createdOn: Date }>()(post)
   const [loaded] = await posts.published().with('author', 'notes').all()
   is<'admin' | 'user' | undefined>()(loaded?.author?.group)
-  is<string | null | undefined>()(loaded?.notes[0]?.text)
+  is<string | null>()(loaded.notes[0].text)
   is<string | undefined>()((await Post.comments(superuser, post).first())?.body)
   // @ts-expect-error a password is in no record
   loaded?.author?.password

@@ -1,3 +1,4 @@
+import type { Fields } from '../fields/field.js'
 import { suggest, UsageError } from '../http/errors.js'
 import { type Action, type Named, nameOf } from './action.js'
 
@@ -17,6 +18,8 @@ export interface Api {
   reset(): void
   /** The action's registered name. Throws if there is no such action. */
   qualify(action: Named): string
+  /** The fields that the registered action declares. */
+  fieldsOf(action: Named): Fields
   isAllowed(action: Named): boolean
   isVisible(action: Named): boolean
   /** The rules that apply to an action, in order. */
@@ -79,6 +82,10 @@ export class ApiRules implements Api {
 
   qualify(action: Named): string {
     return this.find(action).name
+  }
+
+  fieldsOf(action: Named): Fields {
+    return this.find(action).fields
   }
 
   isAllowed(action: Named): boolean {

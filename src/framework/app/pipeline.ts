@@ -14,7 +14,7 @@ import { identify, intake, isPlainVisit } from './intake.js'
 import { openSocket } from './live/run-errand.js'
 import { SOCKET_PATH } from './live/sockets.js'
 import type { RequestContext } from './request-context.js'
-import { showError } from './show-error.js'
+import { prefersJson, showError } from './show-error.js'
 import { choosePage, showPage } from './show-page.js'
 
 declare module '../http/context.js' {
@@ -96,6 +96,9 @@ export class Pipeline {
         await this.#dispatch.runBeforeRules(outcome.file.spellings)
         return ctx.res.headersSent ? undefined : (ctx.outcome ?? staticFileOutcome(ctx, outcome.file))
       case 'tangent':
+        // A program cannot follow a tangent to a login page.
+        if (!ctx.requestKind && !ctx.errand && prefersJson(ctx))
+          throw new HttpError(ctx.user.id === undefined ? 401 : 403)
         return onlyChecks ? runtimeReply(ctx, 'none', null) : takeTangent(ctx, outcome)
       case 'return':
         return onlyChecks ? runtimeReply(ctx, 'none', null) : callContinuation(ctx, outcome.fallback)

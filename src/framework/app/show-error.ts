@@ -16,6 +16,10 @@ const ABOUT_THE_LOST_BODY = [
   'Expires',
 ]
 
+export function prefersJson({ req }: RequestContext): boolean {
+  return String(req.accepts('html', 'json', 'application/problem+json')).endsWith('json')
+}
+
 function showCrashToDeveloper(ctx: RequestContext, error: unknown): Promise<void> {
   ctx.status = 500
   return showPage(ctx, { component: () => ctx.app.site.dev?.errorPage(error, ctx), meta: { layout: Layout } })
@@ -34,7 +38,8 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
   ctx.status = status
   for (const name of ABOUT_THE_LOST_BODY) res.removeHeader(name)
   res.setHeader('Cache-Control', 'no-store')
-  if (req.accepts('html', 'json', 'application/problem+json')?.toString().endsWith('json')) {
+  if (prefersJson(ctx)) {
+    if (status === 401 && !res.hasHeader('WWW-Authenticate')) res.setHeader('WWW-Authenticate', 'Bearer')
     const errors = refusal && Object(error).fieldErrors
     const problem = JSON.stringify({
       type: 'about:blank',

@@ -39,7 +39,10 @@ export class Hub implements Venue, Stage {
   /** Each viewer starts in an audience of their own, so that the page's guards see each of them. */
   join(viewer: Viewer, token: string): void {
     const subs = this.signer.verify<{ subs?: SignedSubs }>('region', token)?.subs
-    if (subs === undefined) return viewer.send(JSON.stringify({ type: 'refused', token }))
+    if (subs === undefined) {
+      viewer.send(JSON.stringify({ type: 'refused', token }))
+      return
+    }
     const audience = new Audience(token, viewer.url, topicsOf(subs), this)
     audience.viewers.add(viewer)
     viewer.audiences.set(token, audience)

@@ -1,5 +1,6 @@
 import {
   type Context,
+  type CurrentUser,
   definePlugin,
   Link,
   model,
@@ -30,8 +31,17 @@ export async function logIn(ctx: Context, id: number | string | undefined, optio
   ctx.session.set(SESSION_KEY, { id: account.id, stamp: account.stamp, ...options })
 }
 
-const currentUser: UserResolver = async (ctx) => {
-  const { id, stamp } = ctx.session.get<{ id: number; stamp: string }>(SESSION_KEY) ?? {}
+const currentUser: UserResolver = (ctx) => {
+  const signedIn = ctx.session.get<{ id: number; stamp: string }>(SESSION_KEY)
+  return signedIn && userWithStamp(ctx, signedIn.id, signedIn.stamp)
+}
+
+/** For resolvers: the user with this id, unless their password or address has changed since `stamp` was copied. */
+export async function userWithStamp(
+  ctx: Context,
+  id: number | undefined,
+  stamp: string | null | undefined,
+): Promise<CurrentUser | undefined> {
   const found = await ctx.model('User').as(superuser).withPrivate().get(id)
   if (!found || found.stamp !== stamp) return undefined
   const account = Object.fromEntries(

@@ -1,0 +1,3 @@
+import News from '../regions/news.jsx'
+
+export default () => <News />

@@ -1,0 +1,5 @@
+import { Table } from '../../table.jsx'
+
+export default async function Page({ searchParams }) {
+  return <Table count={Number((await searchParams).rows)} />
+}

@@ -1,0 +1,210 @@
+import { type Context, Form, type Model, RegionForm, RegionLink, Submit } from 'jifty-ts'
+import type { ComponentChildren } from 'preact'
+
+export type CrudRecord = { id: number } & Record<string, unknown>
+type Records = ReturnType<ReturnType<Model['as']>['where']>
+
+export interface ListState {
+  q?: string | null
+  /** A column, with a minus in front for descending. */
+  sort: string
+  page: number
+  adding?: boolean
+}
+
+const SEARCHABLE = ['text', 'textarea', 'email', 'url']
+const MOST_COLUMNS = 6
+const MOST_CHARACTERS = 80
+
+/** The parts of a model's CRUD view. Subclass it and override any of them; those that render may be async. */
+export class CrudView {
+  perPage = 20
+
+  constructor(
+    readonly ctx: Context,
+    readonly model: Model,
+    /** The qualified name of the list's region. */
+    readonly listName: string,
+  ) {}
+
+  /** What a record is called in labels, such as "blog entry". */
+  get noun(): string {
+    return this.model.name.replace(/(?<=[a-z\d])(?=[A-Z])/g, ' ').toLowerCase()
+  }
+
+  /** The columns of the table. */
+  columns(): string[] {
+    return this.#readable().slice(0, MOST_COLUMNS)
+  }
+
+  /** The columns that the search box looks in. */
+  searched(): string[] {
+    return this.#readable().filter((name) => SEARCHABLE.includes(this.model.columns[name]?.kind ?? ''))
+  }
+
+  /** The records on offer, ahead of searching and sorting. */
+  records(): Records {
+    return this.model.as(this.ctx.user)
+  }
+
+  async renderToolbar({ q, sort }: ListState): Promise<ComponentChildren> {
+    const mayCreate = this.ctx.user.id !== undefined || (await this.model.as(this.ctx.user).can('create'))
+    return (
+      <div class="crud-toolbar">
+        {this.searched().length > 0 && (
+          <RegionForm auto role="search" aria-label={this.model.name}>
+            <input
+              id={`${this.listName}-q`}
+              type="search"
+              name="q"
+              value={q ?? ''}
+              aria-label="Search"
+              placeholder="Search"
+            />
+            <input type="hidden" name="sort" value={sort} />
+            <button type="submit" class="secondary">
+              Search
+            </button>
+          </RegionForm>
+        )}
+        {mayCreate && (
+          <RegionLink class="button" state={{ adding: true }}>
+            New {this.noun}
+          </RegionLink>
+        )}
+      </div>
+    )
+  }
+
+  renderCreator(): ComponentChildren {
+    return (
+      <div class="crud-form">
+        <Form action={this.model.Create} update={{ reset: true }} submit={`Create ${this.noun}`} />
+        <RegionLink state={{ adding: undefined }}>Cancel</RegionLink>
+      </div>
+    )
+  }
+
+  renderHeading(column: string, { sort }: ListState): ComponentChildren {
+    const direction = sort === column ? 'ascending' : sort === `-${column}` ? 'descending' : undefined
+    return (
+      <th scope="col" aria-sort={direction}>
+        <RegionLink state={{ sort: direction === 'ascending' ? `-${column}` : column, page: undefined }}>
+          {this.labelOf(column)}
+        </RegionLink>
+      </th>
+    )
+  }
+
+  /** The cells of one row. A reference holds the record that it points at. */
+  renderRow(record: CrudRecord): ComponentChildren {
+    return (
+      <>
+        {['id', ...this.columns()].map((column) => (
+          <td data-label={this.labelOf(column)}>{this.renderCell(column, record)}</td>
+        ))}
+        <td class="crud-controls">{this.renderControls(record)}</td>
+      </>
+    )
+  }
+
+  renderCell(column: string, record: CrudRecord): ComponentChildren {
+    const { locale, timeZone } = this.ctx
+    const value = record[column]
+    const target = this.model.columns[column]?.options.model
+    if (value == null) return <span class="crud-blank">—</span>
+    if (target)
+      return String((value as CrudRecord)[this.ctx.model(target).label ?? ''] ?? `#${(value as CrudRecord).id}`).slice(
+        0,
+        MOST_CHARACTERS,
+      )
+    if (typeof value === 'boolean') return value ? 'Yes' : 'No'
+    if (value instanceof Date)
+      return (
+        <time dateTime={value.toISOString()}>
+          {value.toLocaleString(locale, { timeZone, dateStyle: 'medium', timeStyle: 'short' })}
+        </time>
+      )
+    const characters = [
+      ...(this.model.columns[column]?.write(value, this.ctx).join(', ') ?? String(value)).slice(
+        0,
+        MOST_CHARACTERS * 2 + 2,
+      ),
+    ]
+    return characters.length > MOST_CHARACTERS
+      ? `${characters.slice(0, MOST_CHARACTERS).join('')}…`
+      : characters.join('')
+  }
+
+  async renderControls({ id }: CrudRecord): Promise<ComponentChildren> {
+    const records = this.model.as(this.ctx.user)
+    const [mayUpdate, mayDelete] = await Promise.all([records.can('update', id), records.can('delete', id)])
+    const which = `${this.noun} ${id}`
+    return (
+      <Form action={this.model.Delete} bind={{ id }} update={{ region: this.listName }}>
+        {mayUpdate && (
+          <RegionLink class="button secondary" state={{ editing: true }} aria-label={`Edit ${which}`}>
+            Edit
+          </RegionLink>
+        )}
+        {mayDelete && (
+          <Submit class="danger" confirm={`Delete ${which}? This cannot be undone.`} aria-label={`Delete ${which}`}>
+            Delete
+          </Submit>
+        )}
+      </Form>
+    )
+  }
+
+  /** Takes the place of a row's cells. Here a reference holds its id. */
+  renderEditor(record: CrudRecord): ComponentChildren {
+    return (
+      <td colSpan={this.columns().length + 2}>
+        <div class="crud-form">
+          <Form
+            action={this.model.Update}
+            record={record}
+            update={{ reset: true }}
+            submit={`Save ${this.noun} ${record.id}`}
+          />
+          <RegionLink reset>Cancel</RegionLink>
+        </div>
+      </td>
+    )
+  }
+
+  /** `total` is given to superusers, for whom it is cheap to count. */
+  renderPager({ page }: ListState, hasNext: boolean, total: number | undefined): ComponentChildren {
+    const pages =
+      total === undefined ? '' : ` of ${Math.max(1, Math.ceil(total / this.perPage)).toLocaleString(this.ctx.locale)}`
+    return (
+      <div class="crud-pager">
+        <p role="status">
+          {total !== undefined && `${total.toLocaleString(this.ctx.locale)} ${total === 1 ? 'record' : 'records'} · `}
+          Page {page}
+          {pages}
+        </p>
+        {page > 1 && (
+          <RegionLink class="button secondary" state={{ page: page - 1 }}>
+            Previous
+          </RegionLink>
+        )}
+        {hasNext && (
+          <RegionLink class="button secondary" state={{ page: page + 1 }}>
+            Next
+          </RegionLink>
+        )}
+      </div>
+    )
+  }
+
+  labelOf(column: string): string {
+    return this.model.columns[column]?.labelFor(column) ?? 'ID'
+  }
+
+  #readable(): string[] {
+    return Object.entries(this.model.columns).flatMap(([name, { kind, options }]) =>
+      options.private || kind === 'password' ? [] : name,
+    )
+  }
+}

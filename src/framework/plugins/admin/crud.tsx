@@ -1,0 +1,82 @@
+import { field, region } from 'jifty-ts'
+import { type ComponentChildren, createContext } from 'preact'
+import { useContext } from 'preact/hooks'
+import { type CrudRecord, CrudView, type ListState } from './crud-view.js'
+
+const PROPS = {
+  /** The model's name. */
+  model: field.text({ required: true }),
+  /** Set when the region stands for one row, with the name of its list. */
+  row: field.integer(),
+  list: field.text(),
+}
+const STATE = {
+  q: field.text({ maxLength: 200 }),
+  sort: field.text({ default: '-id' }),
+  page: field.integer({ default: 1, min: 1 }),
+  adding: field.boolean(),
+  editing: field.boolean(),
+}
+
+type CrudRegion = ReturnType<typeof region<typeof PROPS, typeof STATE>>
+
+/** The list's records, so that its rows need no queries of their own. */
+const Listed = createContext<readonly CrudRecord[]>([])
+
+function withReferences(view: CrudView): ReturnType<CrudView['records']> {
+  return view
+    .records()
+    .with(...view.columns().filter((column) => view.model.columns[column]?.kind === 'reference')) as never
+}
+
+async function renderList(view: CrudView, state: ListState, Row: CrudRegion): Promise<ComponentChildren> {
+  const columns = ['id', ...view.columns()]
+  const sorted = state.sort.replace(/^-/, '')
+  const all = withReferences(view)
+  const found = state.q ? all.search(state.q, view.searched()) : all
+  const { records, hasNext } = await found
+    .orderBy(columns.includes(sorted) ? sorted : 'id', sorted === state.sort ? 'asc' : 'desc')
+    .page(state.page, view.perPage)
+  return (
+    <div class="crud">
+      {view.renderToolbar(state)}
+      {state.adding && view.renderCreator()}
+      {records.length === 0 ? (
+        <p class="crud-empty">{state.q ? `No ${view.noun} matches “${state.q}”.` : 'There is nothing here yet.'}</p>
+      ) : (
+        <table>
+          <thead>
+            <tr>
+              {columns.map((column) => view.renderHeading(column, state))}
+              <td />
+            </tr>
+          </thead>
+          <tbody>
+            <Listed value={records}>
+              {records.map(({ id }) => (
+                <Row model={view.model.name} row={id} list={view.listName} regionName={`row${id}`} regionTag="tr" />
+              ))}
+            </Listed>
+          </tbody>
+        </table>
+      )}
+      {view.renderPager(state, hasNext, view.ctx.user.isSuperuser ? await found.count() : undefined)}
+    </div>
+  )
+}
+
+/** A region that lists, searches, sorts, pages, creates, edits and deletes a model's records: `<Crud model="Post" />`. */
+export function crud(View: typeof CrudView = CrudView): CrudRegion {
+  const Crud: CrudRegion = region(
+    { props: PROPS, state: STATE },
+    async ({ ctx, props: { model, row, list }, state, name }) => {
+      const listed = useContext(Listed).find(({ id }) => id === row)
+      const view = new View(ctx, ctx.model(model), list ?? name)
+      if (row == null) return renderList(view, state, Crud)
+      const record = state.editing ? await view.records().get(row) : (listed ?? (await withReferences(view).get(row)))
+      if (!record) ctx.abort(404, `This ${view.noun} is gone.`)
+      return state.editing ? view.renderEditor(record as CrudRecord) : view.renderRow(record as CrudRecord)
+    },
+  )
+  return Crud
+}

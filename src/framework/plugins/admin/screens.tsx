@@ -1,0 +1,73 @@
+import { Form, Link, type PageProps, Title } from 'jifty-ts'
+import type { ComponentChildren } from 'preact'
+import { ADMIN } from './layout.js'
+
+export function Overview({ ctx }: PageProps): ComponentChildren {
+  const models = ctx.models().toSorted((a, b) => a.name.localeCompare(b.name))
+  return (
+    <>
+      <Title>Overview</Title>
+      <ul class="admin-cards">
+        {models.map(async (model) => (
+          <li>
+            <Link href={`${ADMIN}/model/${model.name}`}>
+              {model.name} <b>{(await model.as(ctx.user).count()).toLocaleString(ctx.locale)}</b>
+            </Link>
+          </li>
+        ))}
+      </ul>
+    </>
+  )
+}
+
+export function ActionList({ ctx }: PageProps): ComponentChildren {
+  return (
+    <>
+      <Title>Actions</Title>
+      <ul class="admin-actions">
+        {ctx.api.visibleActions().map((name) => (
+          <li>
+            <Link href={`${ADMIN}/action/${name}`}>{name}</Link>
+          </li>
+        ))}
+      </ul>
+    </>
+  )
+}
+
+/** An update starts from its record: with a blank form it would erase every optional column. */
+async function UpdateForm({ ctx, name }: PageProps & { name: string }): Promise<ComponentChildren> {
+  const record = await ctx.model(name.slice('Update'.length)).as(ctx.user).get(ctx.get('id'))
+  if (record) return <Form action={name} record={record} />
+  return (
+    <form method="get" action={ctx.url('')}>
+      <div class="field">
+        <label for="id">ID of the record</label>
+        <input id="id" name="id" inputMode="numeric" value={ctx.get('id')} />
+        <p class="field-message error">{ctx.get('id') && 'There is no such record.'}</p>
+      </div>
+      <button type="submit">Load it</button>
+    </form>
+  )
+}
+
+async function Outcome({ ctx, name }: PageProps & { name: string }): Promise<ComponentChildren> {
+  const { success, content } = ctx.result<{ search: { limit(count: number): { all(): Promise<unknown> } } }>(name) ?? {}
+  const isSearch = ctx.models().some((model) => name === model.Search.name)
+  return success && <pre>{JSON.stringify(isSearch ? await content?.search?.limit(50).all() : content, null, 2)}</pre>
+}
+
+export function ActionForm({ ctx }: PageProps): ComponentChildren {
+  const name = ctx.get('action') ?? ''
+  return (
+    <>
+      <Title>{name}</Title>
+      <Outcome ctx={ctx} name={name} />
+      {ctx.models().some((model) => name === model.Update.name) ? (
+        <UpdateForm ctx={ctx} name={name} />
+      ) : (
+        <Form action={name} />
+      )}
+    </>
+  )
+}

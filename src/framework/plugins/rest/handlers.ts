@@ -1,0 +1,135 @@
+import { type ActionResult, type Context, type Model, ValidationError } from 'jifty-ts'
+import { type Exposure, exposedActions, publicColumns, type VERBS } from './exposure.js'
+import { objectSchema } from './schemas.js'
+
+type Values = Record<string, unknown>
+type Records = ReturnType<ReturnType<Model['as']>['where']>
+
+export const PER_PAGE = { usual: 20, most: 100 }
+
+export function notAllowed(ctx: Context, methods: string): never {
+  ctx.res.setHeader('Allow', methods)
+  return ctx.abort(405, `This address takes ${methods}.`)
+}
+
+/** A hidden action, and a model that is not listed, are as absent as one that does not exist. */
+function modelFor(ctx: Context, { models }: Exposure, name: string, verb: (typeof VERBS)[number]): Model {
+  return models.includes(name) && ctx.api.isVisible(verb + name)
+    ? ctx.model(name)
+    : ctx.abort(404, `There is no model ${name} here.`)
+}
+
+async function readValues(ctx: Context): Promise<Values> {
+  const hasBody = ctx.req.is('json') !== null && ctx.req.headers['content-length'] !== '0'
+  if (!hasBody) return {}
+  if (!ctx.req.is(['json', '+json'])) ctx.abort(415, 'Send the body as application/json.')
+  const body = await ctx.readJson()
+  return typeof body === 'object' && body !== null && !Array.isArray(body)
+    ? (body as Values)
+    : ctx.abort(400, 'The body must be a JSON object.')
+}
+
+async function attempt(ctx: Context, name: string, values: Values): Promise<ActionResult> {
+  const fields = ctx.api.fieldsOf(name)
+  const unknown = Object.keys(values).filter((key) => !Object.hasOwn(fields, key))
+  if (unknown.length > 0)
+    throw new ValidationError(
+      Object.fromEntries(unknown.slice(0, 20).map((key) => [key, `${name} has no such field.`])),
+    )
+  const result = await ctx.runAction(name, values)
+  if (Object.keys(result.fieldErrors).length > 0) throw new ValidationError(result.fieldErrors, result.status)
+  if (!result.success) ctx.abort(result.status === 403 && ctx.user.id === undefined ? 401 : result.status, result.error)
+  return result
+}
+
+async function search(ctx: Context, { name }: Model, filter: Values): Promise<Records> {
+  return (await attempt(ctx, `Search${name}`, filter)).content.search as Records
+}
+
+function asText(given: unknown): string {
+  return [given]
+    .flat()
+    .map((part) => (typeof part === 'object' ? '?' : part))
+    .join()
+}
+
+function wholeNumber(name: string, given: unknown, fallback: number, most: number): number {
+  const number = given === undefined ? fallback : /^\d+$/.test(asText(given)) ? Number(given) : 0
+  if (number >= 1 && number <= most) return number
+  throw new ValidationError({ [name]: `Give a whole number from 1 to ${most}.` })
+}
+
+async function pageOf(
+  ctx: Context,
+  model: Model,
+  { _sort: sort, _page: page, _perPage: perPage, ...filter }: Values,
+): Promise<object> {
+  let records = await search(ctx, model, filter)
+  for (const key of sort === undefined ? [] : asText(sort).split(',', 5)) {
+    const column = key.replace(/^-/, '')
+    const columns = ['id', ...publicColumns(model)]
+    if (!columns.includes(column)) throw new ValidationError({ _sort: `Sort by one of: ${columns.join(', ')}.` })
+    records = records.orderBy(column, key === column ? 'asc' : 'desc')
+  }
+  return records.page(
+    wholeNumber('_page', page, 1, 1_000_000),
+    wholeNumber('_perPage', perPage, PER_PAGE.usual, PER_PAGE.most),
+  )
+}
+
+export async function listRecords(ctx: Context, exposure: Exposure, name: string): Promise<never> {
+  const query = new URL(ctx.req.url, 'http://localhost').searchParams
+  const values = [...new Set(query.keys())].map((key) => [key, query.getAll(key)])
+  return ctx.json(await pageOf(ctx, modelFor(ctx, exposure, name, 'Search'), Object.fromEntries(values)))
+}
+
+/** After a write, the caller gets what they could have read. */
+async function afterWrite(ctx: Context, model: Model, id: unknown): Promise<object> {
+  return (ctx.api.isAllowed(`Search${model.name}`) && (await model.as(ctx.user).get(id as number))) || { id }
+}
+
+function idFrom(ctx: Context, { name }: Model, text: string): number {
+  return /^\d{1,15}$/.test(text) ? Number(text) : ctx.abort(404, `There is no such ${name}.`)
+}
+
+export async function readRecord(ctx: Context, exposure: Exposure, name: string, id: string): Promise<never> {
+  const record = await (await search(ctx, modelFor(ctx, exposure, name, 'Search'), {})).get(id)
+  return record ? ctx.json(record) : ctx.abort(404, `There is no such ${name}.`)
+}
+
+export async function createRecord(ctx: Context, exposure: Exposure, name: string): Promise<never> {
+  const model = modelFor(ctx, exposure, name, 'Create')
+  const { id } = (await attempt(ctx, `Create${name}`, await readValues(ctx))).content
+  ctx.res.setHeader('Location', ctx.url(`/=/model/${name}/id/${id}`))
+  return ctx.json(await afterWrite(ctx, model, id), { status: 201 })
+}
+
+export async function updateRecord(ctx: Context, exposure: Exposure, name: string, text: string): Promise<never> {
+  const model = modelFor(ctx, exposure, name, 'Update')
+  const id = idFrom(ctx, model, text)
+  await attempt(ctx, `Update${name}`, { ...(await readValues(ctx)), id })
+  return ctx.json(await afterWrite(ctx, model, id))
+}
+
+export async function deleteRecord(ctx: Context, exposure: Exposure, name: string, text: string): Promise<never> {
+  await attempt(ctx, `Delete${name}`, { id: idFrom(ctx, modelFor(ctx, exposure, name, 'Delete'), text) })
+  return ctx.abort(204)
+}
+
+function checkExposed(ctx: Context, exposure: Exposure, name: string): void {
+  if (!exposedActions(ctx, exposure).includes(name)) ctx.abort(404, `There is no action ${name} here.`)
+}
+
+export function describeAction(ctx: Context, exposure: Exposure, name: string): never {
+  checkExposed(ctx, exposure, name)
+  return ctx.json({ name, arguments: objectSchema(ctx.api.fieldsOf(name)) })
+}
+
+export async function runNamedAction(ctx: Context, exposure: Exposure, name: string): Promise<never> {
+  checkExposed(ctx, exposure, name)
+  const values = await readValues(ctx)
+  const searched = exposure.models.find((model) => name === `Search${model}`)
+  if (searched) return ctx.json({ content: await pageOf(ctx, ctx.model(searched), values) })
+  const { message, content, fieldWarnings } = await attempt(ctx, name, values)
+  return ctx.json({ message, content, warnings: fieldWarnings })
+}

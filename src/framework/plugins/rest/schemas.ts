@@ -1,0 +1,53 @@
+// Fields as JSON Schema.
+import type { Model } from 'jifty-ts'
+import { publicColumns } from './exposure.js'
+
+type Fields = Model['columns']
+type Field = Fields[string]
+export type Schema = Record<string, unknown>
+
+const KINDS: Record<string, Schema> = {
+  integer: { type: 'integer' },
+  reference: { type: 'integer' },
+  decimal: { type: 'number' },
+  boolean: { type: 'boolean' },
+  date: { type: 'string', format: 'date' },
+  datetime: { type: 'string', format: 'date-time' },
+  email: { type: 'string', format: 'email' },
+  url: { type: 'string', format: 'uri' },
+  password: { type: 'string', format: 'password' },
+}
+
+export function valueSchema({ kind, options }: Field): Schema {
+  const { minLength, maxLength, min, max, options: choices, multiple, hint } = options
+  const values = Array.isArray(choices) ? choices.map((choice) => choice.value ?? choice) : undefined
+  const one = {
+    ...(KINDS[kind] ?? { type: typeof values?.[0] === 'number' ? 'number' : 'string' }),
+    ...{ enum: values?.length ? values : undefined, minLength, maxLength },
+    ...(typeof min === 'number' && { minimum: min }),
+    ...(typeof max === 'number' && { maximum: max }),
+  }
+  return { ...(multiple ? { type: 'array', items: one } : one), description: hint }
+}
+
+function propertySchema(name: string, field: Field): Schema {
+  const schema = { title: field.labelFor(name), ...valueSchema(field) } as Schema
+  if (field.options.required || field.options.multiple) return schema
+  return { ...schema, type: [schema.type, 'null'], enum: schema.enum && [...(schema.enum as unknown[]), null] }
+}
+
+/** Files cannot be sent as JSON, so they are left out. */
+export function objectSchema(fields: Fields): Schema {
+  const entries = Object.entries(fields).filter(([, { kind }]) => kind !== 'file')
+  const required = entries.filter(
+    ([, { options }]) => options.required && !options.mayBeAbsent && options.default === undefined,
+  )
+  const properties = Object.fromEntries(entries.map(([name, field]) => [name, propertySchema(name, field)]))
+  return { type: 'object', properties, required: required.map(([name]) => name), additionalProperties: false }
+}
+
+/** Only the id is certain: a column that the caller may not read is absent. */
+export function recordSchema(model: Model): Schema {
+  const columns = publicColumns(model).map((name) => [name, propertySchema(name, model.columns[name] as Field)])
+  return { type: 'object', properties: { id: { type: 'integer' }, ...Object.fromEntries(columns) }, required: ['id'] }
+}

@@ -1,0 +1,56 @@
+import { createHash, randomBytes } from 'node:crypto'
+import { action, field, model, type Plugin, superuser } from 'jifty-ts'
+import { userWithStamp } from 'jifty-ts/plugins/users'
+
+const MOST_TOKENS = 50
+
+/** A token is random, so a fast hash is as safe as a slow one. */
+const hashOf = (token: string): string => createHash('sha256').update(token).digest('hex')
+
+/** Bearer tokens: their model, the action that makes one, and the resolver that reads one. */
+export function tokenParts(): Pick<Plugin, 'models' | 'actions' | 'currentUser'> {
+  const ApiToken = model('ApiToken', {
+    columns: {
+      name: field.text({ required: true, maxLength: 80 }),
+      owner: field.reference('User', { required: true, immutable: true, onDelete: 'cascade' }),
+      createdOn: field.datetime({ protected: true, default: () => new Date() }),
+      hash: field.text({ private: true, unique: true }),
+      stamp: field.text({ private: true }),
+    },
+    currentUserCan: (user, right, { record }) => (right === 'read' || right === 'delete') && record.owner === user.id,
+  })
+
+  const IssueApiToken = action('IssueApiToken', {
+    fields: { name: field.text({ required: true, maxLength: 80, label: 'What is it for?' }) },
+    authorize: (ctx) => ctx.user.account !== undefined,
+    // The token is shown in this reply alone. A redirect would have to store it.
+    readOnly: true,
+    async run({ name }, ctx) {
+      const owner = Number(ctx.user.id)
+      if ((await ApiToken.as(superuser).where({ owner }).count()) >= MOST_TOKENS)
+        return { error: `You have ${MOST_TOKENS} tokens. Revoke one first.` }
+      const token = `jifty_${randomBytes(24).toString('base64url')}`
+      const account = await ctx.model('User').as(superuser).withPrivate().get(owner)
+      await ApiToken.as(superuser).create({ name, owner, hash: hashOf(token), stamp: String(account?.stamp) })
+      return { content: { token } }
+    },
+  })
+
+  return {
+    models: [ApiToken],
+    actions: [IssueApiToken],
+    async currentUser(ctx) {
+      const [, token] =
+        (ctx.path.startsWith('/=/') && /^Bearer +(\S*) *$/i.exec(ctx.req.headers.authorization ?? '')) || []
+      if (token === undefined) return undefined
+      const found = await ApiToken.as(superuser)
+        .withPrivate()
+        .where({ hash: hashOf(token) })
+        .first()
+      return (
+        (await userWithStamp(ctx, found?.owner, found?.stamp)) ??
+        ctx.abort(401, 'This token is unknown or has been revoked.')
+      )
+    },
+  }
+}
