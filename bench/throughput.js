@@ -2,6 +2,8 @@ import { parse, serialize } from 'parse5'
 import { load, median, printTable, spread, startServer } from './harness.js'
 import { SERVERS } from './servers.js'
 
+// The optimising compiler shares the server's one core, and takes this long to finish.
+const WARM_UP_SECONDS = 6
 const OURS = 'jifty-ts'
 const KITA = 'Fastify + Kita'
 const GZIP = { 'accept-encoding': 'gzip' }
@@ -58,7 +60,7 @@ export async function measureThroughput(workload, { rounds, seconds }) {
     expected ??= body
     if (contentOf(body, workload.element) !== contentOf(expected, workload.element))
       throw new Error(`${name} returns other content for ${path}`)
-    await load(entrant.url, seconds, headers)
+    await load(entrant.url, WARM_UP_SECONDS, headers)
     entrants.push(entrant)
   }
   for (let round = 0; round < rounds; round++) {

@@ -1,6 +1,6 @@
 // Compiles src/framework into lib/, the published package.
 import { execFileSync } from 'node:child_process'
-import { chmodSync, cpSync, rmSync, statSync } from 'node:fs'
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
@@ -15,3 +15,12 @@ const isShipped = (path) =>
   statSync(path).isDirectory() || /\/(public|templates|pages)\//.test(path.replaceAll('\\', '/'))
 cpSync('src/framework', 'lib', { recursive: true, filter: isShipped })
 chmodSync('lib/cli/main.js', 0o755)
+
+// The framework's own TSX never passes through an app's build, so it is precompiled here.
+const { precompile } = await import('../lib/vite/precompile.js')
+for (const name of readdirSync('lib', { recursive: true }).filter((file) => file.endsWith('.js'))) {
+  const code = readFileSync(`lib/${name}`, 'utf8')
+  const runtime = `${'../'.repeat(name.split(/[\\/]/).length - 1)}html/template.js`
+  const output = code.includes('from "preact/jsx-runtime"') && precompile(code, runtime)
+  if (output) writeFileSync(`lib/${name}`, output.toString())
+}

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { Glob } from '../lib/dispatcher/glob.js'
+import { RuleIndex } from '../lib/dispatcher/rule-index.js'
 import { decodePath, encodePath } from '../lib/http/path.js'
 
 const seeded = { seed: 7, numRuns: 3000 }
@@ -106,5 +107,22 @@ test('any request path is refused or becomes one canonical path', () => {
     expect(path).not.toMatch(/\/\/|\/\.\.?(\/|$)|\0|^[^/]/)
     expect(decodePath(encodePath(path))).toBe(path)
   })
+  fc.assert(property, seeded)
+})
+
+test('the index of rules never leaves out one that matches, and keeps their order', () => {
+  const glob = fc.string({ unit: fc.constantFrom('a', 'b', '/', '/', '*', '**', '[', '{a,b/a}'), maxLength: 5 })
+  const path = fc.string({ unit: fc.constantFrom('a', 'b', '/a', '/b', '/', '['), maxLength: 4 })
+  const property = fc.property(
+    fc.array(glob),
+    fc.constantFrom('', '/a'),
+    path,
+    fc.boolean(),
+    (sources, folder, rest, whole) => {
+      const [globs, full] = [sources.map((source) => new Glob(source)), decodePath(`${folder}/${rest}`)]
+      const matching = (list) => list.filter((one) => one.match(full, folder, whole)).map((one) => globs.indexOf(one))
+      expect(matching(new RuleIndex(globs, (one) => [one]).candidates([full], folder))).toEqual(matching(globs))
+    },
+  )
   fc.assert(property, seeded)
 })

@@ -22,11 +22,13 @@ export class Dispatch {
     this.noteStep(path)
     ctx.path = path
     ctx.dispatched.push(path)
-    await this.runBeforeRules(ctx.app.pages.spellings(path))
+    const guarding = this.runBeforeRules(ctx.app.pages.spellings(path))
+    if (guarding) await guarding
     if (this.#goesOn && ctx.errand) return runErrand(ctx, this, ctx.errand)
     if (this.#goesOn && ctx.requestKind !== undefined && ctx.requestKind !== 'submit') return this.#answerRuntime()
     if (this.#goesOn && ctx.made.actions?.hasRun === false) await runActionPhase(ctx)
-    if (this.#goesOn && ctx.app.stages.on.length > 0) await ctx.walk.run('on', [path])
+    const ruling = this.#goesOn && ctx.walk.run('on', [path])
+    if (ruling) await ruling
     return ctx.res.headersSent ? undefined : (ctx.outcome ?? OWN_PAGE)
   }
 
@@ -35,7 +37,7 @@ export class Dispatch {
     return this.ctx.made.actions && redirectAfterPost(this.ctx)
   }
 
-  runBeforeRules(spellings: readonly string[]): Promise<void> {
+  runBeforeRules(spellings: readonly string[]): Promise<void> | undefined {
     this.visited.push(spellings)
     return this.ctx.walk.run('before', spellings)
   }
@@ -50,7 +52,8 @@ export class Dispatch {
     ctx.method = 'GET'
     for (const path of pending) {
       ctx.path = path
-      await ctx.walk.run('before', ctx.app.pages.spellings(path)).finally(() => (ctx.path = page))
+      await ctx.walk.run('before', ctx.app.pages.spellings(path))?.finally(() => (ctx.path = page))
+      ctx.path = page
       if (ctx.outcome?.kind === 'dispatch' && pending.includes(ctx.outcome.path)) ctx.outcome = undefined
       if (ctx.outcome?.kind === 'dispatch') return ctx.redirection(ctx.pageUrl)
       if (!this.#goesOn) return ctx.outcome ?? OWN_PAGE

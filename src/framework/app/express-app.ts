@@ -36,7 +36,7 @@ export function createExpressApp(app: App): Express {
     base || '/',
     ...app.settings.plugins.flatMap(({ wrap }) => wrap ?? []).reverse(),
     ...middleware,
-    (req: Request, res: Response) => answer(app, req, res),
+    (req: Request, res: Response) => void answer(app, req, res),
     (error: unknown, req: Request, res: Response, _next: NextFunction) => answerError(app, req, res, error),
   )
 }

@@ -3,6 +3,7 @@ import { flashMessages } from '../actions/messages.js'
 import { callContinuation, takeTangent } from '../actions/tangents.js'
 import { sendAsset } from '../assets/send-asset.js'
 import type { StaticFile } from '../assets/static-roots.js'
+import { type Awaitable, andThen } from '../http/awaitable.js'
 import { HALT, type Outcome, type Outcomes } from '../http/context.js'
 import { HttpError } from '../http/errors.js'
 import { removeFiles } from '../http/form-body.js'
@@ -47,7 +48,7 @@ export class Pipeline {
     }
     ctx.replied = true
     if (ctx.errand) return
-    if (ctx.app.stages.after.length > 0 || ctx.files.length > 0 || ctx.made.session?.isDirty)
+    if (ctx.app.stages.after.all.length > 0 || ctx.files.length > 0 || ctx.made.session?.isDirty)
       ctx.app.services.track(this.#finish())
   }
 
@@ -77,7 +78,7 @@ export class Pipeline {
   }
 
   /** Returns the next outcome, or nothing once the reply is sent. */
-  async #carryOut(outcome: Outcome): Promise<Outcome | undefined> {
+  #carryOut(outcome: Outcome): Awaitable<Outcome | undefined> {
     const { ctx } = this
     // Neither a push nor a check made while the visitor is still typing may set anything aside.
     const onlyChecks = ctx.requestKind === 'validate' || ctx.requestKind === 'complete' || ctx.errand !== undefined
@@ -88,13 +89,11 @@ export class Pipeline {
         ctx.acceptSockets()
         throw new HttpError(426, 'This address takes WebSocket connections only.')
       case 'intake':
-        return (await intake(ctx)) ?? ctx.outcome ?? { kind: 'dispatch', path: ctx.path }
+        return intake(ctx).then((ending) => ending ?? ctx.outcome ?? { kind: 'dispatch', path: ctx.path })
       case 'dispatch':
         return this.#dispatch.to(outcome.path)
       case 'guardedFile':
-        await identify(ctx)
-        await this.#dispatch.runBeforeRules(outcome.file.spellings)
-        return ctx.res.headersSent ? undefined : (ctx.outcome ?? staticFileOutcome(ctx, outcome.file))
+        return this.#guardFile(outcome.file)
       case 'tangent':
         // A program cannot follow a tangent to a login page.
         if (!ctx.requestKind && !ctx.errand && prefersJson(ctx))
@@ -108,17 +107,23 @@ export class Pipeline {
       case 'show':
         return this.#dispatch.afterPost() ?? this.#show(outcome)
       case 'error':
-        await showError(ctx, outcome.error)
-        return undefined
+        return showError(ctx, outcome.error).then(() => undefined)
       default:
         return this.#send(outcome)
     }
   }
 
-  async #show({ page, props }: Outcomes['show']): Promise<undefined> {
+  async #guardFile(file: StaticFile): Promise<Outcome | undefined> {
     const { ctx } = this
-    this.#dispatch.noteStep(`show ${typeof page === 'function' ? page.name : (page ?? ctx.path)}`)
-    await showPage(ctx, await choosePage(ctx, page), props)
+    await identify(ctx)
+    await this.#dispatch.runBeforeRules(file.spellings)
+    return ctx.res.headersSent ? undefined : (ctx.outcome ?? staticFileOutcome(ctx, file))
+  }
+
+  #show({ page, props }: Outcomes['show']): Awaitable<undefined> {
+    const { ctx } = this
+    this.#dispatch.noteStep(page === undefined ? 'show' : `show ${typeof page === 'function' ? page.name : page}`)
+    return andThen(choosePage(ctx, page), (chosen) => showPage(ctx, chosen, props))
   }
 
   async #send(outcome: Extract<Outcome, { kind: 'redirect' | 'body' | 'stream' | 'asset' }>): Promise<undefined> {

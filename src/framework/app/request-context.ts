@@ -2,7 +2,7 @@ import type { Server } from 'node:http'
 import type { Request, Response } from 'express'
 import { IANAZone } from 'luxon'
 import type { Logger } from 'pino'
-import type { Named } from '../actions/action.js'
+import type { ActionResult, Named } from '../actions/action.js'
 import { ApiRules } from '../actions/api.js'
 import { type Mapped, normalizeMappings } from '../actions/mapper.js'
 import { RequestActions } from '../actions/request-actions.js'
@@ -13,7 +13,7 @@ import type { Database } from '../db/database.js'
 import type { Entries } from '../db/entries.js'
 import { Walk } from '../dispatcher/walk.js'
 import { FRAMEWORK_PREFIX } from '../html/attributes.js'
-import type { Context, InnerContext } from '../http/context.js'
+import type { InnerContext } from '../http/context.js'
 import { UsageError } from '../http/errors.js'
 import { Exchange } from '../http/exchange.js'
 import { normalizePath, type Query } from '../http/path.js'
@@ -52,6 +52,10 @@ interface Parts {
 /** `ctx`: joins what each folder adds to a request. Each part is made on first use. */
 export class RequestContext extends Exchange implements InnerContext {
   readonly walk: Walk
+  /** What the browser runtime is asking for, if this is its request. */
+  readonly requestKind: RequestKind | undefined
+  /** The work that this request does for a socket, if it is no visitor's own. */
+  readonly errand: Errand | undefined
   /** The parts that have been used so far. */
   readonly made: Partial<Parts> = {}
   user: CurrentUser = anonymous
@@ -66,6 +70,8 @@ export class RequestContext extends Exchange implements InnerContext {
   ) {
     super(req, res, path, search, app.settings.limits)
     this.walk = new Walk(this, app.stages)
+    this.requestKind = this.method === 'POST' ? (req.headers['jifty-request'] as RequestKind | undefined) : undefined
+    this.errand = errandOf(req)
   }
 
   #part<Name extends keyof Parts>(name: Name, make: () => Parts[Name]): Parts[Name] {
@@ -130,18 +136,8 @@ export class RequestContext extends Exchange implements InnerContext {
     return new URL(this.url(path, query), origin).href
   }
 
-  /** What the browser runtime is asking for, if this is its request. */
-  get requestKind(): RequestKind | undefined {
-    return this.req.method === 'POST' ? (this.req.headers['jifty-request'] as RequestKind | undefined) : undefined
-  }
-
   get isFragment(): boolean {
     return this.requestKind === 'update' || this.errand !== undefined
-  }
-
-  /** The work that this request does for a socket, if it is no visitor's own. */
-  get errand(): Errand | undefined {
-    return errandOf(this.req)
   }
 
   get subs(): Subs {
@@ -257,9 +253,13 @@ export class RequestContext extends Exchange implements InnerContext {
     if (!(this.isFragment && this.isSafeMethod)) this.actions.add(action, { ...args }, options)
   }
 
-  runAction: Context['runAction'] = (action, args) => this.actions.runNow(action, args) as never
+  runAction(action: Named, args?: object): Promise<never> {
+    return this.actions.runNow(action, { ...args }) as Promise<never>
+  }
 
-  result: Context['result'] = (action) => this.made.actions?.result(action) as never
+  result<C>(action: Named): ActionResult<C> | undefined {
+    return this.made.actions?.result(action) as ActionResult<C> | undefined
+  }
 
   throttle(key: string, allowance: Allowance): Promise<void> {
     return throttle(this, key, allowance)

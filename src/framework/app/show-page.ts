@@ -1,9 +1,10 @@
+import { type Awaitable, andThen } from '../http/awaitable.js'
 import { HALT, type Outcomes } from '../http/context.js'
 import { HttpError, UsageError } from '../http/errors.js'
 import { HTML, sendBody } from '../http/reply.js'
 import { securityHeaders } from '../http/security-headers.js'
 import { asLayoutClass } from '../view/check-layout.js'
-import type { PageMeta } from '../view/page.js'
+import type { PageMeta, PageModule } from '../view/page.js'
 import type { PageEntry } from '../view/page-index.js'
 import { inlineScriptHashes, renderDocument } from '../view/render-document.js'
 import { type ChosenPage, frameFor } from './frame.js'
@@ -11,8 +12,11 @@ import type { RequestContext } from './request-context.js'
 
 const NO_META: PageMeta = Object.freeze({})
 
-export async function loadPage(entry: PageEntry): Promise<ChosenPage> {
-  const { default: component, meta = NO_META } = await entry.load()
+export function loadPage(entry: PageEntry): Awaitable<ChosenPage> {
+  return andThen(entry.load(), (module) => checkPage(entry, module))
+}
+
+function checkPage(entry: PageEntry, { default: component, meta = NO_META }: PageModule): ChosenPage {
   if (typeof component !== 'function') {
     throw new UsageError(
       `${entry.source} has no component as its default export. Add one, or start the file’s name with _ if it is no page.`,
@@ -22,10 +26,7 @@ export async function loadPage(entry: PageEntry): Promise<ChosenPage> {
   return { component, meta, source: entry.source }
 }
 
-export function choosePage(
-  { app, path }: RequestContext,
-  page: Outcomes['show']['page'],
-): ChosenPage | Promise<ChosenPage> {
+export function choosePage({ app, path }: RequestContext, page: Outcomes['show']['page']): Awaitable<ChosenPage> {
   if (typeof page === 'function') {
     const file = app.site.fileOf(page)
     if (file === undefined) return { component: page, meta: NO_META, source: app.files.dispatcher }
@@ -39,7 +40,7 @@ export function choosePage(
 }
 
 /** Renders all of the page before sending any, so that a failure leaves no partial output. */
-export async function showPage(ctx: RequestContext, page: ChosenPage, props?: object): Promise<void> {
+export async function showPage(ctx: RequestContext, page: ChosenPage, props?: object): Promise<undefined> {
   const { app } = ctx
   const { html, marks } = await renderDocument(frameFor(ctx, page, props), page.meta.layout ?? app.layout)
   if (ctx.outcome !== undefined) throw HALT

@@ -44,16 +44,20 @@ export class StaticRoots {
   readonly #listings = new LRUCache<string, Listing>({ max: 5000 })
   readonly #assets = new LRUCache<string, Asset>({ max: 5000 })
 
+  #top = { names: new Set<string>(), expires: 0 }
+
   constructor(
     private readonly roots: readonly string[],
     private readonly listingLifeMs: number,
   ) {}
 
   find(path: string): StaticFile | undefined {
+    const now = Date.now()
+    const slash = path.indexOf('/', 1)
+    if (!this.#topNames(now).has(path.slice(1, slash < 0 ? undefined : slash) || INDEX)) return undefined
     const names = path.split('/')
     const isFolder = path.endsWith('/')
     if (isFolder) names[names.length - 1] = INDEX
-    const now = Date.now()
     for (const root of this.roots) {
       const entry = this.#descend(root, names, now)
       if (entry === undefined) continue
@@ -86,6 +90,15 @@ export class StaticRoots {
       this.#assets.set(version, asset)
     }
     return asset
+  }
+
+  /** What the roots hold at the top, together, so that a page's path is turned away by one lookup. */
+  #topNames(now: number): Set<string> {
+    if (this.#top.expires <= now) {
+      const names = new Set(this.roots.flatMap((root) => [...this.#list(root, now).keys()]))
+      this.#top = { names, expires: this.#listings.get(this.roots[0] as string)?.expires ?? now }
+    }
+    return this.#top.names
   }
 
   #descend(root: string, names: readonly string[], now: number): string | undefined {

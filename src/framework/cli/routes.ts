@@ -22,13 +22,13 @@ function stageSection(stage: Stage, lines: RuleLine[]): string {
 
 function describeAll({ pages, stages }: App): string[] {
   const rows = pages.list().map(([path, { source }]) => [path, source, hasUrl(path) ? '' : '(no URL)'])
-  return [section('Pages', rows), ...STAGES.map((stage) => stageSection(stage, listRules(stages[stage])))]
+  return [section('Pages', rows), ...STAGES.map((stage) => stageSection(stage, listRules(stages[stage].all)))]
 }
 
 function describePath({ pages, stages, staticRoots, settings }: App, request: RequestFacts, path: string): string[] {
   const file = ['GET', 'HEAD'].includes(request.method) ? staticRoots.find(path) : undefined
   const rules = (stage: Stage, spellings = file?.spellings ?? pages.spellings(path)): string =>
-    stageSection(stage, matchingRules(stages[stage], request, spellings))
+    stageSection(stage, matchingRules(stages[stage].all, request, spellings))
   const heading = `${request.method} ${path}`
   if (file) {
     const served = section('Static file', [[file.file]])

@@ -7,8 +7,10 @@ import { Glob, type Match } from './glob.js'
 export type RequestFacts = Pick<Context, 'method' | 'secure'>
 
 export class Qualified {
+  /** @internal */
   constructor(
     readonly name: string,
+    /** @internal */
     readonly accepts: (request: RequestFacts) => boolean,
     readonly pattern: Pattern,
   ) {}
@@ -17,8 +19,15 @@ export class Qualified {
 /** A glob, a regular expression, one of those inside a qualifier such as `POST(…)`, or a list of alternatives. */
 export type Pattern = string | RegExp | Qualified | readonly Pattern[]
 
+export interface Lead {
+  isAbsolute: boolean
+  segments: string[]
+}
+
 export interface Condition {
   label: string
+  /** For each alternative, the literal segments that a path must have; those of a relative one follow the folder. */
+  leads: Lead[]
   match(request: RequestFacts, path: string, folder: string, whole: boolean): Match | undefined
 }
 
@@ -37,6 +46,7 @@ function compileRegExp(pattern: RegExp): Condition {
   const stateless = new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, ''))
   return {
     label: String(pattern),
+    leads: [{ isAbsolute: true, segments: [] }],
     match(_request, path) {
       // Globs ignore a final slash, so a guard written as /^\/x$/ has to as well.
       const found = stateless.exec(path) ?? (path.endsWith('/') ? stateless.exec(withoutFinalSlash(path)) : null)
@@ -49,13 +59,18 @@ function compileRegExp(pattern: RegExp): Condition {
 export function compilePattern(pattern: Pattern): Condition {
   if (typeof pattern === 'string') {
     const glob = compileGlob(pattern)
-    return { label: `'${pattern}'`, match: (_request, path, folder, whole) => glob.match(path, folder, whole) }
+    return {
+      label: `'${pattern}'`,
+      leads: [glob],
+      match: (_request, path, folder, whole) => glob.match(path, folder, whole),
+    }
   }
   if (pattern instanceof RegExp) return compileRegExp(pattern)
   if (pattern instanceof Qualified) {
     const inside = compilePattern(pattern.pattern)
     return {
       label: `${pattern.name}(${inside.label})`,
+      leads: inside.leads,
       match: (request, ...place) => (pattern.accepts(request) ? inside.match(request, ...place) : undefined),
     }
   }
@@ -67,6 +82,7 @@ export function compilePattern(pattern: Pattern): Condition {
   const alternatives = pattern.map(compilePattern)
   return {
     label: `[${alternatives.map(({ label }) => label).join(', ')}]`,
+    leads: alternatives.flatMap(({ leads }) => leads),
     match(...subject) {
       for (const alternative of alternatives) {
         const match = alternative.match(...subject)

@@ -12,7 +12,7 @@ function lineFor({ rule }: Branch, depth: number, note = ''): RuleLine {
 }
 
 export function listRules(branches: readonly Branch[], depth = 0): RuleLine[] {
-  return branches.flatMap((branch) => [lineFor(branch, depth), ...listRules(branch.branches, depth + 1)])
+  return branches.flatMap((branch) => [lineFor(branch, depth), ...listRules(branch.branches.all, depth + 1)])
 }
 
 /** The rules that match, in running order. No handler or test is run. */
@@ -25,7 +25,7 @@ export function matchingRules(
     level.flatMap((branch) => {
       const position = enter(branch.rule, request, outside)
       if (position === undefined) return []
-      const nested = visit(branch.branches, position, depth + 1)
+      const nested = visit(branch.branches.all, position, depth + 1)
       if (!branch.runsHandler && nested.length === 0) return []
       const captures = branch.rule.condition ? ` captures ${JSON.stringify(position.captures)}` : ''
       return [lineFor(branch, depth, branch.rule.test ? ' if its test passes' : captures), ...nested]

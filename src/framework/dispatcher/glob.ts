@@ -56,8 +56,9 @@ class Compiler {
  */
 export class Glob {
   readonly isAbsolute: boolean
-  /** The text that every match starts with. */
-  readonly prefix: string
+  /** The whole segments that every match starts with. */
+  readonly segments: string[]
+  readonly #prefix: string
   readonly #isEmpty: boolean
   readonly #program: Instruction[]
   readonly #slots: number
@@ -68,7 +69,11 @@ export class Glob {
     const compiler = new Compiler()
     for (const token of tokens) compiler.add(token)
     this.isAbsolute = glob.startsWith('/')
-    this.prefix = tokens[0]?.kind === 'text' ? tokens[0].text : ''
+    this.#prefix = tokens[0]?.kind === 'text' ? tokens[0].text : ''
+    this.segments = this.#prefix
+      .split('/')
+      .slice(0, tokens.length > 1 ? -1 : undefined)
+      .filter(Boolean)
     this.#isEmpty = glob === ''
     this.#program = compiler.program
     this.#slots = compiler.slots
@@ -78,7 +83,7 @@ export class Glob {
   match(path: string, folder: string, whole: boolean): Match | undefined {
     let start = this.isAbsolute ? 0 : folder.length
     if (!this.isAbsolute && !this.#isEmpty && path[start++] !== '/') return undefined
-    if (!path.startsWith(this.prefix, start)) return undefined
+    if (!path.startsWith(this.#prefix, start)) return undefined
     const saved: number[] = []
     const end = this.#run(path, start, whole, saved)
     if (end < 0) return undefined

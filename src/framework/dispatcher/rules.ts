@@ -7,14 +7,20 @@ export type Handler = (ctx: Context, ...captures: string[]) => unknown
 type Body = Handler | Rule | readonly Rule[]
 
 export class Rule {
+  /** @internal */
   readonly place: string = callSite()
+  /** @internal */
   readonly handler: Handler | undefined
+  /** @internal */
   readonly rules: readonly Rule[] = []
 
+  /** @internal */
   constructor(
     readonly kind: 'before' | 'on' | 'after' | 'under' | 'when' | 'run',
     body: Body,
+    /** @internal */
     readonly condition?: Condition,
+    /** @internal */
     readonly test?: Handler,
   ) {
     if (typeof body === 'function') this.handler = body
@@ -66,11 +72,14 @@ export function run(handler: Handler): Rule {
 
 /** Rules that run beside another owner's. With no `plugin`, that owner is the app. */
 export class Placement {
+  /** @internal */
   readonly place: string = callSite()
   readonly rules: readonly Rule[]
 
+  /** @internal */
   constructor(
     readonly side: 'before' | 'after',
+    /** @internal */
     readonly plugin: string | RegExp | undefined,
     rules: Rule | readonly Rule[],
   ) {
@@ -95,8 +104,10 @@ export function afterApp(rules: Rule | readonly Rule[]): Placement {
 
 export class Dispatcher {
   readonly rules: readonly Rule[]
+  /** @internal */
   readonly placements: readonly Placement[]
 
+  /** @internal */
   constructor(entries: ReadonlyArray<Rule | Placement>) {
     this.placements = entries.filter((entry) => entry instanceof Placement)
     const others = entries.filter((entry) => !(entry instanceof Placement))

@@ -1,3 +1,4 @@
+import { RuleIndex } from './rule-index.js'
 import type { Dispatcher, Placement, Rule } from './rules.js'
 
 export const STAGES = ['before', 'on', 'after'] as const
@@ -7,10 +8,10 @@ export type Stage = (typeof STAGES)[number]
 export interface Branch {
   rule: Rule
   runsHandler: boolean
-  branches: Branch[]
+  branches: RuleIndex<Branch>
 }
 
-export type Stages = Record<Stage, Branch[]>
+export type Stages = Record<Stage, RuleIndex<Branch>>
 
 interface Owner {
   /** Absent for the app. */
@@ -19,13 +20,14 @@ interface Owner {
 }
 
 /** A handler runs in the stage of the nearest enclosing `before` or `after`, and otherwise in `on`. */
-function branchesFor(stage: Stage, rules: readonly Rule[], inherited: Stage): Branch[] {
-  return rules.flatMap((rule) => {
+function branchesFor(stage: Stage, rules: readonly Rule[], inherited: Stage): RuleIndex<Branch> {
+  const kept = rules.flatMap((rule) => {
     const own = rule.kind === 'before' || rule.kind === 'after' ? rule.kind : inherited
     const branches = branchesFor(stage, rule.rules, own)
     const runsHandler = rule.handler !== undefined && own === stage
-    return runsHandler || branches.length > 0 ? [{ rule, runsHandler, branches }] : []
+    return runsHandler || branches.all.length > 0 ? [{ rule, runsHandler, branches }] : []
   })
+  return new RuleIndex(kept, ({ rule }) => rule.condition?.leads)
 }
 
 function isNamed(owner: Owner, name: Placement['plugin']): boolean {

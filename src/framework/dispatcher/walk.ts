@@ -35,11 +35,16 @@ export class Walk {
   ) {}
 
   /** Runs a stage until a directive ends it. Errors are the caller's, except in `after`, where they are logged. */
-  async run(stage: Stage, spellings: readonly string[]): Promise<void> {
+  run(stage: Stage, spellings: readonly string[]): Promise<void> | undefined {
+    const candidates = this.stages[stage].candidates(spellings, '')
+    return candidates.length > 0 ? this.#run(stage, candidates, spellings) : undefined
+  }
+
+  async #run(stage: Stage, candidates: readonly Branch[], spellings: readonly string[]): Promise<void> {
     this.#stage = stage
     this.#stopped = false
     try {
-      await this.#visit(this.stages[stage], startAt(spellings))
+      await this.#visit(candidates, startAt(spellings))
     } finally {
       this.#rule = undefined
       this.ctx.folder = ''
@@ -67,8 +72,10 @@ export class Walk {
       try {
         const passes = rule.test === undefined || (await rule.test(ctx, ...position.captures))
         if (passes && ctx.outcome === undefined) {
-          if (branch.runsHandler) await rule.handler?.(ctx, ...position.captures)
-          else await this.#visit(branch.branches, position)
+          const work = branch.runsHandler
+            ? rule.handler?.(ctx, ...position.captures)
+            : this.#visit(branch.branches.candidates(position.spellings, position.folder), position)
+          if (work !== undefined) await work
         }
       } catch (error) {
         if (error !== HALT && this.#stage !== 'after') throw error

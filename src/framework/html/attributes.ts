@@ -60,20 +60,33 @@ export function unwrapSignal(value: unknown): unknown {
   return isSignal && typeof value.peek === 'function' ? value.value : value
 }
 
+/** How an attribute that holds text is written: `opening`, the text as `quote` gives it, and a quotation mark. */
+export interface TextAttribute {
+  opening: string
+  quote(text: string, base: string): string
+}
+
+const quoteUrl = (url: string, base: string): string => escapeHtml(safeUrl(url, base))
+const quoteDocument = (text: string): string => escapeHtml(escapeHtml(text))
+
+/** Gives nothing for a prop that never becomes markup. */
+export function textAttribute(prop: string, inSvg: boolean): TextAttribute | undefined {
+  if (NOT_MARKUP.test(prop) || INVALID_NAME.test(prop)) return undefined
+  const name = markupName(prop, inSvg)
+  const quote = HOLDS_URL.test(name) ? quoteUrl : name.toLowerCase() === 'srcdoc' ? quoteDocument : escapeHtml
+  return { opening: ` ${name}="`, quote }
+}
+
 function createWriter(prop: string, inSvg: boolean): AttributeWriter {
-  if (NOT_MARKUP.test(prop) || INVALID_NAME.test(prop)) return () => ''
+  const attribute = textAttribute(prop, inSvg)
+  if (attribute === undefined) return () => ''
+  const { opening, quote } = attribute
   const name = markupName(prop, inSvg)
   const bare = ` ${name}`
-  const opening = ` ${name}="`
-  const isUrl = HOLDS_URL.test(name)
-  const isDocument = name.toLowerCase() === 'srcdoc'
   const spellsOutBooleans = SPELLS_OUT_BOOLEANS.test(prop)
 
   const write: AttributeWriter = (value, base) => {
-    if (typeof value === 'string') {
-      if (value === '') return bare
-      return `${opening}${escapeHtml(isUrl ? safeUrl(value, base) : isDocument ? escapeHtml(value) : value)}"`
-    }
+    if (typeof value === 'string') return value === '' ? bare : `${opening}${quote(value, base)}"`
     if (typeof value === 'number') return `${opening}${value}"`
     if (value == null || typeof value === 'function') return ''
     if (typeof value === 'boolean' && !spellsOutBooleans) return value ? bare : ''

@@ -29,6 +29,10 @@ interface ComponentType {
   (this: Instance, props: object, context: unknown): ComponentChildren
   new (props: object, context: unknown): Instance
   prototype?: { render?: unknown }
+  /** A context is its own Provider. */
+  Provider?: unknown
+  /** A context's id. */
+  __c?: string
   contextType?: { __c: string; __: unknown }
   getDerivedStateFromProps?(props: object, state: object | undefined): object | null
   getDerivedStateFromError?(error: unknown): object | null
@@ -133,6 +137,16 @@ export function callComponent(
     hooks.diffed?.(node)
     hooks.__s = skippedEffects
   }
+}
+
+const subscribe = (): void => {}
+
+/** What is in context below the node, if it is a Provider. Running one would set up subscriptions that nothing uses. */
+export function provided({ type, props }: ComponentNode, contexts: ContextMap): ContextMap | undefined {
+  if (type.Provider !== type || type.__c === undefined) return undefined
+  const below = Object.assign({}, contexts)
+  below[type.__c] = { props, sub: subscribe }
+  return below
 }
 
 export function catchesErrors(node: ComponentNode): boolean {

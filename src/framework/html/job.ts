@@ -5,6 +5,8 @@ export interface Rendered {
   marks: readonly Mark[]
 }
 
+const NO_MARKS: readonly Mark[] = []
+
 interface Task {
   phase: number
   run(marks: readonly Mark[]): void
@@ -15,6 +17,7 @@ export class Job {
   readonly output = new Output()
 
   finished = false
+  hasMarks = false
   #waiting = 1
   #deferred: Task[] = []
 
@@ -40,14 +43,15 @@ export class Job {
 
   settle(): void {
     if (--this.#waiting > 0 || this.finished) return
-    const marks = this.output.marks()
+    const marks = this.hasMarks ? this.output.marks() : NO_MARKS
     if (this.#deferred.length === 0) {
       this.finished = true
       this.resolve({ html: this.output.text(), marks })
       return
     }
     const tasks = this.#deferred
-    const phase = tasks.reduce((earliest, task) => Math.min(earliest, task.phase), Number.POSITIVE_INFINITY)
+    let phase = Number.POSITIVE_INFINITY
+    for (const task of tasks) phase = Math.min(phase, task.phase)
     this.#deferred = []
     this.wait()
     for (const task of tasks) {

@@ -8,6 +8,7 @@ import {
   catchesErrors,
   createIdRoot,
   explainLateHook,
+  provided,
 } from './components.js'
 import { childrenAreSvg, VOID_ELEMENTS } from './elements.js'
 import { escapeHtml, RawHtml } from './escape.js'
@@ -79,10 +80,17 @@ function renderTemplate(node: TemplateNode, scope: Scope, out: Output): void {
   }
   const { steps, after } = node.template.plan(scope.inSvg)
   let html = out.html
+  let inQuotes: 0 | 1 = 0
   for (let index = 0; index < steps.length; index++) {
     const step = steps[index] as Step
     const value = step.hole < 0 ? step.constant : node.values[step.hole]
-    html += step.before
+    if (step.quote !== undefined && typeof value === 'string' && value !== '') {
+      html = html + step.opened[inQuotes] + step.quote(value, scope.job.base)
+      inQuotes = 1
+      continue
+    }
+    html += step.before[inQuotes]
+    inQuotes = 0
     if (step.write !== undefined) html += step.write(value, scope.job.base)
     else if (typeof value === 'string') html += escapeHtml(value)
     else if (typeof value === 'number') html += value
@@ -92,13 +100,17 @@ function renderTemplate(node: TemplateNode, scope: Scope, out: Output): void {
       html = out.html
     }
   }
-  out.html = html + after
+  out.html = html + after[inQuotes]
 }
 
 function renderVNode(node: VNode, scope: Scope, out: Output): void {
   if (node.type === Fragment) renderNode(node.props.children, scope, out)
-  else if (typeof node.type === 'function') renderComponent(node as unknown as ComponentNode, scope, out)
-  else renderElement(node.type, node.props, scope, out)
+  else if (typeof node.type !== 'function') renderElement(node.type, node.props, scope, out)
+  else {
+    const contexts = provided(node as unknown as ComponentNode, scope.contexts)
+    if (contexts === undefined) renderComponent(node as unknown as ComponentNode, scope, out)
+    else renderNode(node.props.children, { ...scope, contexts }, out)
+  }
 }
 
 function renderComponent(node: ComponentNode, scope: Scope, out: Output, caught?: Caught): void {
@@ -108,15 +120,24 @@ function renderComponent(node: ComponentNode, scope: Scope, out: Output, caught?
   } catch (thrown) {
     if (!isThenable(thrown)) throw thrown
     // The Suspense convention: a thrown promise means "call me again when this settles".
-    const retry = Promise.resolve(thrown).then(() => node)
-    renderPromise(retry, scope, out)
+    renderPromise(resolveTo(thrown, node), scope, out)
     return
   }
-  const provided = node.__c.getChildContext?.()
-  const inner = provided === undefined ? scope : { ...scope, contexts: { ...scope.contexts, ...provided } }
+  const added = node.__c.getChildContext?.()
+  const inner = added === undefined ? scope : { ...scope, contexts: { ...scope.contexts, ...added } }
   if (rendered instanceof Promise) renderPromise(rendered, inner, out, node.type.name)
   else if (caught !== undefined || !catchesErrors(node)) renderNode(rendered, inner, out)
-  else renderGuarded(rendered, inner, out, (error, place) => renderComponent(node, scope, place, { error }))
+  else renderGuarded(rendered, inner, out, rerenderOnError(node, scope))
+}
+
+// These two are apart because a closure inside renderComponent would cost an allocation on every call.
+async function resolveTo<T>(wait: PromiseLike<unknown>, value: T): Promise<T> {
+  await wait
+  return value
+}
+
+function rerenderOnError(node: ComponentNode, scope: Scope): (error: unknown, place: Output) => void {
+  return (error, place) => renderComponent(node, scope, place, { error })
 }
 
 function renderElement(tag: unknown, props: Record<string, unknown>, scope: Scope, out: Output): void {
@@ -159,6 +180,7 @@ function renderInstruction(node: object, scope: Scope, out: Output): void {
   if (node instanceof RawHtml) {
     out.html += node.html
   } else if (node instanceof Mark) {
+    scope.job.hasMarks = true
     out.add(node)
   } else if (node instanceof Deferred) {
     const place = out.reserve()
@@ -166,7 +188,7 @@ function renderInstruction(node: object, scope: Scope, out: Output): void {
     scope.job.defer({ phase: node.phase, run })
   } else if (node instanceof Captured) {
     node.mark.content = new Output()
-    out.add(node.mark)
+    renderInstruction(node.mark, scope, out)
     renderNode(node.children, scope, node.mark.content)
   } else if (node instanceof Isolated) {
     renderNode(node.children, { ...scope, idRoot: createIdRoot(node.idPrefix) }, out)

@@ -1,6 +1,12 @@
 // What precompiled TSX calls at run time. vite/precompile.ts writes the shapes.
 import { Fragment, h, type VNode } from 'preact'
-import { type AttributeWriter, attributeWriter, FRAMEWORK_PREFIX } from './attributes.js'
+import {
+  type AttributeWriter,
+  attributeWriter,
+  FRAMEWORK_PREFIX,
+  type TextAttribute,
+  textAttribute,
+} from './attributes.js'
 import { childrenAreSvg, VOID_ELEMENTS } from './elements.js'
 import { escapeHtml } from './escape.js'
 
@@ -12,9 +18,18 @@ export interface ElementShape {
 }
 export type Shape = string | number | boolean | null | { hole: number } | ElementShape | Shape[]
 
+/**
+ * Constant markup as it is, and with a quotation mark in front for when it follows an attribute's text.
+ * The cost of a page is mostly the number of pieces that are joined, so marks ride along with their neighbours.
+ */
+type Markup = readonly [plain: string, closing: string]
+
 export interface Step {
-  /** The constant markup before the value. */
-  before: string
+  /** What comes before the value. */
+  before: Markup
+  /** The same, up to the attribute's first quotation mark. */
+  opened: Markup
+  quote: TextAttribute['quote'] | undefined
   /** The index of the value, or -1 for `constant`. */
   hole: number
   constant: unknown
@@ -25,23 +40,26 @@ export interface Step {
 
 export interface Plan {
   steps: Step[]
-  after: string
+  after: Markup
 }
+
+// Joining flattens a string, so that no request walks its pieces again.
+const markupOf = (text: string): Markup => [[...text].join(''), ['"', ...text].join('')]
 
 function planFor(root: ElementShape, rootInSvg: boolean): Plan {
   const steps: Step[] = []
   let markup = ''
-  const addStep = (hole: number, constant: unknown, write: AttributeWriter | undefined, inSvg: boolean): void => {
-    // Joining flattens the string, so that no request walks its pieces again.
-    steps.push({ before: [...markup].join(''), hole, constant, write, inSvg })
+  const addStep = (hole: number, constant: unknown, attribute: string | undefined, inSvg: boolean): void => {
+    const write = attribute === undefined ? undefined : attributeWriter(attribute, inSvg)
+    const { opening = '', quote } = (attribute !== undefined && textAttribute(attribute, inSvg)) || {}
+    steps.push({ before: markupOf(markup), opened: markupOf(markup + opening), quote, hole, constant, write, inSvg })
     markup = ''
   }
 
   const addAttribute = (name: string, value: Shape, inSvg: boolean): void => {
-    const write = attributeWriter(name, inSvg)
-    if (typeof value === 'object' && value !== null && 'hole' in value) addStep(value.hole, undefined, write, inSvg)
-    else if (typeof value === 'string' && value.startsWith(FRAMEWORK_PREFIX)) addStep(-1, value, write, inSvg)
-    else markup += write(value, '')
+    if (typeof value === 'object' && value !== null && 'hole' in value) addStep(value.hole, undefined, name, inSvg)
+    else if (typeof value === 'string' && value.startsWith(FRAMEWORK_PREFIX)) addStep(-1, value, name, inSvg)
+    else markup += attributeWriter(name, inSvg)(value, '')
   }
 
   const addChild = (shape: Shape, inSvg: boolean): void => {
@@ -69,7 +87,7 @@ function planFor(root: ElementShape, rootInSvg: boolean): Plan {
   }
 
   addElement(root, rootInSvg)
-  return { steps, after: [...markup].join('') }
+  return { steps, after: markupOf(markup) }
 }
 
 /** One piece of TSX in the source. */

@@ -46,16 +46,17 @@ export function sendBody(
     res.end()
     return
   }
-  const bytes = Buffer.from(body)
+  const length = Buffer.byteLength(body)
   const headers = dynamicHeaders(common, type)
-  headers.push('Content-Length', String(bytes.length))
-  if (bytes.length >= WORTH_COMPRESSING && req.headers['accept-encoding'] !== undefined) {
+  headers.push('Content-Length', String(length))
+  if (length >= WORTH_COMPRESSING && req.headers['accept-encoding'] !== undefined) {
     compress(req, res, () => setMissing(res, headers))
     res.writeHead(status)
   } else {
     writeHead(res, status, headers)
   }
-  res.end(bytes)
+  // Node sends a string in one write with the headers. If it is all ASCII, Latin-1 gives the same bytes by a plain copy.
+  res.end(body, length === body.length ? 'latin1' : 'utf8')
 }
 
 /** Pipes a body to the visitor. A visitor who leaves early is no error. */

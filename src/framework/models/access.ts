@@ -16,6 +16,7 @@ export class Access<C extends Fields, Related> extends Collection<C, ModelRecord
   readonly #table: Table
   readonly #user: CurrentUser
 
+  /** @internal */
   constructor(table: Table, user: CurrentUser) {
     if (typeof user !== 'object' || user === null || 'req' in user)
       throw new UsageError(`${table.name}.as() needs a user: ctx.user, anonymous or superuser.`)

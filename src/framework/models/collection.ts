@@ -51,6 +51,7 @@ export class Collection<C extends Fields, R, Related> {
   readonly #user: CurrentUser
   readonly #spec: Spec
 
+  /** @internal */
   constructor(table: Table, user: CurrentUser, spec: Spec = EVERYTHING) {
     this.#table = table
     this.#user = user

@@ -1,4 +1,5 @@
 import type { Awaitable, Fields } from '../fields/field.js'
+import { allOf, andThen } from '../http/awaitable.js'
 import { UsageError } from '../http/errors.js'
 import type { CurrentUser } from '../session/user.js'
 import { fetchByIds } from './rows.js'
@@ -32,15 +33,6 @@ export function rightsFrom<Column extends string>(
 }
 
 type Asked = Question<Fields> & { table: Table }
-
-/** Most rules are not async, and a promise for each column of each row would cost more than the query. */
-export function andThen<T, U>(value: Awaitable<T>, next: (settled: T) => Awaitable<U>): Awaitable<U> {
-  return value instanceof Promise ? value.then(next) : next(value)
-}
-
-export function allOf<T>(values: Array<Awaitable<T>>): Awaitable<T[]> {
-  return values.some((value) => value instanceof Promise) ? Promise.all(values) : (values as T[])
-}
 
 const isTrue = (verdict: unknown): boolean => verdict === true
 

@@ -1,8 +1,9 @@
-import { sql } from 'kysely'
+import { type CompiledQuery, sql } from 'kysely'
+import { allOf } from '../http/awaitable.js'
 import { UsageError } from '../http/errors.js'
 import type { CurrentUser } from '../session/user.js'
 import { type AnyFilter, columnsIn, toExpression } from './filters.js'
-import { allOf, Guard } from './guard.js'
+import { Guard } from './guard.js'
 import { fetchRows, from, type Select } from './rows.js'
 import type { Table } from './table.js'
 import type { Row } from './types.js'
@@ -19,7 +20,7 @@ export interface QuerySpec {
 const LARGEST_BATCH = 20_000
 
 export function shownColumns(table: Table, includesPrivate = false): string[] {
-  return table.selected.filter((column) => column !== 'id' && (includesPrivate || !table.isPrivate(column)))
+  return includesPrivate ? table.selected.slice(1) : table.visible
 }
 
 /**
@@ -94,6 +95,17 @@ export class Query {
   }
 
   #fetch(offset: number, limit: number | undefined): Promise<Row[]> {
+    const { table, spec } = this
+    const hasConditions = spec.filters.length + spec.searches.length > 0 || table.options.readScope !== undefined
+    if (hasConditions) return fetchRows(table, this.#compile(offset, limit))
+    // Building the SQL costs as much as running it on a small table.
+    const key = `${table.home.db.dialect} ${offset} ${limit} ${spec.order}`
+    const statement = table.statements.get(key) ?? this.#compile(offset, limit)
+    table.statements.set(key, statement)
+    return fetchRows(table, statement)
+  }
+
+  #compile(offset: number, limit: number | undefined): CompiledQuery {
     let query = this.#filtered()
     for (const [column, direction] of this.spec.order) {
       // The databases disagree on where nulls go. Saying so for a column that has none would keep its index from being used.
@@ -105,7 +117,7 @@ export class Query {
     }
     query = query.orderBy('id', this.spec.order.at(-1)?.[1] ?? 'asc')
     if (limit !== undefined || offset > 0) query = query.limit(limit ?? Number.MAX_SAFE_INTEGER).offset(offset)
-    return fetchRows(this.table, query)
+    return query.select(this.table.selected).compile()
   }
 
   async #check(rows: Row[]): Promise<Row[]> {

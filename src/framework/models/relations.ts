@@ -1,5 +1,6 @@
+import { allOf } from '../http/awaitable.js'
 import { suggest, UsageError } from '../http/errors.js'
-import { allOf, type Guard } from './guard.js'
+import type { Guard } from './guard.js'
 import { shownColumns } from './query.js'
 import { fetchByIds } from './rows.js'
 import type { Table } from './table.js'

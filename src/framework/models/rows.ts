@@ -1,4 +1,4 @@
-import type { SelectQueryBuilder } from 'kysely'
+import type { CompiledQuery, SelectQueryBuilder } from 'kysely'
 import { noteRead } from '../bus/reads.js'
 import type { AnyTables } from '../db/query-builder.js'
 import { decoderFor } from './storage.js'
@@ -21,8 +21,8 @@ export function from(table: Table): Select {
 }
 
 /** Whole records, with no access check. */
-export async function fetchRows(table: Table, query: Select): Promise<Row[]> {
-  const { sql, parameters } = query.select(table.selected).compile()
+export async function fetchRows(table: Table, { sql, parameters }: CompiledQuery): Promise<Row[]> {
+  noteRead(table.name)
   return decodeRows(table, (await table.home.db.execute(sql, parameters, true)).rows)
 }
 
@@ -35,7 +35,9 @@ export async function fetchByIds(table: Table, column: string, ids: readonly num
         table,
         from(table)
           .where(column, 'in', ids.slice(start, start + MOST_PARAMETERS))
-          .orderBy('id'),
+          .orderBy('id')
+          .select(table.selected)
+          .compile(),
       ),
     )
   }

@@ -1,3 +1,5 @@
+import type { CompiledQuery } from 'kysely'
+import { LRUCache } from 'lru-cache'
 import type { Bus } from '../bus/bus.js'
 import type { Database } from '../db/database.js'
 import { Field, type Fields } from '../fields/field.js'
@@ -40,6 +42,10 @@ export class Table {
   readonly columns: Fields = {}
   /** All but the password hashes, which are never read into a record. */
   readonly selected: string[]
+  /** Those of them that are not private, without the id. */
+  readonly visible: string[]
+  /** The compiled queries that have no conditions. */
+  readonly statements = new LRUCache<string, CompiledQuery>({ max: 50 })
   readonly indexes: Index[]
   readonly hooks: Array<Hooks<Fields>>
   readonly triggers: Array<Trigger<Fields>>
@@ -75,6 +81,7 @@ export class Table {
     }
     const entries = Object.entries(this.columns)
     this.selected = ['id', ...entries.filter(([, { kind }]) => kind !== 'password').map(([column]) => column)]
+    this.visible = this.selected.slice(1).filter((column) => !this.isPrivate(column))
     this.label = options.label ?? entries.find(([, field]) => field.kind === 'text' && !field.options.private)?.[0]
     this.hooks = parts.flatMap(({ hooks }) => hooks ?? [])
     this.triggers = parts.flatMap(({ beforeAccess }) => beforeAccess ?? [])

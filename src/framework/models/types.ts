@@ -17,7 +17,7 @@ declare module '../fields/field.js' {
   }
   interface AnyOptions {
     private?: boolean
-    /** Set on a model's own copy of a field. */
+    /** @internal Set on a model's own copy of a field. */
     isColumn?: true
     /** The name of the model that a reference points at. */
     model?: string

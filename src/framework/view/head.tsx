@@ -8,6 +8,7 @@ type Attributes = Record<string, string | number | boolean | undefined>
 type DataAttributes = { [name: `data-${string}`]: string | undefined }
 type Text = string | number | false | null | undefined | readonly Text[]
 
+/** The attributes of a `<link>`, as `<HeadLink>` takes them and a layout gets them. */
 export interface HeadLinkProps extends DataAttributes {
   rel?: string
   rev?: string
@@ -116,6 +117,7 @@ export function HeadScript({ json, children, ...attributes }: HeadScriptProps): 
 
 /** The tags that survive, in document order. The page's beat the layout's, and later ones beat earlier ones. */
 export function collectHead(marks: readonly Mark[]): HeadTag[] {
+  if (marks.length === 0) return []
   const winners = new Map<string, HeadTag>()
   for (const mark of marks) {
     if (mark instanceof HeadTag && (mark.fromPage || !winners.get(mark.identity)?.fromPage))

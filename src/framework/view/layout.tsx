@@ -12,12 +12,13 @@ import { Phase } from './phases.js'
 export interface Frame {
   ctx: Context
   meta: PageMeta
+  /** @internal */
   content: ComponentChildren
   siteName: string
   lang: string
-  /** The stylesheets and scripts that the page's modules need. */
+  /** @internal The stylesheets and scripts that the page's modules need. */
   assets(stockStyles: boolean, marks: readonly Mark[]): ComponentChildren
-  /** Parts that other folders and plugins contribute. */
+  /** @internal Parts that other folders and plugins contribute. */
   part(name: 'salutation' | 'messages' | 'detritus' | 'bodyEnd'): ComponentChildren
 }
 

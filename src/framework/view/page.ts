@@ -2,6 +2,7 @@ import type { ComponentChildren } from 'preact'
 import type { Context } from '../http/context.js'
 import type { LayoutClass } from './layout.js'
 
+/** What every page receives. */
 export interface PageProps {
   ctx: Context
 }

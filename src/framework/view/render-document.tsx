@@ -3,6 +3,7 @@ import type { ComponentChildren } from 'preact'
 import type { Rendered } from '../html/job.js'
 import type { Mark } from '../html/output.js'
 import { render } from '../html/render.js'
+import { type Awaitable, andThen } from '../http/awaitable.js'
 import { inner } from '../http/context.js'
 import { checkSpelling } from './check-layout.js'
 import { collectHead, HeadTag, renderTags } from './head.js'
@@ -31,13 +32,13 @@ async function renderBare(frame: Frame): Promise<Rendered> {
   return { html: doctype + html.slice(0, headEnd) + head.html + html.slice(headEnd), marks }
 }
 
-export async function renderDocument(frame: Frame, Chosen: LayoutClass | false): Promise<Rendered> {
+export function renderDocument(frame: Frame, Chosen: LayoutClass | false): Awaitable<Rendered> {
   if (Chosen === false) return renderBare(frame)
   const layout = new Chosen(frame)
   checkSpelling(layout)
-  await layout.init()
+
   const Document = (): ComponentChildren => layout.render()
-  return renderIn(frame, <Document />)
+  return andThen(layout.init(), () => renderIn(frame, <Document />))
 }
 
 /** The CSP sources that let the page's inline scripts run. */

@@ -3,7 +3,6 @@ import { type ESTree, type Plugin, parseAst, Visitor } from 'vite'
 import { VOID_ELEMENTS } from '../html/elements.js'
 import type { ElementShape, Shape } from '../html/template.js'
 
-const RUNTIME = 'jifty-ts/internal'
 const PREACT_RUNTIME = /^preact\/jsx(?:-dev)?-runtime$/
 // These need to see their surroundings or each other, so the renderer handles them as plain vnodes.
 const PLAIN_TAGS = new Set(['select', 'option', 'textarea'])
@@ -92,7 +91,7 @@ function shapeOf(root: Element, imports: Imports, absorbed: Set<Node>): { shape:
  * Rewrites compiled TSX so that its constant markup is serialised once. Working on the `jsx(…)` calls leaves
  * whitespace and entities to the compiler, and covers packages that ship compiled.
  */
-export function precompile(code: string): MagicString | undefined {
+export function precompile(code: string, runtime = 'jifty-ts/internal'): MagicString | undefined {
   const program = parseAst(code)
   const imports = findImports(program)
   const output = new MagicString(code)
@@ -117,7 +116,7 @@ export function precompile(code: string): MagicString | undefined {
   }).visit(program)
   if (templates.length === 0) return undefined
   return output.prepend(
-    `import { Template as $Template, TemplateNode as $TemplateNode } from '${RUNTIME}';${templates.join('')}\n`,
+    `import { Template as $Template, TemplateNode as $TemplateNode } from '${runtime}';${templates.join('')}\n`,
   )
 }
 
