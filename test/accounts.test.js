@@ -75,7 +75,7 @@ async function mailTo(address) {
 async function member(email, name = 'Ada') {
   const visitor = new Visitor(site)
   await visitor.submit('/signup', { name, email, password })
-  await visitor.submit(await visitor.submit((await mailTo(email)).path), { email, password })
+  await visitor.submit((await mailTo(email)).path)
   return visitor
 }
 
@@ -98,11 +98,13 @@ describe('signing up', () => {
     ])
     for (const method of ['HEAD', 'GET']) expect((await site.request(mail.path, { method })).status).toBe(200)
     const [form, copy] = [await visitor.get(mail.path), await visitor.get(mail.path)]
-    const home = await visitor.submit(await visitor.submit(form), { email: 'Ada@SITE.test', password })
+    const home = await visitor.submit(form)
     expect([home.url, texts(home.text, '#salutation')]).toEqual(['/', ['Ada <L> · Sign out']])
     expect([(await visitor.get(mail.path)).status, (await visitor.submit(copy)).status]).toEqual([410, 410])
     await visitor.submit('/logout')
     expect((await me(visitor)).id).toBeUndefined()
+    await visitor.submit('/login', { email: 'Ada@SITE.test', password })
+    expect((await me(visitor)).name).toBe('Ada <L>')
   })
 
   test('in another browser, confirming needs the password that was chosen', async () => {
@@ -110,7 +112,8 @@ describe('signing up', () => {
     const [owner, { path }] = [new Visitor(site), await mailTo('owner@site.test')]
     expect((await owner.submit(path, { password: 'not known to me' })).status).toBe(422)
     await owner.submit('/resend_confirmation', { email: 'owner@site.test' })
-    expect((await owner.submit((await mailTo('owner@site.test')).path, { password })).url).toBe('/login')
+    await owner.submit((await mailTo('owner@site.test')).path, { password })
+    expect((await me(owner)).name).toBe('Stranger')
   })
 
   test('a link expires, and is good for one purpose', async () => {
@@ -143,11 +146,11 @@ describe('an account', () => {
     const logIn = async (values) =>
       new Visitor(site).post(await new Visitor(site).get('/login'), { email: 'tried@site.test', password, ...values })
     expect((await logIn({ remember: 'true' })).headers['set-cookie'][0]).toContain('Max-Age=7776000')
-    const statuses = (await Promise.all(Array.from({ length: 6 }, () => logIn({ password: 'wrong' })))).map(
+    const statuses = (await Promise.all(Array.from({ length: 7 }, () => logIn({ password: 'wrong' })))).map(
       ({ status }) => status,
     )
     expect([statuses, await logIn()]).toMatchObject([
-      Array(6).fill(422),
+      Array(7).fill(422),
       { status: 429, headers: { 'retry-after': expect.any(String) } },
     ])
   })

@@ -63,8 +63,7 @@ describeInBrowser('the example site', () => {
         await page.getByText('We have sent a mail').waitFor()
         await page.goto(link())
         await press('Confirm')
-        await fill({ Email: email, Password: 'long enough' })
-        await press('Sign in')
+
         await page.getByText('Your comment is posted.').waitFor()
         await page.reload()
         for (const tab of [page, watcher]) await expect.poll(() => tab.getByText(comment).count()).toBe(1)

@@ -179,10 +179,32 @@ describe('mistakes get their remedy', () => {
       { 'src/pages/a.tsx': '', 'src/pages/a/index.tsx': '' },
       'src/pages/a.tsx and src/pages/a/index.tsx both answer /a.',
     ],
+    [
+      ['routes'],
+      Object.fromEntries(
+        ['a', 'b'].map((name) => [
+          `src/actions/${name}.ts`,
+          "import { action } from 'jifty-ts'; export const Go = action('Go', { fields: {}, authorize: () => true, run() {} })",
+        ]),
+      ),
+      'src/actions/a.ts',
+    ],
+    [['new'], {}, 'jifty new my-app'],
     [['routes'], { 'src/layouts/default.tsx': 'export default () => null' }, 'must be a class that extends Layout'],
   ])('jifty %j %j', async (args, appFiles, message) => {
     const { code, output } = await Project.create(appFiles).jifty(args)
     expect([code, output]).toEqual([1, expect.stringContaining(message)])
     expect(output).not.toMatch(/\n\s+at /)
   })
+})
+
+test('every command has --help', async () => {
+  const project = Project.create({})
+  const commands = [...(await project.jifty(['--help'])).output.matchAll(/^ +(\w+) {2}/gm)].map(([, name]) => name)
+  expect(commands).toContain('new')
+  for (const name of commands)
+    expect(await project.jifty([name, '--help'])).toEqual({
+      code: 0,
+      output: expect.stringContaining(`Usage: jifty ${name}`),
+    })
 })

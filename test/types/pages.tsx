@@ -27,3 +27,9 @@ export const link = <HeadLink rel="alternate" />
 
 // @ts-expect-error no such setting
 export const config = defineConfig({ bass: '/app' })
+
+// @ts-expect-error a string is no rule
+export const stray = dispatcher('/news')
+
+// @ts-expect-error what a rule is made of is not public
+export const place = on('/', () => {}).place

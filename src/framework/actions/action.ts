@@ -67,9 +67,12 @@ const KEYS = ['fields', 'authorize', 'setup', 'validate', 'run', 'cleanup', 'onc
 
 export class Action<F extends Fields = Fields, C = Content> {
   readonly fields: F
+  /** @internal */
   readonly place: string = callSite()
+  /** @internal */
   readonly definition: Definition<Fields, Content>
 
+  /** @internal */
   constructor(
     readonly name: string,
     definition: Definition<F, C>,

@@ -7,6 +7,12 @@ const ADDRESS = {
 
 // Each command loads its own code, so that production never loads Vite.
 export const COMMANDS: Record<string, Command> = {
+  new: {
+    summary: 'Make a small working app in a new folder',
+    operands: ['DIR'],
+    flags: { 'no-install': { help: 'Write the files, and leave `npm install` to you' } },
+    load: () => import('./new.js'),
+  },
   dev: {
     summary: 'Run the app from its source, showing edits at once',
     flags: ADDRESS,

@@ -40,8 +40,7 @@ function parse(name: string, command: Command, args: string[]): ReturnType<typeo
 
 async function main([name = '--help', ...args]: string[]): Promise<string | undefined> {
   if (['--help', '-h', 'help'].includes(name)) return overview()
-  if (name === '--version')
-    return JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')).version
+  if (name === '--version') return (await import('./own-package.js')).OWN.version
   const command = Object.hasOwn(COMMANDS, name) ? COMMANDS[name] : undefined
   if (!command) throw new UsageError(`There is no command "${name}". ${suggest(name, Object.keys(COMMANDS))}`)
   if (args.includes('--help') || args.includes('-h')) return help(name, command)

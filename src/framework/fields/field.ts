@@ -97,9 +97,9 @@ export interface AnyOptions extends FieldOptions<unknown> {
   min?: unknown
   max?: unknown
   accept?: readonly string[]
-  /** What a form shows at first, where the default is not the form's to apply. */
+  /** @internal What a form shows at first, where the default is not the form's to apply. */
   initial?: unknown
-  /** `required` then refuses only a blank, as when editing some of a record's columns. */
+  /** @internal `required` then refuses only a blank, as when editing some of a record's columns. */
   mayBeAbsent?: boolean
 }
 
@@ -108,9 +108,11 @@ export class Field<Value = unknown, Options = unknown> {
   /** Types only. */
   declare readonly types?: { value: Value; options: Options }
 
+  /** @internal */
   constructor(
     readonly kind: Kind,
     readonly options: AnyOptions,
+    /** @internal */
     readonly codec: Codec<unknown>,
   ) {}
 

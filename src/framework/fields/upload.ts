@@ -4,6 +4,7 @@ import { type Codec, Misread } from './field.js'
 
 /** A file that a visitor sent. It is removed when the request ends, so save what you want to keep. */
 export class Upload {
+  /** @internal */
   constructor(
     /** The visitor's name for it. Do not use it as a path. */
     readonly name: string,

@@ -17,6 +17,8 @@ export interface ReceivedFile {
 }
 
 const ABANDONED_AFTER_MS = 86_400_000
+/** Room for the parts' headers, and for file bytes that are still on their way through the parser. */
+const UNCOUNTED_BYTES = 4 * 2 ** 20
 
 export function parseUrlEncoded(body: Buffer, limits: Limits): URLSearchParams {
   const text = body.toString()
@@ -59,11 +61,12 @@ export async function readMultipart(
   try {
     await new Promise((resolve, reject) => {
       const refuseUpload = (): void => reject(tooLarge('The upload', limits.uploadBytes))
+      const refuseText = (): void => reject(tooLarge('The form’s text', limits.bodyBytes))
       const malformed = (error: Error): void => reject(new HttpError(400, `The form is malformed: ${error.message}.`))
       const most = limits.uploadBytes + limits.bodyBytes
       parser.on('field', (name = '', value) => {
         used.text += name.length + Buffer.byteLength(value)
-        if (used.text > limits.bodyBytes) reject(tooLarge('The form’s text', limits.bodyBytes))
+        if (used.text > limits.bodyBytes) refuseText()
         fields.append(name, value)
       })
       parser.on('file', (field, stream, { filename, mimeType }) => {
@@ -90,6 +93,8 @@ export async function readMultipart(
       req.on('data', ({ length }) => {
         used.all += length
         if (used.all > most) refuseUpload()
+        // The parser reports a field only at its end, which may never come.
+        else if (used.all - used.files > limits.bodyBytes + UNCOUNTED_BYTES) refuseText()
       })
     })
     return fields

@@ -9,8 +9,10 @@ interface Template<Props> {
 }
 
 export class Notification<Props = never> {
+  /** @internal */
   readonly place: string = callSite()
 
+  /** @internal */
   constructor(
     readonly name: string,
     readonly template: Template<Props>,

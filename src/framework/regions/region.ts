@@ -25,7 +25,7 @@ export interface Region<P extends Fields = Fields> {
   readonly definition: RegionDefinition
 }
 
-const RESERVED = ['regionName', 'regionTag', 'lazy', 'placeholder', 'class', 'children', 'key']
+const RESERVED = ['regionName', 'regionTag', 'lazy', 'placeholder', 'class', 'children', 'key', 'ctx']
 
 /** Declares a region. Make it the default export of a file in `src/regions/`, whose name gives its path. */
 export function region<P extends Fields = None, S extends Fields = None>(
@@ -56,7 +56,9 @@ export function region<P extends Fields = None, S extends Fields = None>(
     render: render as never,
     place,
   }
-  return Object.assign((given: object) => h(RegionHost, { definition, given: given as Props }), { definition })
+  // Shown as a page, it is handed `ctx` like any other.
+  const component = ({ ctx: _ctx, ...given }: Props): ComponentChildren => h(RegionHost, { definition, given })
+  return Object.assign(component, { definition })
 }
 
 export function isRegion(value: unknown): value is Region {

@@ -7,11 +7,15 @@ export type Props = Record<string, unknown>
 export interface RegionDefinition {
   props: Fields
   state: Fields
+  /** @internal */
   isPublic: boolean
+  /** @internal */
   isLive: boolean
+  /** @internal */
   render(input: { ctx: Context; props: Props; state: Props; name: string; event?: unknown }): ComponentChildren
+  /** @internal */
   place: string
-  /** Set when the app loads. */
+  /** @internal Set when the app loads. */
   path?: string
 }
 

@@ -6,13 +6,14 @@ import type { Config } from '../app/config.js'
 import type { AppHandle } from '../app/handle.js'
 import type { Mail } from '../mail/compose.js'
 import { openFromSource } from '../vite/headless.js'
-import { fetchFrom } from './in-memory-fetch.js'
+import { createVisitor, type Visitor } from './visitor.js'
 
-export interface TestApp extends AppHandle {
+/** An app under test, which is also its own first visitor. */
+export interface TestApp extends AppHandle, Visitor {
   /** The mail that the app has sent, newest first. */
   outbox(): Promise<Mail[]>
-  /** Like `fetch`, for a path of the app. Cookies are kept. Redirects are returned, not followed. */
-  request(path: string, init?: RequestInit): Promise<Response>
+  /** Another visitor, who has no cookies yet. */
+  visitor(): Visitor
   /** Stops the app and removes its data. */
   close(): Promise<void>
 }
@@ -38,21 +39,11 @@ export async function testApp({ root = '.', config }: TestOptions = {}): Promise
   const { live, close } = await openFromSource(root, { overrides: { varDir, ...ISOLATED, ...config } })
   const { app } = await live.load()
   const server = createServer((req, res) => live.handle(req, res))
-  const cookies = new Map<string, string>()
   return {
     ...app.handle,
+    ...createVisitor(server),
+    visitor: () => createVisitor(server),
     outbox: () => app.services.mailer.outbox(),
-    async request(path, init) {
-      const headers = new Headers(init?.headers)
-      if (cookies.size > 0 && !headers.has('cookie')) headers.set('cookie', [...cookies.values()].join('; '))
-      const reply = await fetchFrom(server, path, { ...init, headers })
-      for (const [pair = ''] of reply.headers.getSetCookie().map((line) => line.split(';'))) {
-        const name = pair.slice(0, pair.indexOf('='))
-        if (pair.endsWith('=')) cookies.delete(name)
-        else cookies.set(name, pair)
-      }
-      return reply
-    },
     async close() {
       await close()
       await rm(varDir, { recursive: true, force: true })

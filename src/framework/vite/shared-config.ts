@@ -3,7 +3,7 @@ import { createRequire } from 'node:module'
 import { join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Plugin } from 'vite'
-import { crawlFrameworkPkgs } from 'vitefu'
+import { findPluginPackages } from './plugin-packages.js'
 
 const OWN_FILE = fileURLToPath(import.meta.url)
 
@@ -21,23 +21,16 @@ export function sharedConfigPlugin(): Plugin {
   return {
     name: 'jifty:config',
     enforce: 'pre',
-    async config(config, { command }) {
+    async config(config) {
       const root = resolve(config.root ?? '.')
       sharesPreact = preactSeenFrom(join(root, 'package.json')) === preactSeenFrom(OWN_FILE)
-      // Plugins go through Vite like the app's own code, so that they can import stylesheets and images.
-      const { ssr } = await crawlFrameworkPkgs({
-        root,
-        isBuild: command === 'build',
-        viteUserConfig: config,
-        isFrameworkPkgByJson: (json) => Boolean(json.peerDependencies?.['jifty-ts'] ?? json.dependencies?.['jifty-ts']),
-        isFrameworkPkgByName: (name) => (name === 'jifty-ts' ? false : undefined),
-      })
       return {
         appType: 'custom',
         // The framework serves public/ itself, under the base path and behind the rules.
         publicDir: false,
         oxc: { jsx: { runtime: 'automatic', importSource: 'preact', development: false } },
-        ssr: { noExternal: ssr.noExternal, external: ['jifty-ts'] },
+        // Plugins go through Vite like the app's own code, so that they can import stylesheets and images.
+        ssr: { noExternal: await findPluginPackages(root), external: ['jifty-ts'] },
       }
     },
     resolveId: {

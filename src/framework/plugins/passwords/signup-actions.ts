@@ -1,4 +1,5 @@
 import { action, type Context, field, type Plugin } from 'jifty-ts'
+import { logIn } from 'jifty-ts/plugins/users'
 import {
   type Account,
   accountsOf,
@@ -73,7 +74,9 @@ export function signupActions(options: PasswordOptions): NonNullable<Plugin['act
       const { continuation } = await ctx.letMe.use<Ticket>('confirm_email')
       await accountsOf(ctx).update(account.id, { emailConfirmed: true })
       ctx.session.delete(SIGNED_UP)
-      return { message: 'Your address is confirmed. You can sign in now.', content: { continuation } }
+      await logIn(ctx, account.id)
+      ctx.continuation = continuation
+      return { message: 'Your address is confirmed, and you are signed in.' }
     },
   })
 

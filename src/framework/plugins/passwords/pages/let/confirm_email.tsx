@@ -16,7 +16,7 @@ export default async function ConfirmEmail({ ctx }: PageProps): Promise<Componen
   }
   const signedUpHere = ctx.session.get('jifty:signed-up') === ticket.stamp
   return (
-    <Form action="ConfirmEmail" redirect="/login" query={{ 'J:C': { result: 'ConfirmEmail', name: 'continuation' } }}>
+    <Form action="ConfirmEmail" return="/">
       {!signedUpHere && <Field name="password" />}
       <Submit>Confirm</Submit>
     </Form>

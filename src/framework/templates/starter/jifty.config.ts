@@ -1,0 +1,3 @@
+import { defineConfig } from 'jifty-ts'
+
+export default defineConfig({ name: 'Notes' })

@@ -1,0 +1,7 @@
+import { Layout } from 'jifty-ts'
+
+export default class SiteLayout extends Layout {
+  override init() {
+    this.ctx.navigation.add('Notes', '/')
+  }
+}
