@@ -9,7 +9,7 @@ import { measureSockets } from './sockets.js'
 import { measureThroughput, WORKLOADS } from './throughput.js'
 
 const { values, positionals } = parseArgs({
-  options: { rounds: { type: 'string', default: '5' }, seconds: { type: 'string', default: '3' } },
+  options: { rounds: { type: 'string', default: '7' }, seconds: { type: 'string', default: '2' } },
   allowPositionals: true,
 })
 const options = { rounds: Number(values.rounds), seconds: Number(values.seconds) }

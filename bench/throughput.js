@@ -3,7 +3,7 @@ import { load, median, printTable, spread, startServer } from './harness.js'
 import { SERVERS } from './servers.js'
 
 // The optimising compiler shares the server's one core, and takes this long to finish.
-const WARM_UP_SECONDS = 6
+const WARM_UP_SECONDS = 10
 const OURS = 'jifty-ts'
 const KITA = 'Fastify + Kita'
 const GZIP = { 'accept-encoding': 'gzip' }

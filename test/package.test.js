@@ -189,18 +189,18 @@ describeInBrowser('a new app, made through npx in a folder with spaces and accen
         await page.goto(link())
         await send({}, 'Confirm')
 
-        await send({ Title: title, Body: 'First words' }, 'Create')
+        await send({ Title: title, Body: 'First words' }, 'Create page')
 
         await follow(stranger, title)
         await stranger.getByText('First words').waitFor()
         await follow(page, 'Edit')
-        await send({ Body: 'Second thoughts' }, 'Save')
+        await send({ Body: 'Second thoughts' }, 'Update page')
         await stranger.getByText('Second thoughts').waitFor()
         expect([await stranger.getByText('Edit').count(), page.problems, stranger.problems]).toEqual([0, [], []])
 
         await follow(page, 'Edit')
         await page.getByLabel('Private').check()
-        await send({}, 'Save')
+        await send({}, 'Update page')
         await stranger.getByText('Second thoughts').waitFor({ state: 'detached' })
         expect((await stranger.reload()).status()).toBe(404)
       },

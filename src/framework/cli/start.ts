@@ -2,6 +2,7 @@ import cluster from 'node:cluster'
 import { once } from 'node:events'
 import type { AddressInfo } from 'node:net'
 import { setTimeout as delay } from 'node:timers/promises'
+import { setFlagsFromString } from 'node:v8'
 import type { App } from '../app/app.js'
 import { HALT } from '../http/context.js'
 import { UsageError } from '../http/errors.js'
@@ -11,6 +12,12 @@ import type { Flags } from './command.js'
 import { superviseWorkers } from './workers.js'
 
 const GRACE_MS = 10_000
+
+/** Left alone, V8 lets garbage grow to four times the live heap on a machine with memory to spare. */
+function collectSooner(): void {
+  if (!process.execArgv.some((flag) => /^--heap.growing.percent/.test(flag)))
+    setFlagsFromString('--heap-growing-percent=50')
+}
 
 function describeSharing({ settings: { stores }, services }: App, workers: number): string {
   if (stores.cas === 'memory')
@@ -33,6 +40,7 @@ export default async function start(flags: Flags): Promise<void> {
 
   process.env.NODE_ENV ??= 'production'
   process.setSourceMapsEnabled(true)
+  collectSooner()
   const { openBuiltApp } = await import('../app/create-app.js')
   const { createExpressApp } = await import('../app/express-app.js')
   const app = await openBuiltApp('.')
