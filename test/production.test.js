@@ -30,6 +30,7 @@ const files = (config) => ({
     export default dispatcher(
       on('/old', (ctx) => ctx.redirect('/')),
       on('/who', (ctx) => ctx.json({ secure: ctx.secure, ip: ctx.req.ip, seen: ctx.res.locals.seen })),
+      on('/text/#', (ctx, size) => { if (ctx.get('keep')) ctx.res.set('Cache-Control', 'no-transform'); ctx.text('é'.repeat(size), { type: ctx.get('type') }) }),
       on('/floating', (ctx) => { Promise.reject(new Error('forgotten')); ctx.text('ok') }),
       on('/slow', async (ctx) => { console.log('slow began'); await new Promise((resolve) => process.once('SIGTERM', resolve)); await wait(100); ctx.text('done') }),
       after('/slow', async () => { await wait(100); console.log('after ran') }),
@@ -59,6 +60,20 @@ describe('jifty start', () => {
       'referrer-policy': 'strict-origin-when-cross-origin',
     })
     expect(Object.keys(headers).filter((name) => /cookie|powered|strict/.test(name))).toEqual([])
+  })
+
+  test.each([
+    ['/text/10', 'br, gzip', null],
+    ['/text/5000', 'gzip, br', 'br'],
+    ['/text/5000', 'br;q=0, gzip', 'gzip'],
+    ['/text/5000', 'gzip;q=0', null],
+    ['/text/5000?keep=1', 'gzip', null],
+    ['/text/5000?type=image/png', 'gzip', null],
+    ['/text/500000', 'gzip', 'gzip'],
+  ])('sends %s, with %s accepted, as %s', async (path, accepted, encoding) => {
+    const reply = await fetch(site.origin + path, { headers: { 'accept-encoding': accepted } })
+    expect([reply.headers.get('content-encoding'), reply.headers.get('vary')]).toEqual([encoding, 'Accept-Encoding'])
+    expect(await reply.text()).toBe('é'.repeat(/\d+/.exec(path)[0]))
   })
 
   test('believes no proxy by default', async () => {

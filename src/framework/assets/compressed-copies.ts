@@ -1,8 +1,7 @@
 import { promisify } from 'node:util'
 import { brotliCompress, constants, gzip } from 'node:zlib'
 import { LRUCache } from 'lru-cache'
-
-export type Encoding = 'br' | 'gzip' | 'identity'
+import type { Encoding } from '../http/encoding.js'
 
 /** Cached in place of a copy that came out no smaller, so that the attempt is not repeated. */
 const NOT_SMALLER = Symbol('not smaller')

@@ -2,11 +2,10 @@ import type { Readable } from 'node:stream'
 import compressible from 'compressible'
 import type { Request, Response } from 'express'
 import fresh from 'fresh'
-import { LRUCache } from 'lru-cache'
-import Negotiator from 'negotiator'
 import parseRange from 'range-parser'
+import { chooseEncoding } from '../http/encoding.js'
 import { pipeBody, writeHead } from '../http/reply.js'
-import type { CompressedCopies, Encoding } from './compressed-copies.js'
+import type { CompressedCopies } from './compressed-copies.js'
 
 /** A file or a stored blob. */
 export interface Asset {
@@ -25,17 +24,6 @@ export interface Asset {
 export const IMMUTABLE = 'public, max-age=31536000, immutable'
 const HELD_IN_MEMORY_UP_TO = 256 * 1024
 const COMPRESSED_UP_TO = 8 * 1024 * 1024
-
-const negotiated = new LRUCache<string, Encoding>({
-  max: 100,
-  memoMethod(header) {
-    const negotiator = new Negotiator({ headers: { 'accept-encoding': header } })
-    const offered: Encoding[] = ['br', 'gzip', 'identity']
-    // The `preferred` option is newer than the package's types.
-    const choose = negotiator.encoding as (available: string[], options: object) => Encoding | undefined
-    return choose.call(negotiator, offered, { preferred: offered }) ?? 'identity'
-  },
-})
 
 /** The one range asked for. Several ranges, or a stale `If-Range`, get the whole asset. */
 function requestedRange({ headers }: Request, asset: Asset): parseRange.Range | 'unsatisfiable' | undefined {
@@ -57,7 +45,7 @@ export async function sendAsset(
 ): Promise<void> {
   const range = requestedRange(req, asset)
   const varies = asset.size <= COMPRESSED_UP_TO && compressible(asset.type) === true
-  const encoding = varies && range === undefined ? negotiated.memo(req.headers['accept-encoding'] ?? '') : 'identity'
+  const encoding = varies && range === undefined ? chooseEncoding(req) : 'identity'
   const compressed = encoding === 'identity' ? undefined : await copies.get(asset.version, encoding, asset.read)
 
   const etag = compressed ? `"${asset.tag}-${encoding}"` : `"${asset.tag}"`

@@ -24,11 +24,28 @@ function toSqlite(value: unknown): unknown {
   return typeof value === 'boolean' ? Number(value) : value instanceof Date ? value.toISOString() : value
 }
 
+interface Prepared {
+  statement: Sqlite.Statement<unknown[], unknown>
+  /** Set where rows come as arrays, which the driver makes much faster than objects. */
+  columns?: string[]
+}
+
+function toRow(columns: readonly string[], values: unknown[]): Row {
+  const row: Row = {}
+  for (let index = 0; index < columns.length; index++) row[columns[index] as string] = values[index]
+  return row
+}
+
 class Handle {
   readonly #database: Sqlite.Database
-  readonly #statements = new LRUCache<string, Sqlite.Statement<unknown[], Row>>({
+  readonly #statements = new LRUCache<string, Prepared>({
     max: 300,
-    memoMethod: (sql) => this.#database.prepare(sql),
+    memoMethod: (sql) => {
+      const statement = this.#database.prepare(sql)
+      // What `*` stands for can change with the schema.
+      if (!statement.reader || sql.includes('*')) return { statement }
+      return { statement: statement.raw(), columns: statement.columns().map(({ name }) => name) }
+    },
   })
 
   constructor(file: string) {
@@ -42,11 +59,12 @@ class Handle {
   query(sql: string, parameters: readonly unknown[] = []): Promise<Result> {
     return whenFree(() => {
       // A pragma acts when it is prepared, so it cannot be reused.
-      const statement = sql.startsWith('pragma')
-        ? this.#database.prepare<unknown[], Row>(sql)
+      const { statement, columns }: Prepared = sql.startsWith('pragma')
+        ? { statement: this.#database.prepare(sql) }
         : this.#statements.memo(sql)
       const values = parameters.map(toSqlite)
-      if (statement.reader) return { rows: statement.all(values) }
+      if (columns) return { rows: statement.all(values).map((row) => toRow(columns, row as unknown[])) }
+      if (statement.reader) return { rows: statement.all(values) as Row[] }
       const { changes, lastInsertRowid } = statement.run(values)
       return { rows: [], numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) }
     })

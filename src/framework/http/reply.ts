@@ -1,9 +1,11 @@
 import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
+import compressible from 'compressible'
 import compression from 'compression'
 import type { Request, Response } from 'express'
 import { contentType } from 'mime-types'
 import type { StreamSource } from './context.js'
+import { COMPRESSED_AT_ONCE_UP_TO, chooseEncoding, compressAtOnce } from './encoding.js'
 import { hasCode } from './errors.js'
 
 export const HTML = 'text/html; charset=utf-8'
@@ -33,6 +35,11 @@ function dynamicHeaders(common: readonly string[], type: string): string[] {
   return [...common, 'Content-Type', mediaType, 'Cache-Control', 'private, no-cache', 'Vary', 'Accept-Encoding']
 }
 
+function mayCompress(res: Response, type: string): boolean {
+  if (res.hasHeader('Content-Encoding') || String(res.getHeader('Cache-Control')).includes('no-transform')) return false
+  return type === HTML || compressible(contentType(type) || '') === true
+}
+
 export function sendBody(
   req: Request,
   res: Response,
@@ -48,8 +55,15 @@ export function sendBody(
   }
   const length = Buffer.byteLength(body)
   const headers = dynamicHeaders(common, type)
+  const encoding = length < WORTH_COMPRESSING ? 'identity' : chooseEncoding(req)
+  if (encoding !== 'identity' && length <= COMPRESSED_AT_ONCE_UP_TO && mayCompress(res, type)) {
+    const compressed = compressAtOnce(body, encoding)
+    writeHead(res, status, [...headers, 'Content-Encoding', encoding, 'Content-Length', String(compressed.length)])
+    res.end(compressed)
+    return
+  }
   headers.push('Content-Length', String(length))
-  if (length >= WORTH_COMPRESSING && req.headers['accept-encoding'] !== undefined) {
+  if (encoding !== 'identity') {
     compress(req, res, () => setMissing(res, headers))
     res.writeHead(status)
   } else {

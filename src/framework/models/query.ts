@@ -100,9 +100,8 @@ export class Query {
     if (hasConditions) return fetchRows(table, this.#compile(offset, limit))
     // Building the SQL costs as much as running it on a small table.
     const key = `${table.home.db.dialect} ${offset} ${limit} ${spec.order}`
-    const statement = table.statements.get(key) ?? this.#compile(offset, limit)
-    table.statements.set(key, statement)
-    return fetchRows(table, statement)
+    if (!table.statements.has(key)) table.statements.set(key, this.#compile(offset, limit))
+    return fetchRows(table, table.statements.get(key) as CompiledQuery)
   }
 
   #compile(offset: number, limit: number | undefined): CompiledQuery {
