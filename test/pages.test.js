@@ -17,6 +17,9 @@ const page = (body, preamble = '') => `
   export default ({ ctx }) => ${body}`
 
 const files = {
+  'src/pages/long.tsx': page(
+    `Array.from({ length: 5000 }, (_, n) => n % 900 ? <p class="n">{n} é🙂{'<'}</p> : <Late><p class="n">{n} é🙂{'<'}</p></Late>)`,
+  ),
   'src/layouts/default.tsx': `
     import { Fill, HeadLink, HeadMeta, Layout, Slot, Title } from 'jifty-ts'
     import './site.css'
@@ -170,6 +173,10 @@ describe.each(MODES)('pages, %s', (mode) => {
     '/constructor',
   ])('%s has no page', async (path) => {
     expect((await site.request(path)).status).toBe(404)
+  })
+
+  test('a long page arrives whole and in order', async () => {
+    expect(texts(await site.text('/long'), '.n')).toEqual(Array.from({ length: 5000 }, (_, n) => `${n} é🙂<`))
   })
 
   test('meta gives the title and keys of its own', async () => {

@@ -42,12 +42,12 @@ export function choosePage({ app, path }: RequestContext, page: Outcomes['show']
 /** Renders all of the page before sending any, so that a failure leaves no partial output. */
 export async function showPage(ctx: RequestContext, page: ChosenPage, props?: object): Promise<undefined> {
   const { app } = ctx
-  const { html, marks } = await renderDocument(frameFor(ctx, page, props), page.meta.layout ?? app.layout)
+  const { html, pieces, marks } = await renderDocument(frameFor(ctx, page, props), page.meta.layout ?? app.layout)
   if (ctx.outcome !== undefined) throw HALT
   if (ctx.made.session?.isDirty) await ctx.session.save()
   if (ctx.requestKind) ctx.res.setHeader('Jifty-Reply', 'page')
   const hashes = inlineScriptHashes(marks)
   const headers =
     hashes.length > 0 ? securityHeaders(app.policy?.allowScripts(hashes), ctx.secure) : app.headers(ctx.secure)
-  sendBody(ctx.req, ctx.res, ctx.status, headers, HTML, html)
+  sendBody(ctx.req, ctx.res, ctx.status, headers, HTML, pieces ?? html)
 }

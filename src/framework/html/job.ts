@@ -1,7 +1,9 @@
-import { type Mark, Output } from './output.js'
+import { joinPieces, type Mark, Output } from './output.js'
 
 export interface Rendered {
   html: string
+  /** The same text, in pieces that are cheaper to send than one long string. */
+  pieces?: readonly string[]
   marks: readonly Mark[]
 }
 
@@ -46,7 +48,8 @@ export class Job {
     const marks = this.hasMarks ? this.output.marks() : NO_MARKS
     if (this.#deferred.length === 0) {
       this.finished = true
-      this.resolve({ html: this.output.text(), marks })
+      const pieces = this.output.pieces()
+      this.resolve({ html: joinPieces(pieces), pieces, marks })
       return
     }
     const tasks = this.#deferred

@@ -4,6 +4,9 @@ export class Mark {
   content: Output | undefined
 }
 
+/** V8 maps fresh memory for every string over 128 kB, which costs more than rendering it. Long pages stay in pieces. */
+const PIECE_LENGTH = 24 * 1024
+
 /** A stretch of the page. Work that finishes later gets a stretch of its own, so order never depends on timing. */
 export class Output {
   /** The text after the last part. */
@@ -12,6 +15,12 @@ export class Output {
 
   add(part: Output | Mark): void {
     this.#parts.push(this.html, part)
+    this.html = ''
+  }
+
+  cutIfLong(): void {
+    if (this.html.length < PIECE_LENGTH) return
+    this.#parts.push(this.html)
     this.html = ''
   }
 
@@ -26,13 +35,17 @@ export class Output {
     this.html = ''
   }
 
-  text(): string {
-    let text = ''
+  pieces(found: string[] = ['']): string[] {
     for (const part of this.#parts) {
-      if (typeof part === 'string') text += part
-      else if (part instanceof Output) text += part.text()
+      if (typeof part === 'string') append(found, part)
+      else if (part instanceof Output) part.pieces(found)
     }
-    return text + this.html
+    append(found, this.html)
+    return found
+  }
+
+  text(): string {
+    return joinPieces(this.pieces())
   }
 
   marks(found: Mark[] = []): Mark[] {
@@ -47,4 +60,15 @@ export class Output {
     }
     return found
   }
+}
+
+function append(pieces: string[], text: string): void {
+  const last = pieces.length - 1
+  if ((pieces[last] as string).length < PIECE_LENGTH) pieces[last] += text
+  else pieces.push(text)
+}
+
+/** Unlike `join`, this copies nothing until the text is read. */
+export function joinPieces(pieces: readonly string[]): string {
+  return pieces.reduce((text, piece) => text + piece)
 }

@@ -68,9 +68,16 @@ function renderNode(node: unknown, scope: Scope, out: Output): void {
   else if (typeof node !== 'object') out.html += typeof node === 'number' || typeof node === 'bigint' ? node : ''
   else if (node === null) return
   else if (node instanceof TemplateNode) renderTemplate(node, scope, out)
-  else if (Array.isArray(node)) for (let index = 0; index < node.length; index++) renderNode(node[index], scope, out)
+  else if (Array.isArray(node)) renderList(node, scope, out)
   else if (isValidElement(node)) renderVNode(node, scope, out)
   else renderInstruction(node, scope, out)
+}
+
+function renderList(nodes: readonly unknown[], scope: Scope, out: Output): void {
+  for (let index = 0; index < nodes.length; index++) {
+    renderNode(nodes[index], scope, out)
+    out.cutIfLong()
+  }
 }
 
 function renderTemplate(node: TemplateNode, scope: Scope, out: Output): void {

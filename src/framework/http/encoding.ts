@@ -27,6 +27,6 @@ export const COMPRESSED_AT_ONCE_UP_TO = 2 ** 18
 const QUICK_BROTLI = { params: { [constants.BROTLI_PARAM_QUALITY]: 3, [constants.BROTLI_PARAM_LGWIN]: 18 } }
 const QUICK_GZIP = { level: 4 }
 
-export function compressAtOnce(text: string, encoding: 'br' | 'gzip'): Buffer {
+export function compressAtOnce(text: string | Buffer, encoding: 'br' | 'gzip'): Buffer {
   return encoding === 'br' ? brotliCompressSync(text, QUICK_BROTLI) : gzipSync(text, QUICK_GZIP)
 }

@@ -40,19 +40,28 @@ function mayCompress(res: Response, type: string): boolean {
   return type === HTML || compressible(contentType(type) || '') === true
 }
 
+function toBody(pieces: readonly string[]): string | Buffer {
+  if (pieces.length === 1) return pieces[0] as string
+  const bytes = Buffer.allocUnsafe(pieces.reduce((sum, piece) => sum + Buffer.byteLength(piece), 0))
+  let written = 0
+  for (const piece of pieces) written += bytes.write(piece, written)
+  return bytes.subarray(0, written)
+}
+
 export function sendBody(
   req: Request,
   res: Response,
   status: number,
   common: readonly string[],
   type: string,
-  body: string,
+  text: string | readonly string[],
 ): void {
   if (status === 204 || status === 304) {
     writeHead(res, status, [...common])
     res.end()
     return
   }
+  const body = typeof text === 'string' ? text : toBody(text)
   const length = Buffer.byteLength(body)
   const headers = dynamicHeaders(common, type)
   const encoding = length < WORTH_COMPRESSING ? 'identity' : chooseEncoding(req)
