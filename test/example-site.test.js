@@ -5,6 +5,15 @@ import { texts } from './support/html.js'
 import { MODES, Project, REPO, scratchFolder } from './support/project.js'
 
 const PAGES = ['/', '/about', '/blog', '/blog/2', '/contact', '/contact/desk', '/login', '/signup', '/passwordreminder']
+const SIGNED_IN_PAGES = [
+  '/blog/new',
+  '/blog/2',
+  '/change_password',
+  '/api_tokens',
+  '/comments/moderate',
+  '/logout',
+  '/__jifty/admin',
+]
 
 test('jifty-ts/testing requests pages with no port', async () => {
   const app = await testApp()
@@ -17,10 +26,11 @@ test('jifty-ts/testing requests pages with no port', async () => {
 
 describeInBrowser('the example site', () => {
   const sites = {}
+  const folders = { dev: scratchFolder(), built: scratchFolder() }
   beforeAll(async () => {
     for (const mode of MODES)
       sites[mode] = await new Project(REPO).serve(mode, {
-        JIFTY_VAR_DIR: scratchFolder(),
+        JIFTY_VAR_DIR: folders[mode],
         JIFTY_SECRET: 's'.repeat(32),
       })
   })
@@ -119,18 +129,64 @@ describeInBrowser('the example site', () => {
     })
   })
 
+  test('a keyboard alone skips to the content and sends a message, with the focus always in sight', async () => {
+    const page = await openTab(sites.built)
+    const focused = () =>
+      page.evaluate(() => {
+        const { labels, textContent } = document.activeElement
+        return [(labels?.[0]?.textContent ?? textContent).trim(), getComputedStyle(document.activeElement).outlineStyle]
+      })
+    const tabTo = async (wanted) => {
+      for (let presses = 0; presses < 10; presses++) {
+        await page.keyboard.press('Tab')
+        const [name, outline] = await focused()
+        expect([name, outline]).not.toEqual([name, 'none'])
+        if (wanted.test(name)) return
+      }
+      throw new Error(`Tab does not reach ${wanted}`)
+    }
+    await page.goto('/contact')
+    await tabTo(/^Skip/)
+    await page.keyboard.press('Enter')
+    for (const [label, text] of [
+      [/^Name/, 'Ada'],
+      [/^Email/, 'ada@example.test'],
+      [/^Message/, 'A long enough message.'],
+    ]) {
+      await tabTo(label)
+      await page.keyboard.type(text)
+    }
+    await tabTo(/^Send/)
+    await page.keyboard.press('Enter')
+    expect(await page.locator('.notice').textContent()).toContain('Thank you, Ada.')
+  })
+
   test.each([
     ['light', 1280],
     ['dark', 360],
-  ])('every page passes axe and fits the screen: %s, %i px', async (colorScheme, width) => {
-    const page = await openTab(sites.built, { colorScheme, viewport: { width, height: 800 } })
-    for (const path of [...PAGES, '/nowhere']) {
-      await page.goto(path)
-      expect([
-        path,
-        await accessibilityViolations(page),
-        await page.evaluate(() => document.documentElement.scrollWidth),
-      ]).toEqual([path, [], width])
-    }
-  })
+  ])(
+    'every page passes axe, fits the screen and logs no error: %s, %i px',
+    async (colorScheme, width) => {
+      const page = await openTab(sites.built, { colorScheme, viewport: { width, height: 800 } })
+      const check = async (paths) => {
+        for (const path of paths) {
+          await page.goto(path)
+          const pageWidth = await page.evaluate(() => document.documentElement.scrollWidth)
+          expect([path, await accessibilityViolations(page), pageWidth]).toEqual([path, [], width])
+        }
+      }
+      await check([...PAGES, '/resend_confirmation'])
+      const email = `${colorScheme}@site.test`
+      const { output } = await new Project(REPO).jifty(['user', email], { JIFTY_VAR_DIR: folders.built })
+      await page.goto('/login')
+      await page.getByLabel('Email').fill(email)
+      await page.getByLabel('Password').fill(/Password: (\S+)/.exec(output)[1])
+      await page.keyboard.press('Enter')
+      await page.getByText('Sign out').waitFor()
+      await check(SIGNED_IN_PAGES)
+      expect(page.problems).toEqual([])
+      await check(['/nowhere'])
+    },
+    120_000,
+  )
 })

@@ -15,7 +15,7 @@ import { type AppModules, ROLES } from './site.js'
 export const isFunction = (value: unknown): boolean => typeof value === 'function'
 
 /** Every export of the right class in the files of one role. */
-export function exportsOf<T>(modules: AppModules, role: RegExp, isWanted: (value: unknown) => value is T): T[] {
+function exportsOf<T>(modules: AppModules, role: RegExp, isWanted: (value: unknown) => value is T): T[] {
   const values = [...modules].flatMap(([file, module]) => (role.test(file) ? Object.values(module) : []))
   return [...new Set(values.filter(isWanted))]
 }

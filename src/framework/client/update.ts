@@ -32,7 +32,7 @@ export interface UpdateOptions {
 
 const MODES = ['Replace', 'Top', 'Bottom', 'Before', 'After', 'Delete']
 
-export function toChange({ region, element: selector, ...rest }: FragmentOptions): Change {
+function toChange({ region, element: selector, ...rest }: FragmentOptions): Change {
   const element = selector ? document.querySelector<HTMLElement>(selector) : regionNamed(region)
   if (!element) throw new Error(`This page has no ${selector ? `element ${selector}` : `region ${region}`}.`)
   if (!MODES.includes(rest.mode ?? 'Replace'))

@@ -24,7 +24,7 @@ export async function defaultOf({ options }: Field, scope: FieldScope): Promise<
   return typeof options.default === 'function' ? options.default(scope) : options.default
 }
 
-export async function readValue(field: Field, input: unknown, reading: Reading): Promise<unknown> {
+async function readValue(field: Field, input: unknown, reading: Reading): Promise<unknown> {
   const { codec, options, kind } = field
   const items = input === null ? [] : Array.isArray(input) ? input : [input]
   if (!options.multiple && items.length > 1) throw new Misread('Give one value only.')

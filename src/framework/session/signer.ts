@@ -31,7 +31,7 @@ export function secretFromFile(file: string): string {
 }
 
 /** When a token in a page expires. Whole days keep one page the same from render to render. */
-export function pageTokenExpiry(): number {
+function pageTokenExpiry(): number {
   return (Math.floor(Date.now() / DAY_MS) + PAGE_TOKEN_DAYS + 1) * DAY_MS
 }
 

@@ -1,7 +1,7 @@
 import { type CurrentUser, field, type Model, mixin, model, rightsFrom, superuser } from 'jifty-ts'
 
 /** What is commented on: a model's name and a record's id, as `Post:3`. */
-export function parseSubject(subject: string | undefined): [model: string, id: number] {
+function parseSubject(subject: string | undefined): [model: string, id: number] {
   const [name = '', id] = (subject ?? '').split(':')
   return [name, Number(id)]
 }
