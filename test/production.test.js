@@ -205,6 +205,15 @@ describe('mistakes get their remedy', () => {
       'src/actions/a.ts',
     ],
     [['new'], {}, 'jifty new my-app'],
+    [['routes'], { 'src/pages/[slug].tsx': '' }, 'show it from a rule'],
+    [
+      ['routes'],
+      {
+        'src/dispatcher.ts':
+          "import { before, dispatcher } from 'jifty-ts'; export default dispatcher(before('/a/:id', () => {}))",
+      },
+      'Write * for any segment',
+    ],
     [['routes'], { 'src/layouts/default.tsx': 'export default () => null' }, 'must be a class that extends Layout'],
   ])('jifty %j %j', async (args, appFiles, message) => {
     const { code, output } = await Project.create(appFiles).jifty(args)

@@ -72,6 +72,8 @@ function renderRegistration(
   const { action, moniker, bound, values, attempt, conventions } = scope
   const offered = Object.keys(action.fields).filter((name) => scope.offered.has(name))
   const fieldOf = (name: string): FieldDefinition => action.fields[name] as FieldDefinition
+  if (action.fields.id?.options.required && !('id' in bound) && !scope.offered.has('id'))
+    throw new UsageError(`The form for ${action.name} on ${ctx.path} has no id. Give it record={…} or bind={{ id }}.`)
   const isBound = Object.keys(bound).length > 0
   const secret = offered.filter((name) => fieldOf(name).kind === 'password')
   // A form that shows typed text keeps the digests that it started from.

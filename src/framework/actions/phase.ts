@@ -21,16 +21,28 @@ export function receiveActions(ctx: InnerContext, params: URLSearchParams): void
   for (const submission of submissions) actions.submit(submission)
 }
 
-/** Fills `:name` in a URL from the query, else from the actions' results, and appends the rest of the query. */
+function valueFromActions({ actions: { attempts } }: InnerContext, name: string): unknown {
+  const giver = attempts.findLast(({ result }) => Object.hasOwn(result.content, name))
+  if (giver) return giver.result.content[name]
+  const taker = attempts.findLast(
+    ({ args, action }) => Object.hasOwn(args, name) && action?.fields[name]?.kind !== 'password',
+  )
+  return taker?.args[name]
+}
+
+/** Fills `:name` in a URL from the query, else from the actions' results or arguments, and appends the rest of the query. */
 export function buildUrl(ctx: InnerContext, url: string, mapped: Record<string, unknown> = {}): string {
   const values = resolveMappings(mapped, ctx.actions)
   const query = Object.fromEntries(Object.entries(values).map(([name, value]) => [name, asQueryValue(value)]))
   const path = url.replace(/(?<=^[^?#]*\/):([A-Za-z]\w*)/g, (placeholder, name: string) => {
-    const fromResult = ctx.actions.attempts.findLast(({ result }) => Object.hasOwn(result.content, name))?.result
-      .content[name]
-    const value = Object.hasOwn(query, name) ? query[name] : asQueryValue(fromResult)
+    const value = Object.hasOwn(query, name) ? query[name] : asQueryValue(valueFromActions(ctx, name))
     delete query[name]
-    return value === undefined ? placeholder : encodeURIComponent(value)
+    if (value !== undefined) return encodeURIComponent(value)
+    // The actions have run, so failing now would hide that they succeeded.
+    ctx.log.error(
+      `Nothing fills ${placeholder} in ${url}. Name a key of query, of an action’s content, or one of its fields.`,
+    )
+    return placeholder
   })
   return Object.keys(query).length > 0 ? withQuery(path, query) : path
 }

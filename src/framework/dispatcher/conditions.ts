@@ -32,6 +32,11 @@ export interface Condition {
 }
 
 function compileGlob(pattern: string): Glob {
+  // Taken literally, a guard written for another router would guard nothing.
+  if (/(?:^|\/):[A-Za-z]/.test(pattern))
+    throw new UsageError(
+      `The pattern '${pattern}' at ${callSite()} has a :name. Write * for any segment, # for digits, or [:] for a colon.`,
+    )
   try {
     return new Glob(pattern)
   } catch (cause) {

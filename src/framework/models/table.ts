@@ -104,7 +104,7 @@ export class Table {
   get home(): ModelHome {
     if (this.#home) return this.#home
     throw new UsageError(
-      `The model ${this.name} is not part of a running app. Export it from a file in src/models/, and run scripts with \`jifty run\`.`,
+      `The model ${this.name} is not part of a running app. Export it from a file in src/models/. Run scripts with \`jifty run\`, and in tests use app.model(${this.name}).`,
     )
   }
 

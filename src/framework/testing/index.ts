@@ -10,6 +10,8 @@ import { createVisitor, type Visitor } from './visitor.js'
 
 /** An app under test, which is also its own first visitor. */
 export interface TestApp extends AppHandle, Visitor {
+  /** The running app's own copy of a model, by its name or, with its types, by the model that the test imported. */
+  model: AppHandle['model'] & (<M extends { readonly name: string }>(model: M) => M)
   /** The mail that the app has sent, newest first. */
   outbox(): Promise<Mail[]>
   /** Another visitor, who has no cookies yet. */
@@ -42,6 +44,8 @@ export async function testApp({ root = '.', config }: TestOptions = {}): Promise
   return {
     ...app.handle,
     ...createVisitor(server),
+    model: (model: string | { name: string }) =>
+      app.handle.model(typeof model === 'string' ? model : model.name) as never,
     visitor: () => createVisitor(server),
     outbox: () => app.services.mailer.outbox(),
     async close() {

@@ -8,7 +8,7 @@ export interface Visitor {
   request(path: string, init?: RequestInit): Promise<Response>
   /**
    * Opens a page, fills in the form that has these fields, and presses its first button or the one labelled `button`.
-   * Redirects are followed.
+   * Redirects are followed, and the reply's `url` says where to.
    */
   submit(path: string, values?: FormValues, options?: { button?: string }): Promise<Response>
 }
@@ -44,7 +44,8 @@ export function createVisitor(server: Server): Visitor {
     async submit(path, values = {}, { button } = {}) {
       const page = await visit(path)
       const { action, init } = fillForm(await page.reply.text(), page.path, values, button)
-      return (await visit(action, init)).reply
+      const { path: landed, reply } = await visit(action, init)
+      return Object.defineProperty(reply, 'url', { value: `http://localhost${landed}` })
     },
   }
 }

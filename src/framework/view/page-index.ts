@@ -26,6 +26,10 @@ export class PageIndex {
     const added = new Map<string, PageEntry>()
     for (const [name, entry] of pages) {
       const path = pathOf(name)
+      if (/\/\[[^/]+\](?:\/|$)/.test(path))
+        throw new UsageError(
+          `${entry.source} cannot stand for many URLs. Start its name with _, and show it from a rule such as on('/posts/*', …).`,
+        )
       const rival = added.get(path)
       if (rival) throw new UsageError(`${rival.source} and ${entry.source} both answer ${path}. Remove or rename one.`)
       added.set(path, entry)
