@@ -75,7 +75,13 @@ describeInBrowser('the example site', () => {
         await press('Confirm')
 
         await page.getByText('Your comment is posted.').waitFor()
-        await page.reload()
+        await page.getByRole('link', { name: 'Sign out' }).click()
+        await press('Sign out')
+        await page.getByRole('link', { name: 'Sign in' }).click()
+        await fill({ Email: email, Password: 'long enough' })
+        await press('Sign in')
+        await page.getByRole('link', { name: 'Sign out' }).waitFor()
+        await page.goto('/blog/1')
         for (const tab of [page, watcher]) await expect.poll(() => tab.getByText(comment).count()).toBe(1)
 
         await Promise.all([page.goto('/blog/new'), watcher.goto('/blog')])
