@@ -1,10 +1,10 @@
-import { readFileSync } from 'node:fs'
 import { basename, join, resolve } from 'node:path'
 import type { RequestHandler } from 'express'
 import { IANAZone } from 'luxon'
 import type { Limits } from '../http/body.js'
 import { checkKeys, suggest, UsageError } from '../http/errors.js'
 import type { CspSources } from '../http/security-headers.js'
+import { readPackageJson } from './package-json.js'
 import { orderPlugins, type Plugin } from './plugin.js'
 
 const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const
@@ -79,7 +79,7 @@ const FILE = 'jifty.config.ts'
 
 function packageName(root: string): string {
   try {
-    return JSON.parse(readFileSync(join(root, 'package.json'), 'utf8').trim()).name ?? basename(root)
+    return readPackageJson(root).name ?? basename(root)
   } catch {
     return basename(root)
   }

@@ -1,31 +1,21 @@
 // What the command knows about the copy of jifty-ts that it runs from.
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join, resolve, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { readPackageJson } from '../app/package-json.js'
 import { UsageError } from '../http/errors.js'
 import { npm } from './npm.js'
 
-interface Manifest {
-  name: string
-  version: string
-  dependencies?: Record<string, string>
-  devDependencies?: Record<string, string>
-}
-
 const ROOT = fileURLToPath(new URL('../..', import.meta.url))
 
-function readManifest(folder: string): Manifest {
-  return JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8').trim())
-}
-
-export const OWN = readManifest(ROOT)
+export const OWN = { ...readPackageJson(ROOT), name: 'jifty-ts' }
 
 /** How the project that installed this copy asks for it, npx's hidden project included. */
 function installedFrom(): string | undefined {
   const [project = '', below] = ROOT.split(`${sep}node_modules${sep}`)
   if (below === undefined || !existsSync(join(project, 'package.json'))) return undefined
-  const { dependencies, devDependencies } = readManifest(project)
+  const { dependencies, devDependencies } = readPackageJson(project)
   const source = dependencies?.[OWN.name] ?? devDependencies?.[OWN.name]
   if (source === undefined) return undefined
   if (!source.startsWith('file:')) return /[:/]/.test(source) ? source : `^${OWN.version}`

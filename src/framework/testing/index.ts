@@ -2,6 +2,7 @@ import { mkdtemp, rm } from 'node:fs/promises'
 import { createServer } from 'node:http'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { type Named, nameOf } from '../actions/action.js'
 import type { Config } from '../app/config.js'
 import type { AppHandle } from '../app/handle.js'
 import type { Mail } from '../mail/compose.js'
@@ -44,8 +45,7 @@ export async function testApp({ root = '.', config }: TestOptions = {}): Promise
   return {
     ...app.handle,
     ...createVisitor(server),
-    model: (model: string | { name: string }) =>
-      app.handle.model(typeof model === 'string' ? model : model.name) as never,
+    model: (model: Named) => app.handle.model(nameOf(model)) as never,
     visitor: () => createVisitor(server),
     outbox: () => app.services.mailer.outbox(),
     async close() {
