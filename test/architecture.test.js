@@ -4,6 +4,7 @@ import { expect, test } from 'vitest'
 import { REPO } from './support/project.js'
 
 const ROWS = [
+  ['support'],
   ['http', 'html', 'fields', 'bus', 'db'],
   ['assets', 'session', 'dispatcher', 'view'],
   ['actions', 'regions', 'models', 'mail'],

@@ -1,9 +1,10 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { Messages } from '../fields/check.js'
-import type { Awaitable, Fields, Values } from '../fields/field.js'
+import type { Fields, Values } from '../fields/field.js'
 import { checkFieldNames } from '../fields/names.js'
 import type { Context } from '../http/context.js'
-import { callSite, checkKeys, UsageError } from '../http/errors.js'
+import type { Awaitable } from '../support/awaitable.js'
+import { callSite, checkKeys, UsageError } from '../support/errors.js'
 
 export type Content = Record<string, unknown>
 

@@ -1,5 +1,5 @@
 import type { Fields } from '../fields/field.js'
-import { suggest, UsageError } from '../http/errors.js'
+import { suggest, UsageError } from '../support/errors.js'
 import { type Action, type Named, nameOf } from './action.js'
 
 type Polarity = 'allow' | 'deny' | 'hide' | 'show'

@@ -3,7 +3,7 @@ import { checkFields, issuesOf, type Messages, ValidationError } from '../fields
 import type { Conventions, Field, Fields } from '../fields/field.js'
 import { NEUTRAL } from '../fields/field.js'
 import { HALT, type InnerContext } from '../http/context.js'
-import { refusalIn } from '../http/errors.js'
+import { refusalIn } from '../support/errors.js'
 import type { Action, ActionResult, Report } from './action.js'
 import { isMapping, resolveMappings } from './mapper.js'
 import type { Submission } from './wire.js'

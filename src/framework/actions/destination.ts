@@ -1,5 +1,5 @@
 import type { InnerContext } from '../http/context.js'
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import type { RegionChange } from '../view/region-scope.js'
 import { type Mapped, normalizeMappings } from './mapper.js'
 import type { Step } from './wire.js'

@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact'
-import { UsageError } from '../http/errors.js'
 import { hasScheme, withQuery } from '../http/path.js'
 import { CURRENT } from '../session/continuations.js'
+import { UsageError } from '../support/errors.js'
 import { RUNTIME } from '../view/needs.js'
 import { useInnerCtx } from '../view/use-ctx.js'
 import { type Destination, stepFor } from './destination.js'

@@ -1,6 +1,6 @@
 import { isRecord } from '../http/body.js'
 import type { Context } from '../http/context.js'
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import { type Named, nameOf } from './action.js'
 
 type From<Key extends string> = Key extends unknown ? Record<Key, Named> & { name?: string } : never

@@ -1,6 +1,6 @@
 import { type Fields, type Inputs, NEUTRAL } from '../fields/field.js'
 import type { Context, InnerContext } from '../http/context.js'
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import { type Action, type ActionRef, type ActionResult, type Content, type Named, nameOf } from './action.js'
 import type { Api, ApiRules } from './api.js'
 import { Attempt } from './attempt.js'

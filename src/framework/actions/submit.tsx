@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact'
 import { useContext } from 'preact/hooks'
 import { Deferred } from '../html/instructions.js'
-import { suggest, UsageError } from '../http/errors.js'
+import { suggest, UsageError } from '../support/errors.js'
 import { Phase } from '../view/phases.js'
 import { EnclosingRegion } from '../view/region-scope.js'
 import { useInnerCtx } from '../view/use-ctx.js'

@@ -2,8 +2,8 @@
 import type { Conventions } from '../fields/field.js'
 import { Upload } from '../fields/upload.js'
 import type { InnerContext } from '../http/context.js'
-import { HttpError } from '../http/errors.js'
 import { decodePayload } from '../session/signer.js'
+import { HttpError } from '../support/errors.js'
 import type { PlannedChange } from '../view/region-scope.js'
 
 export const registrationName = (moniker: string): string => `J:A-${moniker}`

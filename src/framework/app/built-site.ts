@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { BUILT_PREFIX } from '../assets/built-assets.js'
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import { type Module, ROLES, type Site } from './site.js'
 
 /** `dist/jifty.json`. Browser files are named from `dist/client/__jifty/assets`. */

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
 import type { Express } from 'express'
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import { hasUrl } from '../view/page-index.js'
 import { App, loadAppModules, settingsOf } from './app.js'
 import { loadBuiltSite } from './built-site.js'

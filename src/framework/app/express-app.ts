@@ -1,6 +1,6 @@
 import express, { type Express, type NextFunction, type Request, type Response } from 'express'
-import { UsageError } from '../http/errors.js'
 import { decodePath, splitTarget } from '../http/path.js'
+import { UsageError } from '../support/errors.js'
 import type { App } from './app.js'
 import { errandOf } from './live/errand.js'
 import { logRequest } from './log.js'

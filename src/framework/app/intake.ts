@@ -3,12 +3,12 @@ import { receiveActions } from '../actions/phase.js'
 import { resume } from '../actions/tangents.js'
 
 import type { Outcome } from '../http/context.js'
-import { HttpError } from '../http/errors.js'
 import { fieldsFrom, parseUrlEncoded, readMultipart } from '../http/form-body.js'
 import { isCrossSite } from '../http/same-origin.js'
 import { redirectStateForm } from '../regions/controls.js'
 import { RESUME } from '../session/continuations.js'
 import { sessionIdIn } from '../session/session.js'
+import { HttpError } from '../support/errors.js'
 import type { RequestContext } from './request-context.js'
 
 async function readForm(ctx: RequestContext): Promise<URLSearchParams | undefined> {

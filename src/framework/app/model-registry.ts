@@ -2,8 +2,8 @@ import type { Action } from '../actions/action.js'
 import type { Bus } from '../bus/bus.js'
 import { modelTopic } from '../bus/reads.js'
 import type { Database } from '../db/database.js'
-import { suggest, UsageError } from '../http/errors.js'
 import type { ModelHome, Table } from '../models/table.js'
+import { suggest, UsageError } from '../support/errors.js'
 import type { DeclaredModel, Model } from './model.js'
 
 /** The app's models, joined to its database. */

@@ -1,7 +1,7 @@
 import { STATUS_CODES } from 'node:http'
 import { HALT } from '../http/context.js'
-import { refusalIn } from '../http/errors.js'
 import { sendBody } from '../http/reply.js'
+import { refusalIn } from '../support/errors.js'
 import { StockErrorPage } from '../view/error-page.js'
 import { Layout } from '../view/layout.js'
 import type { RequestContext } from './request-context.js'

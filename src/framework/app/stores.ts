@@ -11,7 +11,7 @@ import { MemcachedBackend, RedisBackend } from '../assets/remote-backends.js'
 import type { Transport } from '../bus/bus.js'
 import { RedisTransport } from '../bus/redis.js'
 import { loadDriver } from '../db/engine.js'
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import type { Settings } from './config.js'
 
 const REDIS = /^rediss?:\/\//

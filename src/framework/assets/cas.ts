@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream'
 import { contentType as fullType } from 'mime-types'
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import type { CasBlob, CasStore } from './cas-store.js'
 import { sha256 } from './record-store.js'
 import type { Asset } from './send-asset.js'

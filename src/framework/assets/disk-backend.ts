@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto'
 import { mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
-import { hasCode } from '../http/errors.js'
+import { hasCode } from '../support/errors.js'
 import { decodeRecord, type RecordBackend } from './record-store.js'
 
 const HEADER_BYTES = 1024

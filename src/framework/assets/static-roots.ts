@@ -2,7 +2,7 @@ import { createReadStream, readdirSync, realpathSync, type Stats, statSync } fro
 import { readFile } from 'node:fs/promises'
 import { join, relative, sep } from 'node:path'
 import { LRUCache } from 'lru-cache'
-import { hasCode } from '../http/errors.js'
+import { hasCode } from '../support/errors.js'
 import { mediaTypeOf } from './media-type.js'
 import type { Asset } from './send-asset.js'
 

@@ -1,4 +1,4 @@
-import { hasCode, UsageError } from '../http/errors.js'
+import { hasCode, UsageError } from '../support/errors.js'
 import type { Flags } from './command.js'
 
 export interface Address {

@@ -1,7 +1,7 @@
 import { constants, copyFileSync, existsSync, mkdirSync, readdirSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { suggest, UsageError } from '../http/errors.js'
+import { suggest, UsageError } from '../support/errors.js'
 import type { Flags } from './command.js'
 import { withApp } from './open-app.js'
 import { columns } from './print.js'

@@ -1,5 +1,5 @@
 import { createServer } from 'vite'
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import { viteOptions } from '../vite/headless.js'
 import { explainListenError, readAddress } from './address.js'
 import type { Flags } from './command.js'

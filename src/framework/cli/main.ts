@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { existsSync, readFileSync } from 'node:fs'
 import { parseArgs, parseEnv } from 'node:util'
-import { suggest, UsageError } from '../http/errors.js'
+import { suggest, UsageError } from '../support/errors.js'
 import type { Command } from './command.js'
 import { COMMANDS } from './commands.js'
 import { columns } from './print.js'

@@ -1,7 +1,7 @@
 import { cpSync, existsSync, readdirSync, renameSync, statSync, writeFileSync } from 'node:fs'
 import { basename, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import type { Flags } from './command.js'
 import { npm } from './npm.js'
 import { dependencyFor, OWN } from './own-package.js'

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os'
 import { join, resolve, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { readPackageJson } from '../app/package-json.js'
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import { npm } from './npm.js'
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url))

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs'
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import type { Flags } from './command.js'
 import { withApp } from './open-app.js'
 

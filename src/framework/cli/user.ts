@@ -1,7 +1,7 @@
 import { ValidationError } from '../fields/check.js'
-import { UsageError } from '../http/errors.js'
 import { randomToken } from '../session/signer.js'
 import { superuser } from '../session/user.js'
+import { UsageError } from '../support/errors.js'
 import type { Flags } from './command.js'
 import { withApp } from './open-app.js'
 

@@ -1,4 +1,5 @@
 import type { QueryResult } from 'kysely'
+import { UsageError } from '../support/errors.js'
 
 export type Dialect = 'sqlite' | 'postgres'
 export type Row = Record<string, unknown>
@@ -28,8 +29,6 @@ export async function loadDriver<T>(name: string, purpose: string): Promise<T> {
     return await import(name)
   } catch (cause) {
     if (errorCode(cause) !== 'ERR_MODULE_NOT_FOUND') throw cause
-    throw Object.assign(new Error(`${purpose} needs a driver. Run: npm install ${name}`, { cause }), {
-      name: 'UsageError',
-    })
+    throw new UsageError(`${purpose} needs a driver. Run: npm install ${name}`, { cause })
   }
 }

@@ -1,6 +1,6 @@
 import type { Context } from '../http/context.js'
-import { callSite, UsageError } from '../http/errors.js'
 import { withoutFinalSlash } from '../http/path.js'
+import { callSite, UsageError } from '../support/errors.js'
 import { Glob, type Match } from './glob.js'
 
 /** What qualifiers look at. */

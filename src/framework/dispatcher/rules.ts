@@ -1,5 +1,5 @@
 import type { Context } from '../http/context.js'
-import { callSite, UsageError } from '../http/errors.js'
+import { callSite, UsageError } from '../support/errors.js'
 import { type Condition, compilePattern, type Pattern } from './conditions.js'
 
 /** Gets the context, then the decoded captures of the nearest enclosing pattern. */

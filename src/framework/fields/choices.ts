@@ -1,4 +1,5 @@
-import { type Awaitable, type Choice, type Codec, type FieldScope, Misread } from './field.js'
+import type { Awaitable } from '../support/awaitable.js'
+import { type Choice, type Codec, type FieldScope, Misread } from './field.js'
 import { asPlainText } from './text.js'
 
 export type ChoiceList<T> = ReadonlyArray<T | Choice<T>>

@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
+import type { Awaitable } from '../support/awaitable.js'
 
 /** How a person writes numbers and times. */
 export interface Conventions {
@@ -23,7 +24,6 @@ export interface CheckScope extends FieldScope {
   note(message: string): void
 }
 
-export type Awaitable<T> = T | Promise<T>
 /** A message or `false` refuses the value. */
 // biome-ignore lint/suspicious/noConfusingVoidType: a validator may end with no return statement
 export type Verdict = string | boolean | undefined | void

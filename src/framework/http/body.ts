@@ -1,5 +1,5 @@
 import type { Request } from 'express'
-import { HttpError } from './errors.js'
+import { HttpError } from '../support/errors.js'
 
 export interface Limits {
   /** Bytes of a request body, not counting files. 1 MB by default. */

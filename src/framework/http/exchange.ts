@@ -1,8 +1,8 @@
 import encodeUrl from 'encodeurl'
 import type { Request, Response } from 'express'
+import { HttpError } from '../support/errors.js'
 import { decodeUtf8, type Limits, parseJson, readBytes } from './body.js'
 import { HALT, type Outcome, type ReplyOptions, type StreamSource } from './context.js'
-import { HttpError } from './errors.js'
 import type { ReceivedFile } from './form-body.js'
 import { encodePath, hasScheme, type Query, withQuery } from './path.js'
 

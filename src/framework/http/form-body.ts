@@ -5,8 +5,8 @@ import { join } from 'node:path'
 import { pipeline } from 'node:stream/promises'
 import busboy from 'busboy'
 import type { Request } from 'express'
+import { HttpError } from '../support/errors.js'
 import { discardRest, type Limits, tooLarge, tooManyFields } from './body.js'
-import { HttpError } from './errors.js'
 
 export interface ReceivedFile {
   field: string

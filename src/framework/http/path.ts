@@ -1,5 +1,5 @@
 import encodeUrl from 'encodeurl'
-import { HttpError } from './errors.js'
+import { HttpError } from '../support/errors.js'
 
 const MAX_PATH_LENGTH = 4096
 const NEEDS_WORK = /[^ -~]|%|\/[/.]/

@@ -4,9 +4,9 @@ import compressible from 'compressible'
 import compression from 'compression'
 import type { Request, Response } from 'express'
 import { contentType } from 'mime-types'
+import { hasCode } from '../support/errors.js'
 import type { StreamSource } from './context.js'
 import { COMPRESSED_AT_ONCE_UP_TO, chooseEncoding, compressAtOnce } from './encoding.js'
-import { hasCode } from './errors.js'
 
 export const HTML = 'text/html; charset=utf-8'
 const WORTH_COMPRESSING = 1024

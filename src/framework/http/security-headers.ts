@@ -1,4 +1,4 @@
-import { UsageError } from './errors.js'
+import { UsageError } from '../support/errors.js'
 
 /** Sources to add to each directive of the Content-Security-Policy. `false` removes a directive. */
 export type CspSources = Record<string, readonly string[] | false>

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact'
-import { callSite, checkKeys, UsageError } from '../http/errors.js'
+import { callSite, checkKeys, UsageError } from '../support/errors.js'
 
 interface Template<Props> {
   subject(props: Props): string

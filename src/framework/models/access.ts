@@ -1,6 +1,6 @@
 import type { Fields, Inputs } from '../fields/field.js'
-import { UsageError } from '../http/errors.js'
 import type { CurrentUser } from '../session/user.js'
+import { UsageError } from '../support/errors.js'
 import { Collection } from './collection.js'
 import { Guard } from './guard.js'
 import { matchesHash } from './passwords.js'

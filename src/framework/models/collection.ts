@@ -1,6 +1,6 @@
 import type { Fields, Flat, OptionsOf } from '../fields/field.js'
-import { UsageError } from '../http/errors.js'
 import type { CurrentUser } from '../session/user.js'
+import { UsageError } from '../support/errors.js'
 import { Query, type QuerySpec } from './query.js'
 import { loadRelation } from './relations.js'
 import { asId } from './rows.js'

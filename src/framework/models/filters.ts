@@ -1,7 +1,7 @@
 import { type Expression, type ExpressionBuilder, type SqlBool, sql } from 'kysely'
 import type { AnyTables } from '../db/query-builder.js'
 import { isRecord } from '../http/body.js'
-import { suggest, UsageError } from '../http/errors.js'
+import { suggest, UsageError } from '../support/errors.js'
 import { sqlTypeOf } from './storage.js'
 import type { Table } from './table.js'
 

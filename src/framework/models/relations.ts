@@ -1,5 +1,5 @@
-import { allOf } from '../http/awaitable.js'
-import { suggest, UsageError } from '../http/errors.js'
+import { allOf } from '../support/awaitable.js'
+import { suggest, UsageError } from '../support/errors.js'
 import type { Guard } from './guard.js'
 import { shownColumns } from './query.js'
 import { fetchByIds } from './rows.js'

@@ -1,4 +1,4 @@
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import { type Catalogue, isType } from './catalogue.js'
 import { indexName, sqlTypeOf } from './storage.js'
 import type { Index, Table } from './table.js'

@@ -1,7 +1,7 @@
 // How each kind of field is kept in SQL.
 import { createHash } from 'node:crypto'
 import type { Field, Kind } from '../fields/field.js'
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import type { Index, Table } from './table.js'
 import type { Row } from './types.js'
 

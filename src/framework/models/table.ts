@@ -4,7 +4,7 @@ import type { Bus } from '../bus/bus.js'
 import type { Database } from '../db/database.js'
 import { Field, type Fields } from '../fields/field.js'
 import { checkFieldNames } from '../fields/names.js'
-import { callSite, suggest, UsageError } from '../http/errors.js'
+import { callSite, suggest, UsageError } from '../support/errors.js'
 import type { ModelBase } from './model.js'
 import type { HasMany, Hooks, Parts, Rules, Trigger } from './types.js'
 

@@ -1,7 +1,8 @@
 import type { Bus } from '../bus/bus.js'
 import type { Db } from '../db/database.js'
-import type { AlwaysSet, Awaitable, Field, Fields, Flat, Inputs, OptionsOf, ValueOf } from '../fields/field.js'
+import type { AlwaysSet, Field, Fields, Flat, Inputs, OptionsOf, ValueOf } from '../fields/field.js'
 import type { CurrentUser } from '../session/user.js'
+import type { Awaitable } from '../support/awaitable.js'
 import type { ModelBase } from './model.js'
 
 declare module '../fields/field.js' {

@@ -1,5 +1,5 @@
 import type { InnerContext } from '../http/context.js'
-import { checkKeys, UsageError } from '../http/errors.js'
+import { checkKeys, UsageError } from '../support/errors.js'
 import type { PlannedChange, RegionChange } from '../view/region-scope.js'
 import { REMOVED, type RegionRef } from './request-regions.js'
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { InnerContext } from '../http/context.js'
-import { checkKeys, suggest, UsageError } from '../http/errors.js'
 import { withoutFinalSlash } from '../http/path.js'
+import { checkKeys, suggest, UsageError } from '../support/errors.js'
 import { type SignedSubs, Subscriptions } from './subscriptions.js'
 import type { Grant, Mount, Props, RegionDefinition, Showing } from './types.js'
 

@@ -1,6 +1,6 @@
 import { checkTopic } from '../bus/bus.js'
 import type { Mode, Placement } from '../client/wire.js'
-import { checkKeys, UsageError } from '../http/errors.js'
+import { checkKeys, UsageError } from '../support/errors.js'
 import type { RegionRef, RequestRegions } from './request-regions.js'
 import type { Mount, Props, Showing } from './types.js'
 

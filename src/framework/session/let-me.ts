@@ -1,5 +1,5 @@
 import type { InnerContext } from '../http/context.js'
-import { HttpError, UsageError } from '../http/errors.js'
+import { HttpError, UsageError } from '../support/errors.js'
 import { randomToken } from './signer.js'
 
 /** Links that let their holder do one thing, once. Their data is signed, not hidden. */

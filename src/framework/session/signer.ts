@@ -1,7 +1,7 @@
 import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto'
 import { linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { hasCode } from '../http/errors.js'
+import { hasCode } from '../support/errors.js'
 
 const DAY_MS = 86_400_000
 const PAGE_TOKEN_DAYS = 7

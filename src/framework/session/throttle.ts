@@ -1,5 +1,5 @@
 import type { InnerContext } from '../http/context.js'
-import { HttpError } from '../http/errors.js'
+import { HttpError } from '../support/errors.js'
 
 export interface Allowance {
   limit: number

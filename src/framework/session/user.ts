@@ -1,5 +1,5 @@
-import type { Awaitable } from '../fields/field.js'
 import type { Context } from '../http/context.js'
+import type { Awaitable } from '../support/awaitable.js'
 
 /** Who is asking. Add your own members with `declare module 'jifty-ts' { interface CurrentUser { … } }`. */
 export interface CurrentUser {

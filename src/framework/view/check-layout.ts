@@ -1,4 +1,4 @@
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import { Layout, type LayoutClass } from './layout.js'
 
 const simplify = (name: string): string => name.replaceAll('_', '').toLowerCase()

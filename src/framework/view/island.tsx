@@ -2,7 +2,7 @@ import { stringify } from 'devalue'
 import { type ComponentChildren, createContext, type FunctionComponent, h } from 'preact'
 import { useContext } from 'preact/hooks'
 import { Isolated } from '../html/instructions.js'
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import { ISLAND_RUNTIME, Need } from './needs.js'
 import { useInnerCtx } from './use-ctx.js'
 

@@ -1,5 +1,5 @@
-import { UsageError } from '../http/errors.js'
 import { withoutFinalSlash } from '../http/path.js'
+import { UsageError } from '../support/errors.js'
 import type { PageModule } from './page.js'
 
 export interface PageEntry {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { join, resolve } from 'node:path'
 import { createServer, type InlineConfig } from 'vite'
 
-import { UsageError } from '../http/errors.js'
+import { UsageError } from '../support/errors.js'
 import { jifty } from './index.js'
 import { LiveApp, type LiveOptions } from './live-app.js'
 
