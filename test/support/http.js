@@ -1,4 +1,5 @@
 import { request as send } from 'node:http'
+import { connect } from 'node:net'
 import { brotliDecompressSync, gunzipSync } from 'node:zlib'
 
 const DECODERS = { gzip: gunzipSync, br: brotliDecompressSync }
@@ -16,4 +17,22 @@ export function request(origin, path, { method = 'GET', headers, body } = {}) {
     })
     outgoing.on('error', reject).end(body)
   })
+}
+
+/** Writes bytes that need not be HTTP, in pieces. Gives the reply, or with `hangsUp` leaves without waiting for one. */
+export async function sendRaw(origin, pieces, { hangsUp = false } = {}) {
+  const socket = connect({ port: new URL(origin).port, host: '127.0.0.1', noDelay: true })
+  let text = ''
+  const answered = new Promise((resolve) => {
+    socket.on('error', resolve).on('close', resolve)
+    socket.on('data', (chunk) => {
+      text += chunk.toString('latin1')
+      if (text.startsWith('HTTP/1.1 101')) resolve()
+    })
+  })
+  for (const piece of pieces)
+    await new Promise((resolve) => socket.write(piece, 'latin1', () => setTimeout(resolve, 1)))
+  if (!hangsUp) await answered
+  socket.destroy()
+  return { status: Number(text.slice(9, 12)), text }
 }

@@ -12,6 +12,11 @@ export const CLI = join(REPO, 'lib/cli/main.js')
 export const MODES = ['dev', 'built']
 export const VITE_CONFIG = "import { jifty } from 'jifty-ts/vite'\nexport default { plugins: [jifty()] }\n"
 
+const HOST = `
+  import express from 'express'
+  import { createApp } from 'jifty-ts'
+  const server = express().use((await createApp()).handler).listen(0, '127.0.0.1', () => console.error('http://127.0.0.1:' + server.address().port + '/'))`
+
 const cleanups = []
 afterAll(async () => {
   for (const cleanup of cleanups.splice(0).reverse()) await cleanup()
@@ -44,8 +49,8 @@ export function exec(command, args, cwd, env) {
 }
 
 /** Starts a server and waits until it prints its address. */
-export async function launch(args, cwd, env) {
-  const child = spawn(process.execPath, args, { cwd, env: userEnv(env) })
+export async function launch(args, cwd, env, command = process.execPath) {
+  const child = spawn(command, args, { cwd, env: userEnv(env) })
   const exited = once(child, 'close')
   const server = {
     output: '',
@@ -119,8 +124,15 @@ export class Project {
     return launch([this.cli, command, '--port', '0', '--host', '127.0.0.1', ...flags], this.root, env)
   }
 
+  /** Runs the build inside a plain Express server, where any uncaught throw ends the process. `shell` runs first. */
+  mount(env, shell = ':') {
+    this.write({ 'host.js': HOST })
+    return launch(['-c', `${shell}; exec "$0" host.js`, process.execPath], this.root, env, 'sh')
+  }
+
   async serve(mode, env) {
-    if (mode === 'built') await this.build()
+    if (mode !== 'dev') await this.build()
+    if (mode === 'mounted') return this.mount(env)
     return this.run(mode === 'built' ? 'start' : 'dev', env)
   }
 }

@@ -25,7 +25,7 @@ export interface ActionResult<C = Content> {
   readonly action: string
   readonly moniker: string
   success: boolean
-  /** 200, or why it failed: 403, 404, 409, 422, 429 or 500. */
+  /** 200, or why it failed: 403, 404, 409, 422, 429, 500 or 503. */
   status: number
   message?: string
   error?: string

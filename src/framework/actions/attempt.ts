@@ -3,7 +3,7 @@ import { checkFields, issuesOf, type Messages, ValidationError } from '../fields
 import type { Conventions, Field, Fields } from '../fields/field.js'
 import { NEUTRAL } from '../fields/field.js'
 import { HALT, type InnerContext } from '../http/context.js'
-import { refusalIn } from '../support/errors.js'
+import { OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
 import type { Action, ActionResult, Report } from './action.js'
 import { isMapping, resolveMappings } from './mapper.js'
 import type { Submission } from './wire.js'
@@ -96,7 +96,8 @@ export class Attempt {
       } else if (refusal) this.fail(refusal.status, refusal.message)
       else {
         this.ctx.log.error({ err: error }, `The action ${this.result.action} failed`)
-        this.fail(500, this.ctx.isDev ? String(error) : 'Something went wrong on our side. Please try again.')
+        if (error instanceof OutageError) this.fail(UNAVAILABLE.status, UNAVAILABLE.message)
+        else this.fail(500, this.ctx.isDev ? String(error) : 'Something went wrong on our side. Please try again.')
       }
     }
     if (this.ctx.outcome !== undefined) throw HALT

@@ -1,7 +1,9 @@
 import type { ComponentChildren } from 'preact'
 import { inWords } from '../fields/field.js'
 import type { InnerContext } from '../http/context.js'
+import { UNAVAILABLE } from '../support/errors.js'
 import type { Attempt } from './attempt.js'
+import { LOOKS_SECRET, ownInputs } from './wire.js'
 
 const FLASH = 'jifty:flash'
 const MOST_FLASHED = 20
@@ -58,24 +60,40 @@ export function renderNotices(ctx: InnerContext, moniker?: string): ComponentChi
   ))
 }
 
-/** What was typed into a form that is no longer in the page, so that it can be copied. */
-function renderRescuedText({ submission, action, result }: Attempt): ComponentChildren {
-  const typed = Object.entries(submission.inputs).flatMap(([name, input]) => {
+interface TypedText {
+  label: string
+  text: string
+  problem?: string
+}
+
+function typedInto({ submission, action, result }: Attempt): TypedText[] {
+  return Object.entries(submission.inputs).map(([name, input]) => {
     const field = action && Object.hasOwn(action.fields, name) ? action.fields[name] : undefined
     const isSecret = field?.kind === 'password' || submission.secret?.includes(name)
-    const text = isSecret
-      ? ''
-      : [input]
-          .flat()
-          .filter((item) => typeof item === 'string')
-          .join('\n')
+    const texts = isSecret ? [] : [input].flat().filter((item) => typeof item === 'string')
     const problem = Object.hasOwn(result.fieldErrors, name) ? result.fieldErrors[name] : undefined
-    return text || problem ? [{ label: field?.labelFor(name) ?? inWords(name), text, problem }] : []
+    return { label: field?.labelFor(name) ?? inWords(name), text: texts.join('\n'), problem }
   })
+}
+
+function typedIntoOwnInputs(ctx: InnerContext): TypedText[] {
+  return ownInputs(ctx).flatMap(([name, text]) => (LOOKS_SECRET.test(name) ? [] : { label: inWords(name), text }))
+}
+
+/** What was typed into forms that are no longer in the page, so that it can be copied. */
+function renderRescuedText(ctx: InnerContext, orphans: readonly Attempt[]): ComponentChildren {
+  const isOutage = ctx.status === UNAVAILABLE.status && orphans.length > 0
+  const typed = [...orphans.flatMap(typedInto), ...(isOutage ? typedIntoOwnInputs(ctx) : [])].filter(
+    ({ text, problem }) => text || problem,
+  )
   return (
     typed.length > 0 && (
       <div class="notice rescued">
-        <p>This was not saved. Copy what you want to keep.</p>
+        <p>
+          {isOutage
+            ? 'Reload this page to send the form again. This is what you typed:'
+            : 'This was not saved. Copy what you want to keep.'}
+        </p>
         {typed.map(({ label, text, problem }) => (
           <label>
             {problem ? `${label}: ${problem}` : label}
@@ -92,5 +110,5 @@ export function renderMessages(ctx: InnerContext, rescuesText: boolean): Compone
   const orphans = ctx.actions.attempts.filter(
     ({ claimed, ran, submission }) => !claimed && !ran && submission.active && !submission.isAdded,
   )
-  return [renderNotices(ctx), rescuesText && orphans.map(renderRescuedText)]
+  return [renderNotices(ctx), rescuesText && renderRescuedText(ctx, orphans)]
 }

@@ -8,6 +8,7 @@ import { readStep, readSubmissions, WIRE } from './wire.js'
 /** Reads the actions out of a posted form, or out of the query. */
 export function receiveActions(ctx: InnerContext, params: URLSearchParams): void {
   const { actions } = ctx
+  actions.wereReceived = true
   const step = readStep(ctx, params)
   const submissions = readSubmissions(ctx, params, step)
   actions.nonce = params.get(WIRE.once) ?? undefined

@@ -50,6 +50,7 @@ export class RequestActions {
   confirming: string | undefined
   /** The action whose `run` is in progress. */
   running: Attempt | undefined
+  wereReceived = false
   hasRun = false
   /** The monikers that forms in the page have taken. */
   readonly monikers = new Set<string>()

@@ -3,7 +3,7 @@ import { withQuery } from '../http/path.js'
 import { Continuations, CURRENT, RESUME } from '../session/continuations.js'
 import type { Attempt } from './attempt.js'
 import { asQueryValue, type Mapped, resolveMappings } from './mapper.js'
-import type { Step, Submission } from './wire.js'
+import { LOOKS_SECRET, ownInputs, type Step, type Submission } from './wire.js'
 
 declare module '../http/context.js' {
   interface Context {
@@ -34,9 +34,6 @@ interface SavedRequest {
   isCalled?: boolean
 }
 
-// A page's own inputs are not declared, so only the name can tell that one holds a secret.
-const LOOKS_SECRET = /pass|pwd|secret|token|card|cvc|cvv|\bpin\b|otp/i
-
 function withoutSecrets({ submission, action }: Attempt): Submission {
   const inputs = { ...submission.inputs }
   const dropped = [...(submission.dropped ?? [])]
@@ -60,7 +57,7 @@ export async function takeTangent(
   const id = await new Continuations<SavedRequest>(ctx).save({
     url: ctx.pageUrl,
     method: ctx.method,
-    posted: [...(ctx.posted ?? [])].filter(([name]) => !name.startsWith('J:') && !LOOKS_SECRET.test(name)),
+    posted: ownInputs(ctx).filter(([name]) => !LOOKS_SECRET.test(name)),
     // A rule that added an action will add it again.
     submissions: attempts.filter(({ ran, submission }) => !ran && !submission.isAdded).map(withoutSecrets),
     step,
@@ -107,7 +104,7 @@ export async function resume(ctx: InnerContext, id: string): Promise<boolean> {
   if (!onlyRefills && !(await continuations.take(id))) return false
   ctx.method = saved.method
   ctx.posted = new URLSearchParams(saved.posted)
-  Object.assign(ctx.actions, { step: onlyRefills ? {} : saved.step, nonce: saved.nonce })
+  Object.assign(ctx.actions, { step: onlyRefills ? {} : saved.step, nonce: saved.nonce, wereReceived: true })
   for (const submission of saved.submissions) ctx.actions.submit(submission)
   return true
 }

@@ -11,6 +11,9 @@ export const fieldName = (field: string, moniker: string): string => `J:A:F-${fi
 export const WIRE = { active: 'J:ACTIONS', once: 'J:ONCE', step: 'J:GO', button: 'J:B-', confirmed: 'J:CONFIRMED' }
 export const MONIKER = /^\w[\w-]{0,99}$/
 
+// A page's own inputs are not declared, so only the name can tell that one holds a secret.
+export const LOOKS_SECRET = /pass|pwd|secret|token|card|cvc|cvv|\bpin\b|otp/i
+
 const MOST_ACTIONS = 100
 
 /** What a form says about one of its actions, signed. */
@@ -57,6 +60,11 @@ export interface Step {
   argument?: [string, string]
   /** Identifies a button that needs confirming. */
   confirm?: string
+}
+
+/** What was posted from the page's own inputs, which belong to no action. */
+export function ownInputs({ posted }: InnerContext): Array<[name: string, value: string]> {
+  return [...(posted ?? [])].filter(([name]) => !name.startsWith('J:'))
 }
 
 function postedFields(ctx: InnerContext, params: URLSearchParams): Map<string, Map<string, unknown[]>> {

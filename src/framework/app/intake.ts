@@ -3,7 +3,8 @@ import { receiveActions } from '../actions/phase.js'
 import { resume } from '../actions/tangents.js'
 
 import type { Outcome } from '../http/context.js'
-import { fieldsFrom, parseUrlEncoded, readMultipart } from '../http/form-body.js'
+import { fieldsFrom, parseUrlEncoded } from '../http/form-body.js'
+import { readMultipart } from '../http/multipart.js'
 import { isCrossSite } from '../http/same-origin.js'
 import { redirectStateForm } from '../regions/controls.js'
 import { RESUME } from '../session/continuations.js'
@@ -11,14 +12,20 @@ import { sessionIdIn } from '../session/session.js'
 import { HttpError } from '../support/errors.js'
 import type { RequestContext } from './request-context.js'
 
-async function readForm(ctx: RequestContext): Promise<URLSearchParams | undefined> {
+async function readForm(ctx: RequestContext): Promise<void> {
   const { req, app } = ctx
-  const type = req.is(['urlencoded', 'multipart/form-data'])
-  if (!type) return undefined
-  if (req.readableEnded) return fieldsFrom(req.body)
   const { limits } = app.settings
-  if (type === 'urlencoded') return parseUrlEncoded(await ctx.readBody(), limits)
-  return readMultipart(req, limits, app.services.uploadFolder, ctx.files)
+  const type = req.is(['urlencoded', 'multipart/form-data'])
+  if (!type) return
+  if (req.readableEnded) {
+    ctx.posted = fieldsFrom(req.body)
+  } else if (type === 'urlencoded') {
+    ctx.posted = parseUrlEncoded(await ctx.readBody(), req.headers['content-type'] ?? '', limits)
+  } else {
+    const { fields, failure } = await readMultipart(req, limits, app.services.uploadFolder, ctx.files)
+    ctx.posted = fields
+    if (failure) throw failure
+  }
 }
 
 export async function identify(ctx: RequestContext): Promise<void> {
@@ -42,7 +49,7 @@ export async function intake(ctx: RequestContext): Promise<Outcome | undefined> 
     if (ctx.method !== 'OPTIONS' && isCrossSite(req.headers, req.host, ctx.origins)) {
       throw new HttpError(403, 'This request came from another site, so it was refused.')
     }
-    ctx.posted = await readForm(ctx)
+    await readForm(ctx)
   }
   await identify(ctx)
   if (ctx.errand) return undefined

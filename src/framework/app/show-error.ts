@@ -1,7 +1,8 @@
 import { STATUS_CODES } from 'node:http'
+import { receiveActions } from '../actions/phase.js'
 import { HALT } from '../http/context.js'
 import { sendBody } from '../http/reply.js'
-import { refusalIn } from '../support/errors.js'
+import { OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
 import { StockErrorPage } from '../view/error-page.js'
 import { Layout } from '../view/layout.js'
 import type { RequestContext } from './request-context.js'
@@ -15,6 +16,19 @@ const ABOUT_THE_LOST_BODY = [
   'Last-Modified',
   'Expires',
 ]
+
+const CRASH = { status: 500, message: 'Internal Server Error' }
+
+/** Has the error page show what was typed, wherever on its way the post failed. */
+function keepTypedText(ctx: RequestContext): void {
+  if (ctx.posted === undefined) return
+  try {
+    if (!ctx.actions.wereReceived) receiveActions(ctx, ctx.posted)
+  } catch {
+    // A form that cannot be read has no text to show.
+  }
+  for (const attempt of ctx.actions.attempts) attempt.claimed = false
+}
 
 export function prefersJson({ req }: RequestContext): boolean {
   return String(req.accepts('html', 'json', 'application/problem+json')).endsWith('json')
@@ -34,7 +48,8 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
     res.destroy()
     return
   }
-  const { status, message } = refusal ?? { status: 500, message: STATUS_CODES[500] as string }
+  const isOutage = error instanceof OutageError
+  const { status, message } = refusal ?? (isOutage ? UNAVAILABLE : CRASH)
   ctx.status = status
   for (const name of ABOUT_THE_LOST_BODY) res.removeHeader(name)
   res.setHeader('Cache-Control', 'no-store')
@@ -52,7 +67,8 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
     sendBody(req, res, status, app.headers(ctx.secure), 'application/problem+json', problem)
     return
   }
-  if (!refusal && app.site.dev) return showCrashToDeveloper(ctx, error)
+  keepTypedText(ctx)
+  if (!refusal && !isOutage && app.site.dev) return showCrashToDeveloper(ctx, error)
   try {
     const entry = app.pages.byName(`/_${status}`) ?? app.pages.byName('/_error')
     await showPage(ctx, entry ? await loadPage(entry) : { component: StockErrorPage, meta: {} }, { status, message })
@@ -60,8 +76,9 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
     // An error page may send the visitor elsewhere, to log in say.
     if (failure === HALT && (ctx.outcome?.kind === 'redirect' || ctx.outcome?.kind === 'tangent')) throw failure
     ctx.outcome = undefined
+    keepTypedText(ctx)
     if (failure !== HALT) ctx.log.error({ err: failure }, `The page for status ${status} failed`)
-    if (failure !== HALT && app.site.dev) return showCrashToDeveloper(ctx, failure)
+    if (failure !== HALT && !(failure instanceof OutageError) && app.site.dev) return showCrashToDeveloper(ctx, failure)
     await showPage(ctx, { component: StockErrorPage, meta: { layout: Layout } }, { status, message })
   }
 }

@@ -26,14 +26,22 @@ export const tooLarge = (what: string, bytes: number): HttpError =>
 export const tooManyFields = ({ fields }: Limits): HttpError =>
   new HttpError(413, `The form has more than the limit of ${fields} fields.`)
 
+export const endedEarly = (): HttpError => new HttpError(400, 'The request ended early.')
+
 /** Discards the rest of a refused body for a while: closing at once would keep the browser from reading the refusal. */
 export function discardRest(req: Request): void {
+  req.resume()
   if (req.complete) return
   const timer = setTimeout(() => req.socket.destroy(), LINGER_MS).unref()
-  req
-    .unpipe()
-    .resume()
-    .once('end', () => clearTimeout(timer))
+  req.once('end', () => clearTimeout(timer))
+}
+
+/** Throws unless the body can be read as it comes. */
+export function checkReadable(req: Request): void {
+  if (req.destroyed) throw endedEarly()
+  if ((req.headers['content-encoding'] ?? 'identity').toLowerCase() === 'identity') return
+  discardRest(req)
+  throw new HttpError(415, 'Send the body uncompressed.')
 }
 
 export function readBytes(req: Request, limit: number): Promise<Buffer> {
@@ -52,11 +60,10 @@ export function readBytes(req: Request, limit: number): Promise<Buffer> {
     }
     if (req.readableEnded) reject(new Error('Middleware has already read the body. Use what it left in ctx.req.body.'))
     else if (Number(req.headers['content-length']) > limit) refuse(tooLarge('The request', limit))
-    else if ((req.headers['content-encoding'] ?? 'identity') !== 'identity')
-      refuse(new HttpError(415, 'Send the body uncompressed.'))
     else {
+      checkReadable(req)
       req.on('data', collect).once('end', () => resolve(Buffer.concat(chunks)))
-      req.once('error', () => reject(new HttpError(400, 'The request ended early.')))
+      req.once('error', () => reject(endedEarly()))
     }
   })
 }

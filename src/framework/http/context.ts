@@ -1,9 +1,9 @@
 import type { Readable } from 'node:stream'
 import type { Request, Response } from 'express'
 import type { Logger } from 'pino'
-import type { ReceivedFile } from './form-body.js'
 import type { Query } from './path.js'
 import type { Origins } from './same-origin.js'
+import type { ReceivedFile } from './uploads.js'
 
 export type StreamSource = Readable | ReadableStream<Uint8Array> | AsyncIterable<string | Uint8Array>
 

@@ -3,8 +3,8 @@ import type { Request, Response } from 'express'
 import { HttpError } from '../support/errors.js'
 import { decodeUtf8, type Limits, parseJson, readBytes } from './body.js'
 import { HALT, type Outcome, type ReplyOptions, type StreamSource } from './context.js'
-import type { ReceivedFile } from './form-body.js'
 import { encodePath, hasScheme, type Query, withQuery } from './path.js'
+import type { ReceivedFile } from './uploads.js'
 
 const DELETED = Symbol('deleted')
 const CONTINUATION = 'J:C'

@@ -19,6 +19,11 @@ export class UsageError extends Error {
   override name = 'UsageError'
 }
 
+/** A store that is away, silent, busy or full. The message is for the log; the visitor gets a 503. */
+export class OutageError extends Error {
+  override name = 'OutageError'
+}
+
 /** A sentence that offers the nearest known name, or else all of them. */
 export function suggest(typed: string, known: readonly string[]): string {
   if (known.length === 0) return ''
@@ -51,4 +56,13 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
 export function refusalIn(error: unknown): { status: number; message: string } | undefined {
   const { status, expose, message } = Object(error)
   return expose === true && status >= 400 && status <= 599 ? { status, message: String(message) } : undefined
+}
+
+/** What a visitor is told of an outage. It cannot say that nothing was saved: a commit's answer may be what was lost. */
+export const UNAVAILABLE = { status: 503, message: 'The site cannot do this just now. Try again in a moment.' }
+
+/** The message of anything that was thrown. A refused connection to several addresses has only a code. */
+export function messageOf(error: unknown): string {
+  const { message, code } = Object(error)
+  return String(message || code || error)
 }

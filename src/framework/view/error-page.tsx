@@ -7,6 +7,7 @@ const WORDING: Record<number, [title: string, advice: string]> = {
   403: ['Not allowed', 'You do not have permission to see this page.'],
   404: ['Page not found', 'There is nothing at this address.'],
   500: ['Something went wrong', 'The problem is on our side, and it has been logged. Please try again later.'],
+  503: ['Not available just now', 'Try again in a moment.'],
 }
 
 export function StockErrorPage({ ctx, status, message }: ErrorPageProps): ComponentChildren {
