@@ -71,6 +71,8 @@ async function startTangent(ctx: InnerContext): Promise<void> {
 export async function runActionPhase(ctx: InnerContext): Promise<void> {
   const { actions } = ctx
   const { go, url = '', query } = actions.step
+  // A page has no entity tag, so a post that demands one must run nothing.
+  if (ctx.posted && actions.active.some(({ submission }) => !submission.isAdded)) ctx.checkPreconditions({})
   try {
     if (go === 'tangent') await startTangent(ctx)
     else await actions.run()

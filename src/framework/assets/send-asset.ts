@@ -1,9 +1,9 @@
 import type { Readable } from 'node:stream'
 import compressible from 'compressible'
 import type { Request, Response } from 'express'
-import fresh from 'fresh'
-import parseRange from 'range-parser'
 import { chooseEncoding } from '../http/encoding.js'
+import { checkPreconditions, holdsIfRange } from '../http/preconditions.js'
+import { parseRange } from '../http/ranges.js'
 import { pipeBody, writeHead } from '../http/reply.js'
 import type { CompressedCopies } from './compressed-copies.js'
 
@@ -25,14 +25,10 @@ export const IMMUTABLE = 'public, max-age=31536000, immutable'
 const HELD_IN_MEMORY_UP_TO = 256 * 1024
 const COMPRESSED_UP_TO = 8 * 1024 * 1024
 
-/** The one range asked for. Several ranges, or a stale `If-Range`, get the whole asset. */
-function requestedRange({ headers }: Request, asset: Asset): parseRange.Range | 'unsatisfiable' | undefined {
-  if (!headers.range?.startsWith('bytes=')) return undefined
-  const ifRange = headers['if-range']
-  if (ifRange !== undefined && ifRange !== `"${asset.tag}"` && ifRange !== asset.lastModified) return undefined
-  const ranges = parseRange(asset.size, headers.range, { combine: true })
-  if (ranges === -1) return 'unsatisfiable'
-  return ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined
+function requestedRange(req: Request, { tag, lastModified, size }: Asset): ReturnType<typeof parseRange> {
+  const { range } = req.headers
+  const applies = range !== undefined && req.method === 'GET' && holdsIfRange(req, { etag: `"${tag}"`, lastModified })
+  return applies ? parseRange(range, size) : undefined
 }
 
 /** Answers a GET or HEAD with validators, ranges and the best accepted encoding. */
@@ -53,12 +49,7 @@ export async function sendAsset(
   if (varies) headers.push('Vary', 'Accept-Encoding')
   if (asset.lastModified) headers.push('Last-Modified', asset.lastModified)
 
-  // fetch() adds `Cache-Control: no-cache` to conditional requests, which `fresh` would take as a refusal of 304.
-  const conditions = {
-    'if-none-match': req.headers['if-none-match'],
-    'if-modified-since': req.headers['if-modified-since'],
-  }
-  if (fresh(conditions, { etag, 'last-modified': asset.lastModified })) {
+  if (checkPreconditions(req, { etag, lastModified: asset.lastModified }) === 'unchanged') {
     writeHead(res, 304, headers)
     res.end()
     return

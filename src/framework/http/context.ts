@@ -48,6 +48,12 @@ export interface Context {
   /** The body as JSON, within the limits of size and nesting. */
   readJson(): Promise<unknown>
 
+  /**
+   * Holds the request's `If-Match` and the like against the present state of what it names. Ends it with 412 if one
+   * fails, or a read with 304. Call it before a write. `etag` is given without its quotes.
+   */
+  checkPreconditions(state: { etag?: string; lastModified?: Date }): void
+
   /** The URL of a path in this app: adds the base path and the query. */
   url(path: string, query?: Query): string
   /** The same with the configured origin, for mail and feeds. The Host header is never used. */

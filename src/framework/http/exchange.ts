@@ -1,9 +1,10 @@
 import encodeUrl from 'encodeurl'
 import type { Request, Response } from 'express'
-import { HttpError } from '../support/errors.js'
+import { HttpError, UsageError } from '../support/errors.js'
 import { decodeUtf8, type Limits, parseJson, readBytes } from './body.js'
 import { HALT, type Outcome, type ReplyOptions, type StreamSource } from './context.js'
 import { encodePath, hasScheme, type Query, withQuery } from './path.js'
+import { checkPreconditions } from './preconditions.js'
 import type { ReceivedFile } from './uploads.js'
 
 const DELETED = Symbol('deleted')
@@ -109,6 +110,15 @@ export class Exchange {
 
   del(name: string): void {
     this.set(name, undefined)
+  }
+
+  checkPreconditions(state: { etag?: string; lastModified?: Date }): void {
+    if (!/^[!#-~]*$/.test(state.etag ?? ''))
+      throw new UsageError('ctx.checkPreconditions() needs an etag of plain ASCII, with no spaces or quotes. Hash it.')
+    const validators = { etag: state.etag && `"${state.etag}"`, lastModified: state.lastModified?.toUTCString() }
+    if (this.isSafeMethod && validators.etag) this.res.setHeader('ETag', validators.etag)
+    if (this.isSafeMethod && validators.lastModified) this.res.setHeader('Last-Modified', validators.lastModified)
+    if (checkPreconditions(this.req, validators) === 'unchanged') this.text('', { status: 304 })
   }
 
   url(path: string, query?: Query): string {

@@ -7,6 +7,7 @@ import { contentType } from 'mime-types'
 import { hasCode } from '../support/errors.js'
 import type { StreamSource } from './context.js'
 import { COMPRESSED_AT_ONCE_UP_TO, chooseEncoding, compressAtOnce } from './encoding.js'
+import { checkPreconditions, isConditional } from './preconditions.js'
 
 export const HTML = 'text/html; charset=utf-8'
 const WORTH_COMPRESSING = 1024
@@ -48,6 +49,17 @@ function toBody(pieces: readonly string[]): string | Buffer {
   return bytes.subarray(0, written)
 }
 
+/** Answers a conditional read by the validators that the app has set, if any. Returns whether it sent a 304. */
+function sentNotModified(req: Request, res: Response, status: number, headers: string[]): boolean {
+  const isRead = req.method === 'GET' || req.method === 'HEAD'
+  if (!isRead || status >= 300 || !isConditional(req)) return false
+  if (checkPreconditions(req, { etag: res.get('ETag'), lastModified: res.get('Last-Modified') }) === 'go on')
+    return false
+  writeHead(res, 304, headers)
+  res.end()
+  return true
+}
+
 export function sendBody(
   req: Request,
   res: Response,
@@ -61,9 +73,10 @@ export function sendBody(
     res.end()
     return
   }
+  const headers = dynamicHeaders(common, type)
+  if (sentNotModified(req, res, status, headers)) return
   const body = typeof text === 'string' ? text : toBody(text)
   const length = Buffer.byteLength(body)
-  const headers = dynamicHeaders(common, type)
   const encoding = length < WORTH_COMPRESSING ? 'identity' : chooseEncoding(req)
   if (encoding !== 'identity' && length <= COMPRESSED_AT_ONCE_UP_TO && mayCompress(res, type)) {
     const compressed = compressAtOnce(body, encoding)
@@ -100,13 +113,16 @@ export async function sendStream(
   source: StreamSource,
 ): Promise<void> {
   const body = source instanceof Readable ? source : Readable.from(source as AsyncIterable<string | Uint8Array>)
+  const headers = dynamicHeaders(common, type)
+  res.once('close', () => body.destroy())
+  if (sentNotModified(req, res, status, headers)) return
   // Waiting for the first piece lets a source that fails at once get a proper error page.
   await new Promise((resolve, reject) => {
     const begin = (): void => resolve(body.off('readable', begin))
     body.once('readable', begin).once('end', begin).once('error', reject)
     res.once('close', begin)
   })
-  compress(req, res, () => setMissing(res, dynamicHeaders(common, type)))
+  compress(req, res, () => setMissing(res, headers))
   res.writeHead(status)
   if (req.method === 'HEAD' || res.destroyed) {
     body.destroy()

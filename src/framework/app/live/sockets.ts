@@ -9,7 +9,7 @@ export const SOCKET_PATH = '/__jifty/socket'
 
 const MOST_MESSAGE_BYTES = 128 * 1024
 const RESTARTING = 1012
-const ABOUT_THE_HANDSHAKE = /^(?:connection|upgrade|accept-encoding|sec-websocket-.*)$/
+const ABOUT_THE_HANDSHAKE = /^(?:connection|upgrade|accept-encoding|if-.*|sec-websocket-.*)$/
 
 /** Accepts pages' WebSockets on whichever HTTP server the app runs in, and keeps them alive. */
 export class Sockets {
