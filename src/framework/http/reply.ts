@@ -1,3 +1,4 @@
+import { ServerResponse } from 'node:http'
 import { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import compressible from 'compressible'
@@ -13,9 +14,18 @@ export const HTML = 'text/html; charset=utf-8'
 const WORTH_COMPRESSING = 1024
 const compress = compression({ threshold: WORTH_COMPRESSING })
 
+/**
+ * Whether nothing but Node will look at the reply. Middleware that wraps `writeHead` may not know its list form, and
+ * one that waits for the end reads headers that only `setHeader` keeps. The one listener is Node's own.
+ */
+function isUntouched(res: Response): boolean {
+  const isWatched = res.writeHead !== ServerResponse.prototype.writeHead || res.listenerCount('finish') > 1
+  return !isWatched && res.getHeaderNames().length === 0
+}
+
 /** Sends the headers, given as names and values in turn. One that the app has already set stays; `Vary` adds up. */
 export function writeHead(res: Response, status: number, headers: string[]): void {
-  if (res.getHeaderNames().length === 0) {
+  if (isUntouched(res)) {
     res.writeHead(status, headers)
     return
   }
