@@ -1,6 +1,6 @@
 import type { IncomingMessage, Server } from 'node:http'
-import type { Duplex } from 'node:stream'
 import type { WebSocket, WebSocketServer } from 'ws'
+import { takeWebSockets } from '../../http/upgrades.js'
 import { type Caller, Errand } from './errand.js'
 import type { Hub } from './hub.js'
 import { Viewer } from './viewer.js'
@@ -13,10 +13,7 @@ const ABOUT_THE_HANDSHAKE = /^(?:connection|upgrade|accept-encoding|if-.*|sec-we
 
 /** Accepts pages' WebSockets on whichever HTTP server the app runs in, and keeps them alive. */
 export class Sockets {
-  readonly #attached = new Map<
-    Server,
-    { bases: Set<string>; listener: (req: IncomingMessage, socket: Duplex, head: Buffer) => void }
-  >()
+  readonly #attached = new Map<Server, { bases: Set<string>; detach(): void }>()
   readonly #beat: string
   #server: Promise<WebSocketServer> | undefined
   #timer: NodeJS.Timeout | undefined
@@ -33,17 +30,17 @@ export class Sockets {
     if (server === undefined) return
     const bases = this.#attached.get(server)?.bases.add(base) ?? new Set([base])
     if (this.#attached.has(server)) return
-    const listener = (req: IncomingMessage, socket: Duplex, head: Buffer): void => {
-      const base = req.url?.endsWith(SOCKET_PATH) ? req.url.slice(0, -SOCKET_PATH.length) : undefined
-      if (base !== undefined && bases.has(base)) this.#accept(server, base, req, head).catch(() => socket.destroy())
-      else if (server.listenerCount('upgrade') === 1) socket.destroy()
-    }
-    this.#attached.set(server.on('upgrade', listener), { bases, listener })
+    const detach = takeWebSockets(server, (req, head) => {
+      const ownBase = [...bases].find((known) => req.url === known + SOCKET_PATH)
+      if (ownBase !== undefined) this.#accept(server, ownBase, req, head).catch(() => req.socket.destroy())
+      return ownBase !== undefined
+    })
+    this.#attached.set(server, { bases, detach })
   }
 
   close(): void {
     clearInterval(this.#timer)
-    for (const [server, { listener }] of this.#attached) server.off('upgrade', listener)
+    for (const { detach } of this.#attached.values()) detach()
     for (const viewer of [...this.hub.viewers]) {
       viewer.ws.close(RESTARTING)
       setTimeout(() => viewer.ws.terminate(), 1000).unref()
