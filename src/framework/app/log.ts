@@ -1,16 +1,17 @@
 import type { Request, Response } from 'express'
-import { destination, type Logger, pino } from 'pino'
+import { type Logger, pino } from 'pino'
 import { splitTarget } from '../http/path.js'
+import { writeLog } from './log-output.js'
 
 /** In development a person reads the log, so a record becomes a plain line. */
 function writeForPeople(record: string): void {
   const { msg = '', err, method, path, status, ms } = JSON.parse(record)
   const line = ms === undefined ? msg : `${method} ${path} ${status} ${ms} ms`
-  process.stdout.write(`${line}\n${err ? `${err.stack ?? JSON.stringify(err)}\n` : ''}`)
+  writeLog(`${line}\n${err ? `${err.stack ?? JSON.stringify(err)}\n` : ''}`)
 }
 
 export function createLogger(level: string, forPeople: boolean): Logger {
-  return pino({ level }, forPeople ? { write: writeForPeople } : destination({ sync: false }))
+  return pino({ level }, { write: forPeople ? writeForPeople : writeLog })
 }
 
 /** The query stays out of the log, because it may hold tokens. */
