@@ -7,10 +7,14 @@ import { logRequest } from './log.js'
 import { Pipeline } from './pipeline.js'
 import { RequestContext } from './request-context.js'
 
-function answerError(app: App, req: Request, res: Response, error: unknown): Promise<void> {
-  return new Pipeline(new RequestContext(app, req, res, '/', '')).run({ kind: 'error', error })
+function answerError(app: App, req: Request, res: Response, error: unknown): Promise<unknown> {
+  // If this fails too, as when the error cannot even be logged, all that is left is to hang up.
+  return new Pipeline(new RequestContext(app, req, res, '/', ''))
+    .run({ kind: 'error', error })
+    .catch(() => res.destroy())
 }
 
+/** Express hands a throw, or a rejection, to the error handler. */
 function answer(app: App, req: Request, res: Response): Promise<void> {
   const [path, search] = splitTarget(req.url)
   return new Pipeline(new RequestContext(app, req, res, decodePath(path), search)).run()
@@ -36,7 +40,7 @@ export function createExpressApp(app: App): Express {
     base || '/',
     ...app.settings.plugins.flatMap(({ wrap }) => wrap ?? []).reverse(),
     ...middleware,
-    (req: Request, res: Response) => void answer(app, req, res),
+    (req: Request, res: Response) => answer(app, req, res),
     (error: unknown, req: Request, res: Response, _next: NextFunction) => answerError(app, req, res, error),
   )
 }

@@ -1,5 +1,5 @@
 import type { Request, Response } from 'express'
-import { type Logger, pino } from 'pino'
+import { type Logger, pino, stdSerializers } from 'pino'
 import { splitTarget } from '../http/path.js'
 import { writeLog } from './log-output.js'
 
@@ -10,8 +10,17 @@ function writeForPeople(record: string): void {
   writeLog(`${line}\n${err ? `${err.stack ?? JSON.stringify(err)}\n` : ''}`)
 }
 
+/** An error whose members throw when they are read must not make logging it throw. */
+function describeError(error: Error): unknown {
+  try {
+    return stdSerializers.err(error)
+  } catch {
+    return { message: 'An error that cannot be read' }
+  }
+}
+
 export function createLogger(level: string, forPeople: boolean): Logger {
-  return pino({ level }, { write: forPeople ? writeForPeople : writeLog })
+  return pino({ level, serializers: { err: describeError } }, { write: forPeople ? writeForPeople : writeLog })
 }
 
 /** The query stays out of the log, because it may hold tokens. */

@@ -34,9 +34,9 @@ export class Pipeline {
     this.#dispatch = new Dispatch(ctx)
   }
 
-  async run(first: Outcome = this.#route()): Promise<void> {
+  async run(first?: Outcome): Promise<void> {
     const { ctx } = this
-    let outcome: Outcome | undefined = first
+    let outcome: Outcome | undefined = first ?? this.#route()
     while (outcome !== undefined) {
       const current: Outcome = outcome
       try {

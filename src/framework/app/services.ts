@@ -62,7 +62,9 @@ export class Services {
       onEnd: (id) => this.bus.publish(SESSION_ENDED, id),
     }
     this.signer = new Signer(() => settings.secret || secretFromFile(join(varDir, 'secret')))
-    this.sockets = new Sockets(new Hub(this.bus, this.signer), settings.heartbeatSeconds * 1000)
+    this.sockets = new Sockets(new Hub(this.bus, this.signer), settings.heartbeatSeconds * 1000, (err) =>
+      log.error({ err }, 'A message on a socket failed'),
+    )
     const from = mail.from || { name, address: `no-reply@${origin ? new URL(origin).hostname : 'localhost'}` }
     this.mailer = new Mailer({ url: mail.url, from, folder: join(varDir, 'outbox') }, log)
     this.uploadFolder = join(varDir, 'uploads')

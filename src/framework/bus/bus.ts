@@ -52,7 +52,7 @@ export class EventBus implements Bus {
     this.#listeners.set(topic, listeners.add(own))
     this.#listening ??= this.transport
       .listen(
-        (message) => this.#deliver(message),
+        (message) => this.#receive(message),
         () => this.#deliver(JSON.stringify([GAP, null])),
       )
       .catch(this.report)
@@ -71,6 +71,15 @@ export class EventBus implements Bus {
 
   close(): Promise<void> {
     return this.transport.close()
+  }
+
+  /** Anyone who can reach Redis can put anything on its channel. */
+  #receive(message: string): void {
+    try {
+      this.#deliver(message)
+    } catch {
+      this.report(new Error(`A message on the bus is no event: ${JSON.stringify(message.slice(0, 80))}`))
+    }
   }
 
   #deliver(message: string): void {

@@ -13,8 +13,8 @@ export default async function dev(flags: Flags): Promise<void> {
   if (!server.config.plugins.some(({ name }) => name === 'jifty:dev')) {
     throw new UsageError("The Vite config lacks the framework. Add jifty() from 'jifty-ts/vite' to its plugins.")
   }
-  // A promise that a page forgot to await must not end the session.
-  process.on('unhandledRejection', (error) => console.error(error))
+  // A promise that a page forgot to await, or a throw in its timer, must not end the server.
+  for (const event of ['unhandledRejection', 'uncaughtException']) process.on(event, (error) => console.error(error))
   await server.listen().catch((error) => Promise.reject(explainListenError(error, address)))
   server.printUrls()
   server.bindCLIShortcuts({ print: true })

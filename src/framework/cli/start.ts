@@ -52,10 +52,14 @@ export default async function start(flags: Flags): Promise<void> {
     Promise.reject(explainListenError(error, { port, host })),
   )
 
-  // One request's forgotten `await` must not take down everyone else's.
+  // One request's forgotten `await`, or a throw in its timer, must not take down everyone else's.
   process.on('unhandledRejection', (err) => {
     if (err !== HALT) log.error({ err }, 'A promise was rejected and nothing awaited it')
   })
+  process.on('uncaughtException', (err) => {
+    if (err !== HALT) log.error({ err }, 'A timer or a listener threw, and nothing caught it')
+  })
+  server.on('error', (err) => log.error({ err }, 'A connection could not be accepted'))
   let stopping: Promise<never> | undefined
   const stop = async (): Promise<never> => {
     sockets.close()

@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream'
 import encodeUrl from 'encodeurl'
 import type { Request, Response } from 'express'
 import { HttpError, UsageError } from '../support/errors.js'
@@ -169,6 +170,8 @@ export class Exchange {
     source: StreamSource | (() => StreamSource),
     { status = this.status, type = 'txt' }: ReplyOptions = {},
   ): never {
+    // It may fail before it is sent, which then reports that.
+    if (source instanceof Readable) source.on('error', () => {})
     this.halt({ kind: 'stream', source, type, status })
   }
 }

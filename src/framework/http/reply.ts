@@ -1,5 +1,5 @@
 import { ServerResponse } from 'node:http'
-import { Readable } from 'node:stream'
+import { finished, Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
 import compressible from 'compressible'
 import compression from 'compression'
@@ -114,6 +114,12 @@ export async function pipeBody(source: Readable, res: Response): Promise<void> {
   }
 }
 
+/** A piece that is neither text nor bytes becomes the stream's error, where `res.write` would throw it in a listener. */
+function asBytes(source: StreamSource): Readable {
+  if (source instanceof Readable && !source.readableObjectMode) return source
+  return Readable.from(source as AsyncIterable<string | Uint8Array>, { objectMode: false })
+}
+
 export async function sendStream(
   req: Request,
   res: Response,
@@ -122,14 +128,18 @@ export async function sendStream(
   type: string,
   source: StreamSource,
 ): Promise<void> {
-  const body = source instanceof Readable ? source : Readable.from(source as AsyncIterable<string | Uint8Array>)
+  const body = asBytes(source)
   const headers = dynamicHeaders(common, type)
-  res.once('close', () => body.destroy())
+  res.once('close', () => {
+    for (const stream of [body, source]) if (stream instanceof Readable) stream.on('error', () => {}).destroy()
+  })
   if (sentNotModified(req, res, status, headers)) return
   // Waiting for the first piece lets a source that fails at once get a proper error page.
   await new Promise((resolve, reject) => {
     const begin = (): void => resolve(body.off('readable', begin))
-    body.once('readable', begin).once('end', begin).once('error', reject)
+    finished(body, (error) => (error && !res.destroyed ? reject(error) : begin()))
+    body.once('readable', begin)
+    if (res.destroyed) begin()
     res.once('close', begin)
   })
   compress(req, res, () => setMissing(res, headers))

@@ -76,13 +76,10 @@ export class Audience {
     return viewer && errand.run(viewer.caller, this.url)
   }
 
-  #deliver({ messages, isShareable }: Errand): void {
-    const frames = (messages ?? [{ type: 'refused', token: this.token }]).map((message) =>
-      Buffer.from(JSON.stringify(message)),
-    )
+  #deliver({ frames, isShareable }: Errand): void {
     for (const viewer of this.viewers) {
-      for (const frame of frames) viewer.send(frame)
-      if (messages === undefined) viewer.forget(this.token)
+      if (frames === undefined) viewer.refuse(this.token)
+      else for (const frame of frames) viewer.send(frame)
     }
     if (isShareable && this.key === undefined && !this.#hasWork) this.stage.share(this)
   }

@@ -1,5 +1,4 @@
 import { IncomingMessage, type Server, ServerResponse } from 'node:http'
-import type { ServerMessage } from '../../client/wire.js'
 
 export interface BusEvent {
   topic: string
@@ -30,8 +29,8 @@ export function errandOf(req: IncomingMessage): Errand | undefined {
  * middleware, rules and user resolvers as any other, so a push can never show what a visit would not.
  */
 export class Errand {
-  /** Set only if everything let it through. */
-  messages: ServerMessage[] | undefined
+  /** The messages to send, as JSON. Set only if everything let it through. */
+  frames: Buffer[] | undefined
   /** Whether the viewer is anonymous and has no session. */
   isShareable = false
   /** Whether it failed in a way that may pass. */
@@ -57,7 +56,11 @@ export class Errand {
       const timer = setTimeout(end, TIME_LIMIT_MS, 504).unref()
       Object.assign(res, { end: () => end(res.statusCode), destroy: () => end(500) })
       errands.set(req, this)
-      server.emit('request', req, res)
+      try {
+        server.emit('request', req, res)
+      } catch {
+        end(500)
+      }
     })
   }
 }

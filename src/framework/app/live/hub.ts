@@ -40,7 +40,7 @@ export class Hub implements Venue, Stage {
   join(viewer: Viewer, token: string): void {
     const subs = this.signer.verify<{ subs?: SignedSubs }>('region', token)?.subs
     if (subs === undefined) {
-      viewer.send(JSON.stringify({ type: 'refused', token }))
+      viewer.refuse(token)
       return
     }
     const audience = new Audience(token, viewer.url, topicsOf(subs), this)

@@ -74,7 +74,7 @@ async function push(
 /** The handshake belongs to no page, so it passes middleware and the origin check but no rules. */
 export function openSocket({ req, origins }: RequestContext, errand: Errand): Outcome {
   if (isCrossSite(req.headers, req.host, origins)) throw new HttpError(403)
-  errand.messages = []
+  errand.frames = []
   return DONE
 }
 
@@ -89,7 +89,8 @@ export async function runErrand(ctx: RequestContext, dispatch: Dispatch, errand:
     )
     await connection.receive(task.message)
   }
-  errand.messages = result
+  // Encoded here, so that data which is no JSON fails this request.
+  errand.frames = result.map((message) => Buffer.from(JSON.stringify(message)))
   errand.hasFailed = ctx.regions.hasFailure
   errand.isShareable = ctx.user.id === undefined && ctx.user.isSuperuser !== true && ctx.made.session?.id === undefined
   return DONE

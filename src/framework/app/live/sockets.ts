@@ -8,6 +8,7 @@ import { Viewer } from './viewer.js'
 export const SOCKET_PATH = '/__jifty/socket'
 
 const MOST_MESSAGE_BYTES = 128 * 1024
+const INTERNAL_ERROR = 1011
 const RESTARTING = 1012
 const ABOUT_THE_HANDSHAKE = /^(?:connection|upgrade|accept-encoding|if-.*|sec-websocket-.*)$/
 
@@ -21,6 +22,7 @@ export class Sockets {
   constructor(
     private readonly hub: Hub,
     private readonly heartbeatMs: number,
+    private readonly report: (error: unknown) => void,
   ) {
     // Scripts cannot see pings, so a page tells a dead link by missing these.
     this.#beat = JSON.stringify({ type: 'beat', everyMs: heartbeatMs })
@@ -53,8 +55,8 @@ export class Sockets {
     socket.on('error', () => socket.destroy())
     const headers = Object.fromEntries(Object.entries(req.headers).filter(([name]) => !ABOUT_THE_HANDSHAKE.test(name)))
     const caller: Caller = { server, socket, headers }
-    const { messages } = await new Errand({ kind: 'open' }).run(caller, base + SOCKET_PATH)
-    if (messages === undefined)
+    const { frames } = await new Errand({ kind: 'open' }).run(caller, base + SOCKET_PATH)
+    if (frames === undefined)
       return void socket.end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\nContent-Length: 0\r\n\r\n')
     this.#server ??= import('ws').then(
       ({ WebSocketServer }) =>
@@ -67,7 +69,14 @@ export class Sockets {
     const viewer = new Viewer(ws, caller, base, this.hub)
     this.hub.add(viewer)
     this.#timer ??= setInterval(() => this.#checkPulses(), this.heartbeatMs).unref()
-    ws.on('message', (data) => viewer.hear(data))
+    ws.on('message', (data) => {
+      try {
+        viewer.hear(data)
+      } catch (error) {
+        this.report(error)
+        ws.close(INTERNAL_ERROR)
+      }
+    })
     ws.on('pong', () => (viewer.isAlive = true))
     ws.on('close', () => this.hub.remove(viewer))
     // The library closes the socket after an error, with the right code.

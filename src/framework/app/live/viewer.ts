@@ -56,6 +56,11 @@ export class Viewer {
     else this.ws.send(frame, AS_TEXT)
   }
 
+  refuse(token: string): void {
+    this.send(JSON.stringify({ type: 'refused', token }))
+    this.forget(token)
+  }
+
   forget(token: string): void {
     const audience = this.audiences.get(token)
     this.audiences.delete(token)
@@ -89,8 +94,8 @@ export class Viewer {
   #receive(url: string, message: unknown): void {
     this.#receiving ??= new Mutex()
     void this.#receiving.run(async () => {
-      const { messages = [] } = await new Errand({ kind: 'receive', message }).run(this.caller, url)
-      for (const reply of messages) this.send(JSON.stringify(reply))
+      const { frames = [] } = await new Errand({ kind: 'receive', message }).run(this.caller, url)
+      for (const frame of frames) this.send(frame)
     })
   }
 
