@@ -129,7 +129,7 @@ describeWith(
     await allShow()
 
     await postgres.stop()
-    expect((await nodes[1].request('/add/refused')).status).toBe(500)
+    expect((await nodes[1].request('/add/refused')).status).toBe(503)
     await postgres.start()
     await nodes[1].text('/add/last')
     acknowledged.push('last ADMIN ONLY')

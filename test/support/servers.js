@@ -1,5 +1,5 @@
 // Real PostgreSQL, Redis and memcached servers, each on a free loopback port for one test file.
-import { execFileSync, spawn } from 'node:child_process'
+import { execFileSync, spawn, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
 import { chmodSync, existsSync, readdirSync } from 'node:fs'
 import { connect, createServer } from 'node:net'
@@ -63,7 +63,14 @@ export async function supervise(
         await delay(30)
       }
     },
+    /** Sends SIGSTOP or SIGCONT to the server and to the processes that it has started. */
+    signalAll(name) {
+      const below = spawnSync('pgrep', ['-P', child.pid], { encoding: 'utf8' }).stdout.split('\n').filter(Boolean)
+      child.kill(name)
+      spawnSync('kill', ['-s', name, ...below])
+    },
     async stop() {
+      if (child.exitCode === null) server.signalAll('SIGCONT')
       if (child.exitCode === null && child.kill(signal)) await once(child, 'exit')
     },
   }

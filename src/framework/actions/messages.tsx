@@ -1,11 +1,11 @@
 import type { ComponentChildren } from 'preact'
 import { inWords } from '../fields/field.js'
 import type { InnerContext } from '../http/context.js'
+import { FLASH } from '../session/session.js'
 import { UNAVAILABLE } from '../support/errors.js'
 import type { Attempt } from './attempt.js'
 import { LOOKS_SECRET, ownInputs } from './wire.js'
 
-const FLASH = 'jifty:flash'
 const MOST_FLASHED = 20
 
 interface Notice {

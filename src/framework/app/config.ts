@@ -3,6 +3,7 @@ import type { RequestHandler } from 'express'
 import { IANAZone } from 'luxon'
 import type { Limits } from '../http/body.js'
 import type { CspSources } from '../http/security-headers.js'
+import type { Timeouts } from '../support/deadline.js'
 import { checkKeys, suggest, UsageError } from '../support/errors.js'
 import { readPackageJson } from './package-json.js'
 import { orderPlugins, type Plugin } from './plugin.js'
@@ -25,6 +26,10 @@ export interface Config {
   secret?: string
   /** A `postgres://` URL, or `sqlite:` and a file. By default `app.db` in the data folder. */
   database?: string
+  /** The most connections that a process opens to PostgreSQL. 10 by default; `max` in its URL outranks it. */
+  poolSize?: number
+  /** How long to wait for the database and the stores. Past a deadline the work is undone, and the visitor gets a 503. */
+  timeouts?: Partial<Timeouts>
   /** Days for which a session may idle. 14 by default. */
   sessionDays?: number
   /** How often sockets are checked for life. Keep it below any proxy's idle limit. 25 by default. */
@@ -72,7 +77,7 @@ export function defineConfig(config: Config): Config {
   return config
 }
 
-type Sections = 'static' | 'stores' | 'limits' | 'mail'
+type Sections = 'static' | 'stores' | 'limits' | 'mail' | 'timeouts'
 export type Settings = Required<Omit<Config, Sections>> & { [Name in Sections]: Required<NonNullable<Config[Name]>> }
 
 const FILE = 'jifty.config.ts'
@@ -94,6 +99,8 @@ function defaults(root: string): Settings {
     trustedOrigins: [],
     secret: '',
     database: '',
+    poolSize: 0,
+    timeouts: { querySeconds: 30, transactionSeconds: 30, lockSeconds: 30, connectSeconds: 10, storeSeconds: 5 },
     sessionDays: 14,
     heartbeatSeconds: 25,
     limits: { bodyBytes: 2 ** 20, fields: 1000, depth: 20, uploadBytes: 20 * 2 ** 20, files: 20 },
@@ -181,6 +188,7 @@ export function resolveSettings(root: string, config: unknown, overrides: Config
     base,
     varDir,
     database: locateDatabase(settings.database, root, varDir),
+    poolSize: choosePoolSize(settings),
   }
 }
 
@@ -197,6 +205,14 @@ function toOrigin(given: string): string {
   throw new UsageError(
     `The origin "${given}" must be a scheme and a host, like https://example.com. A path goes in base.`,
   )
+}
+
+function choosePoolSize({ database, poolSize }: Settings): number {
+  const size = Number(/^postgres.*[?&]max=([^&]*)/.exec(database)?.[1] ?? (poolSize || 10))
+  if (!Number.isInteger(size) || size < 1)
+    throw new UsageError('poolSize, or max in DATABASE_URL, must be a whole number of connections, such as 10.')
+  // One is for reads, and one for writes.
+  return Math.max(2, size)
 }
 
 function locateDatabase(given: string, root: string, varDir: string): string {

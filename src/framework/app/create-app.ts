@@ -1,5 +1,6 @@
 import { resolve } from 'node:path'
 import type { Express } from 'express'
+import { waitAtMost } from '../support/deadline.js'
 import { UsageError } from '../support/errors.js'
 import { hasUrl } from '../view/page-index.js'
 import { App, loadAppModules, settingsOf } from './app.js'
@@ -8,6 +9,8 @@ import { createExpressApp } from './express-app.js'
 import type { AppHandle } from './handle.js'
 import { Services } from './services.js'
 import { loadPage } from './show-page.js'
+
+const CHORES_SECONDS = 0.25
 
 /** A built app, ready to answer requests. */
 export interface JiftyApp extends AppHandle {
@@ -27,7 +30,10 @@ export async function openBuiltApp(root: string): Promise<App> {
   if (mail.url && !origin)
     throw new UsageError('Links in mail need the site’s address. Set JIFTY_ORIGIN, like https://example.com.')
   await app.start(false)
-  await app.services.runChores()
+  const chores = app.services.runChores()
+  app.services.track(chores)
+  // They are usually done by then, and a silent store or a long writer must not keep the app from listening.
+  await waitAtMost(CHORES_SECONDS, chores)
   return app
 }
 

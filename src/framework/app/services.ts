@@ -41,10 +41,12 @@ export class Services {
     readonly settings: Settings,
     isDev: boolean,
   ) {
-    const { varDir, mail, name, origin } = settings
+    const { varDir, mail, name, origin, timeouts, poolSize } = settings
     const log = createLogger(settings.logLevel, isDev)
-    const db = new Database(settings.database, (err) => log.error({ err }, 'Work at the end of a transaction failed'))
-    const events = new EventLog(db)
+    const db = new Database({ location: settings.database, timeouts, poolSize }, (err) =>
+      log.error({ err }, 'Work at the end of a transaction failed'),
+    )
+    const events = new EventLog(db, (err) => log.warn({ err }, 'The poll for events failed; trying again'))
     this.log = log
     this.db = db
     this.cas = new ContentStore(openCasStore(settings, log))
@@ -60,6 +62,7 @@ export class Services {
       entries: this.entries,
       days: settings.sessionDays,
       onEnd: (id) => this.bus.publish(SESSION_ENDED, id),
+      inBackground: (work) => this.track(work),
     }
     this.signer = new Signer(() => settings.secret || secretFromFile(join(varDir, 'secret')))
     this.sockets = new Sockets(new Hub(this.bus, this.signer), settings.heartbeatSeconds * 1000, (err) =>
@@ -79,9 +82,11 @@ export class Services {
     this.#chores.set(description, chore)
   }
 
+  /** None waits for another, whose store may be silent. */
   async runChores(): Promise<void> {
-    for (const [description, chore] of this.#chores)
-      await chore().catch((err) => this.log.warn({ err }, `Could not ${description}`))
+    const run = ([description, chore]: [string, () => Promise<unknown>]): Promise<unknown> =>
+      chore().catch((err) => this.log.warn({ err }, `Could not ${description}`))
+    await Promise.all([...this.#chores].map(run))
   }
 
   /** Work that outlasts its request, which `close` waits for. */

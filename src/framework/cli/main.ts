@@ -55,6 +55,6 @@ try {
   const text = await main(process.argv.slice(2))
   if (text !== undefined) console.log(text)
 } catch (error) {
-  console.error(error instanceof Error && error.name === 'UsageError' ? error.message : error)
+  console.error(error instanceof Error && ['UsageError', 'OutageError'].includes(error.name) ? error.message : error)
   process.exit(1)
 }

@@ -1,10 +1,13 @@
-import { AsyncLocalStorage } from 'node:async_hooks'
 import { existsSync } from 'node:fs'
 import type { Kysely } from 'kysely'
-import type { Connection, Dialect, Engine, Result } from './engine.js'
-import { begin, POSTGRES_SCHEMA_LOCK, upgradeOwnTables } from './own-tables.js'
+import { Ambient } from '../support/ambient.js'
+import type { Timeouts } from '../support/deadline.js'
+import { begin, beginSchemaChange } from './begin.js'
+import type { Effect } from './effect.js'
+import type { DatabaseOptions, Dialect, Engine, Result } from './engine.js'
+import { upgradeOwnTables } from './own-tables.js'
 import { type AnyTables, createQueryBuilder } from './query-builder.js'
-import { Transaction } from './transaction.js'
+import { Transaction, type TransactionOptions } from './transaction.js'
 
 /** The app's database. */
 export interface Db {
@@ -18,20 +21,23 @@ export interface Db {
 
 export class Database implements Db {
   readonly dialect: Dialect
+  readonly location: string
+  readonly timeouts: Timeouts
   readonly kysely: Kysely<AnyTables>
   /** Hears each statement that is not a plain read. */
   onWrite: ((sql: string, parameters: readonly unknown[]) => void) | undefined
   // A model call names only its user, so this is the one way for it to find its request's transaction.
-  readonly #ambient = new AsyncLocalStorage<Transaction | undefined>()
-  #openTransactions = 0
+  readonly #ambient = new Ambient<Transaction>()
   #engine: Promise<Engine> | undefined
 
-  /** `location` is a PostgreSQL URL or the path of a SQLite file. Nothing is opened until the first query. */
+  /** Nothing is opened until the first query. */
   constructor(
-    readonly location: string,
+    private readonly options: DatabaseOptions,
     private readonly report: (error: unknown) => void,
   ) {
-    this.dialect = /^postgres(?:ql)?:/.test(location) ? 'postgres' : 'sqlite'
+    this.location = options.location
+    this.timeouts = options.timeouts
+    this.dialect = /^postgres(?:ql)?:/.test(this.location) ? 'postgres' : 'sqlite'
     this.kysely = createQueryBuilder(this.dialect, (...statement) => this.execute(...statement))
   }
 
@@ -40,17 +46,30 @@ export class Database implements Db {
     return this.dialect === 'postgres' || existsSync(this.location)
   }
 
-  get isWriting(): boolean {
+  get isInTransaction(): boolean {
+    return this.#current() !== undefined
+  }
+
+  /** Whether the enclosing transaction has its connection, and with it perhaps locks. */
+  get holdsConnection(): boolean {
     return this.#current()?.hasStarted === true
+  }
+
+  get hasWritten(): boolean {
+    return this.#current()?.root.hasWritten === true
   }
 
   withoutAccessControl<Tables = AnyTables>(): Kysely<Tables> {
     return this.kysely as unknown as Kysely<Tables>
   }
 
-  async execute(sql: string, parameters: readonly unknown[] = [], onlyReads = false): Promise<Result> {
-    if (!onlyReads) this.onWrite?.(sql, parameters)
+  async execute(sql: string, parameters: readonly unknown[], effect: Effect): Promise<Result> {
     const transaction = this.#current()
+    // Only on PostgreSQL can a select write, and only in a transaction does it matter which connection it does that on.
+    const mayWriteUnseen = this.dialect === 'postgres' && transaction !== undefined
+    const onlyReads = effect === 'reads' || (effect === 'seems to read' && !mayWriteUnseen)
+    if (effect !== 'reads') this.onWrite?.(sql, parameters)
+    if (transaction && effect === 'writes') transaction.root.hasWritten = true
     if (transaction && (transaction.hasStarted || !onlyReads)) return transaction.query(sql, parameters)
     const engine = await this.#open()
     if (onlyReads) return engine.read(sql, parameters)
@@ -58,36 +77,29 @@ export class Database implements Db {
     return connection.query(sql, parameters).finally(connection.release)
   }
 
+  /** A read outside any transaction, with a deadline of its own. */
+  async readWithin(seconds: number, sql: string, parameters: readonly unknown[]): Promise<Result> {
+    return (await this.#open()).read(sql, parameters, seconds)
+  }
+
   transaction<T>(work: () => Promise<T>): Promise<T> {
-    return this.lazyTransaction(async () => {
-      await this.#current()?.connect()
-      return work()
-    })
+    return this.lazyTransaction(() => this.#startThen(work))
   }
 
   /** A transaction that starts at its first write. Reads before that see what others have committed. */
-  lazyTransaction<T>(work: () => Promise<T>, start = async () => begin(await this.#open(), this.dialect)): Promise<T> {
-    const parent = this.#current()
-    const run = (): Promise<T> => this.#runIn(new Transaction(parent, start), work)
-    return parent ? parent.turn.run(run) : run()
+  lazyTransaction<T>(work: () => Promise<T>): Promise<T> {
+    const seconds = this.timeouts.transactionSeconds
+    return this.#nest({ begin: async () => begin(await this.#open(), this.dialect), seconds }, work)
   }
 
-  /** A transaction for changing the schema, which one process at a time can hold. */
+  /** A transaction for changing the schema. */
   schemaTransaction<T>(work: () => Promise<T>): Promise<T> {
-    const start = async (): Promise<Connection> => {
-      if (this.dialect === 'postgres') return begin(await this.#open(), this.dialect)
-      // With foreign keys on, dropping a table to rebuild it would delete its children's rows.
-      const { query, release } = await begin(await this.#open(), this.dialect, ['pragma foreign_keys = off'])
-      return { query, release: () => void query('pragma foreign_keys = on').finally(release) }
-    }
-    return this.lazyTransaction(async () => {
-      await this.#current()?.query(this.dialect === 'postgres' ? POSTGRES_SCHEMA_LOCK : 'select 1', [])
-      return work()
-    }, start)
+    const options = { begin: async () => beginSchemaChange(await this.#open(), this.dialect), seconds: 0 }
+    return this.#nest(options, () => this.#startThen(work))
   }
 
   /** Runs `work` apart from the enclosing transaction. */
-  outside<T>(work: () => T): T {
+  outside<T>(work: () => Promise<T>): Promise<T> {
     return this.#current() ? this.#ambient.run(undefined, work) : work()
   }
 
@@ -101,6 +113,11 @@ export class Database implements Db {
     else await work()
   }
 
+  /** Runs `work` if what the enclosing transaction has written so far is undone. */
+  afterRollback(work: () => unknown): void {
+    this.#current()?.afterRollback.push(work)
+  }
+
   async close(): Promise<void> {
     const engine = await this.#engine?.catch(() => undefined)
     this.#engine = undefined
@@ -108,27 +125,41 @@ export class Database implements Db {
   }
 
   #current(): Transaction | undefined {
-    let transaction = this.#ambient.getStore()
+    let transaction = this.#ambient.value
     while (transaction?.ended) transaction = transaction.parent
     return transaction
   }
 
+  async #startThen<T>(work: () => Promise<T>): Promise<T> {
+    await this.#current()?.connect()
+    return work()
+  }
+
+  #nest<T>(options: TransactionOptions, work: () => Promise<T>): Promise<T> {
+    const parent = this.#current()
+    const run = (): Promise<T> => this.#runIn(new Transaction(parent, options), work)
+    return parent ? parent.turn.run(run) : run()
+  }
+
   async #runIn<T>(transaction: Transaction, work: () => Promise<T>): Promise<T> {
+    const { parent, afterCommit, afterRollback } = transaction
+    const runLater = (later: () => unknown): Promise<unknown> => (async () => later())().catch(this.report)
     let result: T
-    this.#openTransactions++
     try {
-      result = await this.#ambient.run(transaction, work)
+      result = await transaction.watch(() => this.#ambient.run(transaction, work))
+      await transaction.end('commit')
     } catch (error) {
-      await transaction.end('rollback').catch(this.report)
+      // A rollback fails only if the connection is gone, which has rolled back too.
+      if (!transaction.ended) await transaction.end('rollback').catch(() => undefined)
+      const undoing = Promise.all(afterRollback.toReversed().map(runLater))
+      // A nested transaction still holds its parent's turn, which this work may need.
+      if (!parent) await undoing
       throw error
-    } finally {
-      // While it is enabled, every promise in the process pays for it.
-      if (--this.#openTransactions === 0) this.#ambient.disable()
     }
-    await transaction.end('commit')
-    for (const [key, later] of transaction.afterCommit) {
-      if (transaction.parent) transaction.parent.afterCommit.set(key, later)
-      else await (async () => later())().catch(this.report)
+    for (const undo of afterRollback) parent?.afterRollback.push(undo)
+    for (const [key, later] of afterCommit) {
+      if (parent) parent.afterCommit.set(key, later)
+      else await runLater(later)
     }
     return result
   }
@@ -144,8 +175,8 @@ export class Database implements Db {
   async #connect(): Promise<Engine> {
     const engine =
       this.dialect === 'sqlite'
-        ? await (await import('./sqlite.js')).openSqlite(this.location)
-        : await (await import('./postgres.js')).openPostgres(this.location)
+        ? await (await import('./sqlite.js')).openSqlite(this.options)
+        : await (await import('./postgres.js')).openPostgres(this.options)
     try {
       await upgradeOwnTables(engine, this.dialect)
       return engine

@@ -1,22 +1,42 @@
 import type { QueryResult } from 'kysely'
-import { UsageError } from '../support/errors.js'
+import type { Timeouts } from '../support/deadline.js'
+import { OutageError, UsageError } from '../support/errors.js'
 
 export type Dialect = 'sqlite' | 'postgres'
 export type Row = Record<string, unknown>
 export type Result = QueryResult<Row>
 
+/** Once it has been released or abandoned, it runs nothing more. */
 export interface Connection {
   query(sql: string, parameters?: readonly unknown[]): Promise<Result>
   release(): void
+  /** Rolls back whatever it is doing, without waiting. Later queries throw `reason`. */
+  abandon(reason: Error): void
 }
 
-/** A database driver. */
+/** A database driver. What is the server's fault, and not the statement's, it throws as an OutageError. */
 export interface Engine {
   /** Runs a statement that changes nothing. It never waits for a transaction. */
-  read(sql: string, parameters: readonly unknown[]): Promise<Result>
-  /** A connection that is the caller's alone until released. */
-  acquire(): Promise<Connection>
+  read(sql: string, parameters: readonly unknown[], seconds?: number): Promise<Result>
+  /** A connection to write with, which is the caller's alone until released. Changing the schema has no deadlines. */
+  acquire(changesSchema?: boolean): Promise<Connection>
   close(): Promise<void>
+}
+
+export interface DatabaseOptions {
+  /** A PostgreSQL URL, or the path of a SQLite file. */
+  location: string
+  timeouts: Timeouts
+  /** The most connections to PostgreSQL. */
+  poolSize: number
+}
+
+export const RELEASED = new Error(
+  'A query came after its transaction had ended. Await everything that a transaction starts.',
+)
+
+export function lockTimedOut(store: string, seconds: number): OutageError {
+  return new OutageError(`Other writers kept ${store} busy for ${seconds} s. The limit is timeouts.lockSeconds.`)
 }
 
 export function errorCode(error: unknown): string {

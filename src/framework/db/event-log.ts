@@ -2,9 +2,8 @@ import { randomUUID } from 'node:crypto'
 import { sql } from 'kysely'
 import type { Database } from './database.js'
 
-interface Tables {
-  _jifty_events: { id: number; sender: string; payload: string; created: number }
-}
+type StoredEvent = { id: number; sender: string; payload: string }
+
 const TABLE = '_jifty_events'
 const POLL_MS = 100
 const KEPT_MS = 600_000
@@ -15,7 +14,10 @@ export class EventLog {
   #timer: NodeJS.Timeout | undefined
   #generation = 0
 
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database /** Hears the first of each run of failed polls. */,
+    private readonly report: (error: unknown) => void,
+  ) {}
 
   send(payload: string): Promise<void> {
     const { database } = this
@@ -27,14 +29,13 @@ export class EventLog {
   }
 
   listen(onMessage: (message: string) => void, onGap: () => void): Promise<void> {
-    const db = this.database.withoutAccessControl<Tables>()
     const generation = ++this.#generation
     let last: number | undefined
     let hasFailed = false
     const poll = async (): Promise<void> => {
       try {
-        last ??= (await db.selectFrom(TABLE).select('id').orderBy('id', 'desc').limit(1).executeTakeFirst())?.id ?? 0
-        const events = await db.selectFrom(TABLE).selectAll().where('id', '>', last).orderBy('id').limit(1000).execute()
+        last ??= (await this.#read('order by id desc limit 1'))[0]?.id ?? 0
+        const events = await this.#read('where id > $1 order by id limit 1000', last)
         if (generation !== this.#generation) return
         for (const { id, sender, payload } of events) {
           last = id
@@ -42,12 +43,19 @@ export class EventLog {
         }
         if (hasFailed) onGap()
         hasFailed = false
-      } catch {
+      } catch (error) {
+        if (!hasFailed) this.report(error)
         hasFailed = true
       }
       if (generation === this.#generation) this.#timer = setTimeout(poll, POLL_MS)
     }
     return this.database.outside(poll)
+  }
+
+  async #read(clauses: string, ...parameters: unknown[]): Promise<StoredEvent[]> {
+    const { database } = this
+    const text = `select id, sender, payload from ${TABLE} ${database.dialect === 'sqlite' ? clauses.replace('$1', '?') : clauses}`
+    return (await database.readWithin(database.timeouts.storeSeconds, text, parameters)).rows as StoredEvent[]
   }
 
   pause(): void {

@@ -1,4 +1,5 @@
-import type { Connection, Dialect, Engine } from './engine.js'
+import { beginSchemaChange } from './begin.js'
+import type { Dialect, Engine } from './engine.js'
 
 /** Statements that take the framework's own tables to each format version. Add to the end; never edit one. */
 const FORMATS: ReadonlyArray<(dialect: Dialect) => string[]> = [
@@ -10,21 +11,6 @@ const FORMATS: ReadonlyArray<(dialect: Dialect) => string[]> = [
   ],
 ]
 const OWNER = 'jifty:format'
-
-/** Held to the end of a transaction by whoever changes the schema. SQLite's write lock does the same. */
-export const POSTGRES_SCHEMA_LOCK = 'select pg_advisory_xact_lock(7469667479)'
-
-export async function begin(engine: Engine, dialect: Dialect, first: readonly string[] = []): Promise<Connection> {
-  const connection = await engine.acquire()
-  try {
-    for (const statement of [...first, dialect === 'sqlite' ? 'begin immediate' : 'begin'])
-      await connection.query(statement)
-    return connection
-  } catch (error) {
-    connection.release()
-    throw error
-  }
-}
 
 async function storedFormat(
   query: (sql: string, parameters: []) => ReturnType<Engine['read']>,
@@ -44,19 +30,17 @@ async function storedFormat(
 
 export async function upgradeOwnTables(engine: Engine, dialect: Dialect): Promise<void> {
   if ((await storedFormat(engine.read, dialect)) === FORMATS.length) return
-  const connection = await begin(engine, dialect)
+  const connection = await beginSchemaChange(engine, dialect)
   try {
-    if (dialect === 'postgres') await connection.query(POSTGRES_SCHEMA_LOCK)
     const pending = FORMATS.slice(await storedFormat(connection.query, dialect))
     for (const statement of pending.flatMap((format) => format(dialect))) await connection.query(statement)
     await connection.query(
       `insert into _jifty_versions values ('${OWNER}', ${FORMATS.length}) on conflict (owner) do update set version = excluded.version`,
     )
     await connection.query('commit')
-  } catch (error) {
-    await connection.query('rollback').catch(() => undefined)
-    throw error
-  } finally {
     connection.release()
+  } catch (error) {
+    connection.abandon(error as Error)
+    throw error
   }
 }

@@ -1,36 +1,48 @@
 import type pg from 'pg'
-import { type Engine, loadDriver, type Result } from './engine.js'
+import { Semaphore } from '../support/semaphore.js'
+import { type Connection, type DatabaseOptions, type Engine, loadDriver, lockTimedOut } from './engine.js'
+import { PostgresPool } from './postgres-pool.js'
 
-const TYPE = { bigint: 20, date: 1082 }
+/** The part of the pool that writers may not take, so that reads go on while they wait for each other. */
+const KEPT_FOR_READS = 0.3
 
-async function query(
-  client: pg.Pool | pg.PoolClient,
-  sql: string,
-  parameters: readonly unknown[] = [],
-): Promise<Result> {
-  const { rows, rowCount, command } = await client.query(sql, [...parameters])
-  // PostgreSQL answers the commit of a failed transaction with a rollback, and no error.
-  if (sql === 'commit' && command === 'ROLLBACK')
-    throw new Error('The transaction was rolled back, because a statement in it failed.')
-  return { rows, numAffectedRows: BigInt(rowCount ?? 0) }
-}
-
-export async function openPostgres(url: string): Promise<Engine> {
+export async function openPostgres(options: DatabaseOptions): Promise<Engine> {
   const { default: driver } = await loadDriver<{ default: typeof pg }>('pg', 'PostgreSQL')
-  const types = new driver.TypeOverrides()
-  types.setTypeParser(TYPE.bigint, Number)
-  // The default makes a calendar day a Date in the server's zone, which shifts it.
-  types.setTypeParser(TYPE.date, String)
-  const pool = new driver.Pool({ connectionString: url, types, connectionTimeoutMillis: 10_000, allowExitOnIdle: true })
-  // A lost connection fails its own query and leaves the pool. Unheard, the event would end the process.
-  const ignore = (): void => {}
-  pool.on('error', ignore).on('connect', (client) => client.on('error', ignore))
+  const { poolSize, timeouts } = options
+  const pool = new PostgresPool(driver, options)
+  const writers = new Semaphore(poolSize - Math.ceil(poolSize * KEPT_FOR_READS))
+
+  async function acquire(changesSchema = false): Promise<Connection> {
+    const seconds = changesSchema ? 0 : timeouts.lockSeconds
+    const letNextIn = await writers.acquire({ seconds, giveUp: () => lockTimedOut('PostgreSQL', seconds) })
+    let holdsPlace = true
+    const leave = (): void => {
+      if (holdsPlace) letNextIn()
+      holdsPlace = false
+    }
+    const connection = await pool.lend(changesSchema ? 0 : timeouts.querySeconds).catch((error) => {
+      leave()
+      throw error
+    })
+    return {
+      query: connection.query,
+      release() {
+        connection.release()
+        leave()
+      },
+      abandon(reason) {
+        connection.abandon(reason)
+        leave()
+      },
+    }
+  }
+
   return {
-    read: (sql, parameters) => query(pool, sql, parameters),
-    async acquire() {
-      const client = await pool.connect()
-      return { query: (sql, parameters) => query(client, sql, parameters), release: () => client.release() }
+    async read(sql, parameters, seconds = timeouts.querySeconds) {
+      const connection = await pool.lend(seconds)
+      return connection.query(sql, parameters).finally(connection.release)
     },
-    close: () => pool.end(),
+    acquire,
+    close: () => pool.close(),
   }
 }

@@ -10,21 +10,18 @@ import {
   SqliteIntrospector,
   SqliteQueryCompiler,
 } from 'kysely'
+import { type Effect, effectOf } from './effect.js'
 import type { Dialect, Result, Row } from './engine.js'
 
 export type AnyTables = Record<string, Row>
 
-function onlyReads({ query }: CompiledQuery): boolean {
-  return query.kind === 'SelectQueryNode' && !query.with && !query.endModifiers?.length
-}
-
 /** Kysely over our own connections, so that its queries join whatever transaction they run in. */
 export function createQueryBuilder(
   dialect: Dialect,
-  execute: (sql: string, parameters: readonly unknown[], onlyReads: boolean) => Promise<Result>,
+  execute: (sql: string, parameters: readonly unknown[], effect: Effect) => Promise<Result>,
 ): Kysely<AnyTables> {
   const connection = {
-    executeQuery: (compiled: CompiledQuery) => execute(compiled.sql, compiled.parameters, onlyReads(compiled)),
+    executeQuery: (compiled: CompiledQuery) => execute(compiled.sql, compiled.parameters, effectOf(compiled)),
   }
   const nothing = async (): Promise<void> => {}
   const driver: Driver = {

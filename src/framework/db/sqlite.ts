@@ -3,21 +3,27 @@ import { dirname } from 'node:path'
 import { setTimeout as delay } from 'node:timers/promises'
 import Sqlite from 'better-sqlite3'
 import { LRUCache } from 'lru-cache'
-import { type Engine, errorCode, type Result, type Row } from './engine.js'
-import { Mutex } from './mutex.js'
+import { messageOf, OutageError } from '../support/errors.js'
+import { Semaphore } from '../support/semaphore.js'
+import {
+  type Connection,
+  type DatabaseOptions,
+  type Engine,
+  errorCode,
+  lockTimedOut,
+  RELEASED,
+  type Result,
+  type Row,
+} from './engine.js'
 
-const BUSY_FOR_AT_MOST_MS = 30_000
+const OF_THE_DISK = /^(?:SQLITE_(?:FULL|IOERR|READONLY|CANTOPEN)|E(?:ACCES|ROFS|NOSPC|EXIST|NOTDIR)$)/
 
-/** SQLite's own busy timeout would stop the event loop while another process writes. */
-async function whenFree<T>(work: () => T): Promise<T> {
-  for (let waited = 0, pause = 1; ; waited += pause, pause = Math.min(pause * 2, 25)) {
-    try {
-      return work()
-    } catch (error) {
-      if (!errorCode(error).startsWith('SQLITE_BUSY') || waited > BUSY_FOR_AT_MOST_MS) throw error
-    }
-    await delay(pause)
-  }
+function blameDisk(file: string, cause: unknown): unknown {
+  if (!OF_THE_DISK.test(errorCode(cause))) return cause
+  return new OutageError(
+    `SQLite cannot use ${file}: ${messageOf(cause)}. Check that its folder is writable and has room.`,
+    { cause },
+  )
 }
 
 function toSqlite(value: unknown): unknown {
@@ -48,7 +54,7 @@ class Handle {
     },
   })
 
-  constructor(file: string) {
+  constructor(private readonly file: string) {
     this.#database = new Sqlite(file, { timeout: 0 })
     // The built-in lower() knows only ASCII.
     this.#database.function('jifty_lower', { deterministic: true }, (text) =>
@@ -56,18 +62,33 @@ class Handle {
     )
   }
 
-  query(sql: string, parameters: readonly unknown[] = []): Promise<Result> {
-    return whenFree(() => {
-      // A pragma acts when it is prepared, so it cannot be reused.
-      const { statement, columns }: Prepared = sql.startsWith('pragma')
-        ? { statement: this.#database.prepare(sql) }
-        : this.#statements.memo(sql)
-      const values = parameters.map(toSqlite)
-      if (columns) return { rows: statement.all(values).map((row) => toRow(columns, row as unknown[])) }
-      if (statement.reader) return { rows: statement.all(values) as Row[] }
-      const { changes, lastInsertRowid } = statement.run(values)
-      return { rows: [], numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) }
-    })
+  get isInTransaction(): boolean {
+    return this.#database.inTransaction
+  }
+
+  /** SQLite's own busy timeout would stop the event loop while another process writes. */
+  async query(sql: string, parameters: readonly unknown[], lockSeconds: number, since = Date.now()): Promise<Result> {
+    for (let pause = 1; ; pause = Math.min(pause * 2, 25)) {
+      try {
+        return this.run(sql, parameters)
+      } catch (error) {
+        if (!errorCode(error).startsWith('SQLITE_BUSY')) throw blameDisk(this.file, error)
+      }
+      if (lockSeconds > 0 && Date.now() - since > lockSeconds * 1000) throw lockTimedOut('SQLite', lockSeconds)
+      await delay(pause)
+    }
+  }
+
+  run(sql: string, parameters: readonly unknown[] = []): Result {
+    // A pragma acts when it is prepared, so it cannot be reused.
+    const { statement, columns }: Prepared = sql.startsWith('pragma')
+      ? { statement: this.#database.prepare(sql) }
+      : this.#statements.memo(sql)
+    const values = parameters.map(toSqlite)
+    if (columns) return { rows: statement.all(values).map((row) => toRow(columns, row as unknown[])) }
+    if (statement.reader) return { rows: statement.all(values) as Row[] }
+    const { changes, lastInsertRowid } = statement.run(values)
+    return { rows: [], numAffectedRows: BigInt(changes), insertId: BigInt(lastInsertRowid) }
   }
 
   close(): void {
@@ -75,22 +96,66 @@ class Handle {
   }
 }
 
-/** One connection writes and another reads, so a page never waits for a transaction or sees a part of one. */
-export async function openSqlite(file: string): Promise<Engine> {
-  mkdirSync(dirname(file), { recursive: true })
-  const writer = new Handle(file)
-  for (const setting of ['journal_mode = wal', 'synchronous = full', 'foreign_keys = on'])
-    await writer.query(`pragma ${setting}`)
-  const reader = new Handle(file)
-  const writing = new Mutex()
+/** One holder's turn with the writer. The wait for it, and the wait for other processes, share a deadline. */
+async function takeTurn(
+  writer: Handle,
+  turns: Semaphore,
+  lockSeconds: number,
+  changesSchema = false,
+): Promise<Connection> {
+  const seconds = changesSchema ? 0 : lockSeconds
+  const since = Date.now()
+  const letNextIn = await turns.acquire({ seconds, giveUp: () => lockTimedOut('SQLite', seconds) })
+  let ending: unknown
+  const abandon = (reason: unknown): void => {
+    if (ending !== undefined) return
+    ending = reason
+    try {
+      if (writer.isInTransaction) writer.run('rollback')
+      if (changesSchema) writer.run('pragma foreign_keys = on')
+    } catch {
+      // The next holder's first statement reports a disk that cannot even roll back.
+    }
+    letNextIn()
+  }
   return {
-    read: (sql, parameters) => reader.query(sql, parameters),
-    acquire: async () => ({
-      release: await writing.acquire(),
-      query: (sql, parameters) => writer.query(sql, parameters),
-    }),
+    async query(sql, parameters = []) {
+      if (ending !== undefined) throw ending
+      const wasInTransaction = writer.isInTransaction
+      try {
+        return await writer.query(sql, parameters, seconds, since)
+      } catch (error) {
+        // On a full disk SQLite may roll back by itself, and would then commit each later statement alone.
+        if (wasInTransaction && !writer.isInTransaction) abandon(error)
+        throw error
+      }
+    },
+    release: () => abandon(RELEASED),
+    abandon,
+  }
+}
+
+function openHandle(file: string): Handle {
+  try {
+    mkdirSync(dirname(file), { recursive: true })
+    return new Handle(file)
+  } catch (error) {
+    throw blameDisk(file, error)
+  }
+}
+
+/** One connection writes and another reads, so a page never waits for a transaction or sees a part of one. */
+export async function openSqlite({ location, timeouts: { lockSeconds } }: DatabaseOptions): Promise<Engine> {
+  const writer = openHandle(location)
+  for (const setting of ['journal_mode = wal', 'synchronous = full', 'foreign_keys = on'])
+    await writer.query(`pragma ${setting}`, [], lockSeconds)
+  const reader = openHandle(location)
+  const turns = new Semaphore()
+  return {
+    read: (sql, parameters) => reader.query(sql, parameters, lockSeconds),
+    acquire: (changesSchema) => takeTurn(writer, turns, lockSeconds, changesSchema),
     close: () =>
-      writing.run(async () => {
+      turns.run(async () => {
         reader.close()
         writer.close()
       }),

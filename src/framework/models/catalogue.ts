@@ -32,7 +32,7 @@ export const isType = (found: string, wanted: SqlType): boolean => SPELLINGS[wan
 
 export async function readCatalogue(db: Database): Promise<Catalogue> {
   const read = async (text: string): Promise<Array<Record<string, string>>> =>
-    (await db.execute(text, [], true)).rows as never
+    (await db.execute(text, [], 'reads')).rows as never
   const tables: Catalogue['tables'] = new Map()
   for (const { table = '', name = '', type = '' } of await read(QUERIES[db.dialect].columns)) {
     tables.set(table, (tables.get(table) ?? new Map()).set(name, type))

@@ -23,7 +23,7 @@ export function from(table: Table): Select {
 /** Whole records, with no access check. */
 export async function fetchRows(table: Table, { sql, parameters }: CompiledQuery): Promise<Row[]> {
   noteRead(table.name)
-  return decodeRows(table, (await table.home.db.execute(sql, parameters, true)).rows)
+  return decodeRows(table, (await table.home.db.execute(sql, parameters, 'reads')).rows)
 }
 
 /** The records whose `column` is one of `ids`, in order of id. */

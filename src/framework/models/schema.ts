@@ -108,7 +108,7 @@ export class Schema {
       )
     }
     if (!onlyPrints) for (const owner of plan.newOwners) await owner.bootstrap?.()
-    const [orphan] = db.dialect === 'sqlite' ? (await db.execute('pragma foreign_key_check', [], true)).rows : []
+    const [orphan] = db.dialect === 'sqlite' ? (await db.execute('pragma foreign_key_check', [], 'reads')).rows : []
     if (orphan)
       throw new UsageError(
         `The upgrade would leave rows of ${orphan.table} without their ${orphan.parent}. Deletes do not cascade during an upgrade: delete those rows too.`,
@@ -144,7 +144,7 @@ export class Schema {
     const [folder, stem] = [join(dirname(db.location), 'backups'), `${basename(db.location)}.`]
     const file = join(folder, `${stem}${new Date().toISOString().replaceAll(':', '-')}`)
     mkdirSync(folder, { recursive: true })
-    await db.outside(() => db.execute('vacuum into ?', [file], true))
+    await db.outside(() => db.execute('vacuum into ?', [file], 'reads'))
     this.note(`Backed up to ${file}`)
     for (const old of readdirSync(folder)
       .filter((name) => name.startsWith(stem))

@@ -115,7 +115,7 @@ export class Upgrader implements Upgrade {
       }>`select l.name from pragma_index_list(${table}) l join pragma_index_info(l.name) i where i.name = ${column}`.compile(
         this.#db.kysely,
       )
-      for (const { name } of (await this.#db.execute(using.sql, using.parameters, true)).rows)
+      for (const { name } of (await this.#db.execute(using.sql, using.parameters, 'reads')).rows)
         await this.dropIndex(String(name))
     }
     await this.#db.kysely.schema.alterTable(table).dropColumn(column).execute()

@@ -3,6 +3,7 @@ import { parse } from 'cookie'
 import type { Database } from '../db/database.js'
 import type { Entries } from '../db/entries.js'
 import type { Context } from '../http/context.js'
+import { waitAtMost } from '../support/deadline.js'
 import { randomToken, type Signer } from './signer.js'
 
 /** What is kept for one browser. Values are stored as JSON. */
@@ -35,6 +36,8 @@ export interface SessionStore {
   days: number
   /** Hears the id of a session that was ended or renewed. */
   onEnd(id: string): Promise<void>
+  /** Lets work outlast its request, and logs its failure. */
+  inBackground(work: Promise<unknown>): void
 }
 
 /** The bus topic that hears the id of a session which has ended or been renewed. */
@@ -45,6 +48,12 @@ const DAY_MS = 86_400_000
 /** The entry that says that a session exists, and for how many days it may idle. */
 const HEADER = 'days'
 const VALUE = '.'
+/** The key of messages on their way to the next page. No reply is worth failing, or holding up, for their sake. */
+export const FLASH = 'jifty:flash'
+const FORGETTING_SECONDS = 0.1
+
+/** The sessions whose expiry is being moved. */
+const prolonging = new Set<string>()
 
 /** The database holds only a hash of the cookie, so a copy of it opens no session. */
 function idOf(token: string): string {
@@ -88,8 +97,11 @@ export class StoredSession implements Session {
     for (const { name, value } of entries) if (name !== HEADER) this.#values.set(name.slice(VALUE.length), value)
     // Moving the expiry only now and then keeps most requests free of writes.
     const expires = this.#expiry()
-    if (expires - header.expires > (this.#days * DAY_MS) / 100)
-      await this.store.entries.update(valuesScope(id), { expires })
+    if (expires - header.expires <= (this.#days * DAY_MS) / 100 || prolonging.has(id)) return
+    prolonging.add(id)
+    this.store.inBackground(
+      this.store.entries.update(valuesScope(id), { expires }).finally(() => prolonging.delete(id)),
+    )
   }
 
   get<T>(key: string): T | undefined {
@@ -129,6 +141,14 @@ export class StoredSession implements Session {
 
   async save(): Promise<void> {
     if (!this.isDirty) return
+    const onlyFlashes = this.#changed.size === 1 && this.#changed.has(FLASH) && !this.#renewal && !this.#ended
+    if (!onlyFlashes) return this.#write()
+    const writing = this.#write()
+    this.store.inBackground(writing)
+    await waitAtMost(this.#values.has(FLASH) ? 0 : FORGETTING_SECONDS, writing)
+  }
+
+  async #write(): Promise<void> {
     const { db, entries, onEnd } = this.store
     const [changed, ended, previous] = [[...this.#changed], this.#ended, this.id]
     const renewal = this.#renewal ?? (previous === undefined && changed.length > 0 ? {} : undefined)

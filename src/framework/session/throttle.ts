@@ -15,7 +15,8 @@ declare module '../http/context.js' {
 
 export async function throttle(ctx: InnerContext, key: string, { limit, seconds }: Allowance): Promise<void> {
   const { db, entries, signer } = ctx
-  if (db.isWriting) throw new Error('Call ctx.throttle() before the first write, or a rollback would undo the count.')
+  if (db.holdsConnection)
+    throw new Error('Call ctx.throttle() before the first write, or a rollback would undo the count.')
   const { count, expires } = await db.outside(() =>
     entries.increment('throttle', signer.digest('throttle', key), Date.now() + seconds * 1000),
   )

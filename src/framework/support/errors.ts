@@ -14,6 +14,22 @@ export class HttpError extends Error {
   }
 }
 
+/** A write that would have undone someone else's, or deadlocked with it. */
+export class ConflictError extends HttpError {
+  override name = 'ConflictError'
+  /** The driver's own code, if it gave one. */
+  readonly code: unknown
+
+  constructor(
+    /** For the log. */
+    readonly detail: string,
+    { cause }: ErrorOptions = {},
+  ) {
+    super(409, 'Someone else changed this at the same moment, so nothing was saved. Check it and send it again.')
+    this.code = Object(cause).code
+  }
+}
+
 /** A mistake in an app or in how it is run. The message names the remedy, so the command line prints no stack. */
 export class UsageError extends Error {
   override name = 'UsageError'
@@ -22,6 +38,8 @@ export class UsageError extends Error {
 /** A store that is away, silent, busy or full. The message is for the log; the visitor gets a 503. */
 export class OutageError extends Error {
   override name = 'OutageError'
+  /** The driver's own code, if it gave one. */
+  readonly code: unknown = Object(this.cause).code
 }
 
 /** A sentence that offers the nearest known name, or else all of them. */

@@ -1,8 +1,8 @@
 import type { RawData, WebSocket } from 'ws'
 import type { ClientMessage } from '../../client/wire.js'
-import { Mutex } from '../../db/mutex.js'
 import { isRecord, parseJson } from '../../http/body.js'
 import { sessionIdIn } from '../../session/session.js'
+import { Semaphore } from '../../support/semaphore.js'
 import type { Audience } from './audience.js'
 import { type Caller, Errand } from './errand.js'
 
@@ -39,7 +39,7 @@ export class Viewer {
   isAlive = true
   #budget = BUDGET.most
   #budgetAt = Date.now()
-  #receiving: Mutex | undefined
+  #receiving: Semaphore | undefined
 
   constructor(
     readonly ws: WebSocket,
@@ -92,7 +92,7 @@ export class Viewer {
   }
 
   #receive(url: string, message: unknown): void {
-    this.#receiving ??= new Mutex()
+    this.#receiving ??= new Semaphore()
     void this.#receiving.run(async () => {
       const { frames = [] } = await new Errand({ kind: 'receive', message }).run(this.caller, url)
       for (const frame of frames) this.send(frame)
