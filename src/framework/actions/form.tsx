@@ -5,7 +5,8 @@ import { type Fields, inWords } from '../fields/field.js'
 import { raw } from '../html/escape.js'
 import { Deferred } from '../html/instructions.js'
 import { startTag } from '../html/start-tag.js'
-import { UsageError } from '../support/errors.js'
+import type { InnerContext } from '../http/context.js'
+import { UNAVAILABLE, UsageError } from '../support/errors.js'
 import { RUNTIME } from '../view/needs.js'
 import { Phase } from '../view/phases.js'
 import { EnclosingRegion } from '../view/region-scope.js'
@@ -30,6 +31,12 @@ interface FormProps<F extends Fields, C> extends Partial<ActionProps<F, C>>, Des
 }
 
 const hidden = (name: string, value: string): ComponentChildren => <input type="hidden" name={name} value={value} />
+
+/** After an outage nobody knows whether the form was saved, so sending it again has to count as a double. */
+function nonceFor({ actions }: InnerContext, form: FormScope): string {
+  const isInDoubt = form.actions.some(({ attempt }) => attempt?.result.status === UNAVAILABLE.status)
+  return (isInDoubt && actions.nonce) || randomUUID()
+}
 
 /** A form for one action, or for the `<Action>`s inside it. It posts to the page that it is on. */
 export function Form<F extends Fields, C>(props: FormProps<F, C>): ComponentChildren {
@@ -69,7 +76,7 @@ export function Form<F extends Fields, C>(props: FormProps<F, C>): ComponentChil
       )}
       {action !== undefined && children === undefined && <Submit>{props.submit ?? inWords(nameOf(action))}</Submit>}
       {method === 'post'
-        ? hidden(WIRE.once, randomUUID())
+        ? new Deferred(Phase.content, () => hidden(WIRE.once, nonceFor(ctx, scope)))
         : [...new URLSearchParams(ctx.pageUrl.split('?')[1])].map((pair) => hidden(...pair))}
       {Object.keys(scope.step).length > 0 && hidden(WIRE.step, ctx.signer.sign('step', scope.step))}
       {raw('</form>')}

@@ -16,7 +16,7 @@ interface Flight {
 }
 
 const flights = new Map<HTMLFormElement, Flight>()
-/** Kept until the server has answered, so that a retry cannot run twice. */
+/** Kept until the server has said whether the form was saved, so that a retry cannot run twice. */
 const nonces = new WeakMap<HTMLFormElement, string>()
 
 function setPending(form: HTMLFormElement, isPending: boolean): void {
@@ -87,7 +87,8 @@ async function send(form: HTMLFormElement, submitter: HTMLElement | null, sent: 
       )
     : whileWaiting(post('submit', url, data)))
   const isLeaving = reply instanceof Response ? await follow(reply, options) : reply === undefined
-  nonces.delete(form)
+  const statuses = reply instanceof Response ? [reply] : Object.values(reply?.results ?? {})
+  if (!statuses.some(({ status }) => status === 503)) nonces.delete(form)
   if (form.dataset.jiftyForm !== 'auto') form.querySelector<HTMLElement>('.error-summary')?.focus()
   return isLeaving
 }

@@ -16,6 +16,7 @@ export interface FragmentRequest {
 
 export interface WireResult {
   success: boolean
+  status: number
   message?: string
   error?: string
   content: Record<string, unknown>

@@ -45,6 +45,17 @@ export class Entries {
     return this.#write(scope, name, value, expires, Date.now())
   }
 
+  /** Sets a value unless another than `held` is there. Returns whether it did. */
+  replace(scope: string, name: string, held: unknown, value: unknown, expires: number): Promise<boolean> {
+    return this.#write(scope, name, value, expires, Date.now(), JSON.stringify(held))
+  }
+
+  /** Moves the expiry of a value, if it is still `held`. */
+  async prolong(scope: string, name: string, held: unknown, expires: number): Promise<void> {
+    const update = this.#db.updateTable(TABLE).set({ expires })
+    await update.where('scope', '=', scope).where('name', '=', name).where('value', '=', JSON.stringify(held)).execute()
+  }
+
   /** Removes a value and returns it. Of several callers, one gets it. */
   async take<T>(scope: string, name: string): Promise<T | undefined> {
     const [row] = await this.#db
@@ -86,13 +97,23 @@ export class Entries {
     if (this.database.exists) await this.#db.deleteFrom(TABLE).where('expires', '<=', Date.now()).execute()
   }
 
-  async #write(scope: string, name: string, value: unknown, expires: number, replacesUpTo: number): Promise<boolean> {
+  async #write(
+    scope: string,
+    name: string,
+    value: unknown,
+    expires: number,
+    replacesUpTo: number,
+    replacesText = '',
+  ): Promise<boolean> {
     const fresh = { value: JSON.stringify(value), expires: Math.ceil(expires) }
     const { numInsertedOrUpdatedRows } = await this.#db
       .insertInto(TABLE)
       .values({ scope, name, ...fresh })
       .onConflict((conflict) =>
-        conflict.columns(['scope', 'name']).doUpdateSet(fresh).where(`${TABLE}.expires`, '<=', replacesUpTo),
+        conflict
+          .columns(['scope', 'name'])
+          .doUpdateSet(fresh)
+          .where((eb) => eb(`${TABLE}.expires`, '<=', replacesUpTo).or(`${TABLE}.value`, '=', replacesText)),
       )
       .executeTakeFirst()
     return numInsertedOrUpdatedRows === 1n
