@@ -114,3 +114,11 @@ export async function use() {
   posts.with('title')
   return <Form action={Post.Update} record={post} />
 }
+
+const Stock = model('Stock', { columns: { count: field.integer(), name: field.text() }, currentUserCan: allowAll })
+export async function concurrentWrites() {
+  is<number | null | undefined>()((await Stock.as(superuser).forUpdate().get(1))?.count)
+  await Stock.as(superuser).update(1, { count: { increment: -1 }, name: 'a' })
+  // @ts-expect-error text cannot be incremented
+  await Stock.as(superuser).update(1, { name: { increment: 1 } })
+}

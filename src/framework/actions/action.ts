@@ -54,6 +54,8 @@ export interface Definition<F extends Fields, C> {
   cleanup?(ctx: Context, result: ActionResult): unknown
   /** `false` lets a double submit run twice. For actions that are safe to repeat and whose effect is on the session. */
   once?: boolean
+  /** How many more times to try, from `authorize` on, after a concurrent change or a deadlock. `run` must be safe to repeat. */
+  retries?: number
   /** For searches and previews: the page shows again with the values and the result, instead of redirecting. */
   readOnly?: boolean
 }
@@ -64,7 +66,7 @@ type Extension<F extends Fields, More extends Fields, C> = Partial<Omit<Definiti
   run?(args: Values<F & More>, ctx: Context, original: (args: Values<F>) => Promise<Report<C>>): OrNothing<Report<C>>
 }
 
-const KEYS = ['fields', 'authorize', 'setup', 'validate', 'run', 'cleanup', 'once', 'readOnly']
+const KEYS = ['fields', 'authorize', 'setup', 'validate', 'run', 'cleanup', 'once', 'retries', 'readOnly']
 
 export class Action<F extends Fields = Fields, C = Content> {
   readonly fields: F
@@ -85,6 +87,9 @@ export class Action<F extends Fields = Fields, C = Content> {
       throw new UsageError(`${owner} needs authorize. To let anyone run it, write authorize: () => true.`)
     }
     if (typeof definition.run !== 'function') throw new UsageError(`${owner} needs run(args, ctx).`)
+    const { retries = 0 } = definition
+    if (!Number.isInteger(retries) || retries < 0)
+      throw new UsageError(`${owner} needs a whole number as its retries, such as 3.`)
     this.fields = definition.fields ?? ({} as F)
     checkFieldNames(this.fields, owner)
     this.definition = definition as unknown as Definition<Fields, Content>

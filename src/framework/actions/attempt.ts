@@ -1,9 +1,10 @@
 import { createHash } from 'node:crypto'
+import type { ReadLog } from '../db/read-log.js'
 import { checkFields, issuesOf, type Messages, ValidationError } from '../fields/check.js'
 import type { Conventions, Field, Fields } from '../fields/field.js'
 import { NEUTRAL } from '../fields/field.js'
 import { HALT, type InnerContext } from '../http/context.js'
-import { OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
+import { ConflictError, OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
 import type { Action, ActionResult, Report } from './action.js'
 import { isMapping, resolveMappings } from './mapper.js'
 import type { Submission } from './wire.js'
@@ -20,6 +21,19 @@ export function digestOf(field: Field, value: unknown, conventions: Conventions)
   return createHash('sha256').update(JSON.stringify(texts)).digest('base64url').slice(0, 11)
 }
 
+function blankResult({ action, moniker }: Submission): ActionResult {
+  return {
+    action,
+    moniker,
+    success: true,
+    status: 200,
+    content: {},
+    fieldErrors: {},
+    fieldWarnings: {},
+    fieldNotes: {},
+  }
+}
+
 /** One submitted action on its way through the life cycle. */
 export class Attempt {
   readonly result: ActionResult
@@ -30,7 +44,10 @@ export class Attempt {
   claimed = false
   ran = false
   isPreview = false
+  /** Whether it is being tried again, after a conflict. */
+  isRetry = false
   #needsCleanup = false
+  #readLog: ReadLog | undefined
 
   constructor(
     private readonly ctx: InnerContext,
@@ -38,17 +55,7 @@ export class Attempt {
     /** Absent if the app no longer has it. */
     readonly action: Action | undefined,
   ) {
-    const { action: name, moniker } = submission
-    this.result = {
-      action: name,
-      moniker,
-      success: true,
-      status: 200,
-      content: {},
-      fieldErrors: {},
-      fieldWarnings: {},
-      fieldNotes: {},
-    }
+    this.result = blankResult(submission)
   }
 
   /** The actions that its arguments are mapped from. */
@@ -65,6 +72,19 @@ export class Attempt {
   /** Whether its form shows what was typed. */
   get isSticky(): boolean {
     return !this.result.success || !this.ran || this.action?.definition.readOnly === true
+  }
+
+  /** What it has read since it was first authorized. */
+  get readLog(): ReadLog {
+    this.#readLog ??= this.ctx.db.readLogs.open('action')
+    return this.#readLog
+  }
+
+  /** Forgets what it has read and reported, for a retry. */
+  async startOver(): Promise<void> {
+    await this.cleanUp()
+    Object.assign(this.result, blankResult(this.submission), { message: undefined, error: undefined })
+    this.isRetry = true
   }
 
   fail(status: number, error?: string): false {
@@ -86,10 +106,14 @@ export class Attempt {
   /** Runs a part of the life cycle. A throw fails the action, and the form keeps its text. */
   async guard(work: () => Promise<unknown>): Promise<void> {
     try {
-      await work()
+      await this.ctx.db.readLogs.using(this.readLog, work)
     } catch (error) {
       if (error === HALT || this.ctx.outcome !== undefined) throw HALT
       const refusal = refusalIn(error)
+      if (error instanceof ConflictError)
+        this.ctx.log.warn(
+          `The action ${this.result.action} was refused. ${error.detail}. Use forUpdate(), { increment } or retries.`,
+        )
       if (error instanceof ValidationError) {
         this.report({ fieldErrors: error.fieldErrors })
         this.fail(error.status)
@@ -116,14 +140,18 @@ export class Attempt {
   }
 
   /** Everything short of running: authorize, setup, canonicalize, validate. */
-  prepare(): Promise<void> {
-    return this.guard(async () => {
-      if (!(await this.authorize()) || this.ctx.outcome || !this.action) return
+  async check(): Promise<void> {
+    const { ctx, action } = this
+    if ((await this.authorize()) && !ctx.outcome && action) {
       this.#needsCleanup = true
-      if ((await this.action.definition.setup?.(this.ctx)) === false)
-        this.fail(422, 'This cannot be done at the moment.')
-      else await this.#validate(this.action)
-    })
+      if ((await action.definition.setup?.(ctx)) === false) this.fail(422, 'This cannot be done at the moment.')
+      else await this.#validate(action)
+    }
+    if (ctx.outcome) throw HALT
+  }
+
+  prepare(): Promise<void> {
+    return this.guard(() => this.check())
   }
 
   async cleanUp(): Promise<void> {
@@ -132,6 +160,9 @@ export class Attempt {
     } catch (err) {
       if (err !== HALT) this.ctx.log.error({ err }, `The cleanup of ${this.result.action} failed`)
     }
+    this.#needsCleanup = false
+    this.#readLog?.close()
+    this.#readLog = undefined
   }
 
   async #validate({ fields, definition: { validate } }: Action): Promise<void> {

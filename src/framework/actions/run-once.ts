@@ -4,7 +4,7 @@ import { HttpError, OutageError } from '../support/errors.js'
 import type { Report } from './action.js'
 import type { Attempt } from './attempt.js'
 import { Claim } from './claim.js'
-import { runInTransaction } from './run-action.js'
+import { runAction } from './run-action.js'
 import { ownInputs } from './wire.js'
 
 const BUSY = 'This was already sent and is still being worked on. Look again in a moment.'
@@ -45,7 +45,7 @@ function doneWith({ outcome }: InnerContext, { result: { message, content } }: A
 async function runClaimed(ctx: InnerContext, attempt: Attempt, claim: Claim<Done>): Promise<void> {
   let isOutage = false
   try {
-    await runInTransaction(ctx, attempt, async () => {
+    await runAction(ctx, attempt, async () => {
       if (!(await claim.finish(doneWith(ctx, attempt)))) throw new HttpError(409, BUSY)
     })
   } catch (error) {
@@ -61,7 +61,7 @@ async function runClaimed(ctx: InnerContext, attempt: Attempt, claim: Claim<Done
 /** Runs a validated action. A second copy of the submission gets the first one's result instead. */
 export async function runOnce(ctx: InnerContext, attempt: Attempt, nonce: string | undefined): Promise<void> {
   const { once = true, readOnly = false } = attempt.action?.definition ?? {}
-  if (nonce === undefined || !once || readOnly) return runInTransaction(ctx, attempt)
+  if (nonce === undefined || !once || readOnly) return runAction(ctx, attempt)
   const form = ctx.signer.digest('once', JSON.stringify([nonce, ctx.user.id, attempt.submission.moniker]))
   const claim = new Claim<Done>(ctx, `once ${form}`, ctx.signer.digest('once', describeRequest(ctx, attempt)))
   const state = await claim.take()

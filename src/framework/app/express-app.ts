@@ -2,6 +2,7 @@ import express, { type Express, type NextFunction, type Request, type Response }
 import { decodePath, splitTarget } from '../http/path.js'
 import { UsageError } from '../support/errors.js'
 import type { App } from './app.js'
+import { mayRunActions } from './intake.js'
 import { errandOf } from './live/errand.js'
 import { logRequest } from './log.js'
 import { Pipeline } from './pipeline.js'
@@ -17,7 +18,10 @@ function answerError(app: App, req: Request, res: Response, error: unknown): Pro
 /** Express hands a throw, or a rejection, to the error handler. */
 function answer(app: App, req: Request, res: Response): Promise<void> {
   const [path, search] = splitTarget(req.url)
-  return new Pipeline(new RequestContext(app, req, res, decodePath(path), search)).run()
+  const ctx = new RequestContext(app, req, res, decodePath(path), search)
+  const pipeline = new Pipeline(ctx)
+  // An action may rest its decision on a record that a rule or a user resolver has loaded.
+  return mayRunActions(ctx) ? ctx.db.readLogs.during('request', () => pipeline.run()) : pipeline.run()
 }
 
 export function createExpressApp(app: App): Express {

@@ -35,11 +35,14 @@ export async function identify(ctx: RequestContext): Promise<void> {
   for (const resolve of ctx.app.registry.userResolvers) ctx.user = (await resolve(ctx, ctx.user)) ?? ctx.user
 }
 
+/** Whether the request is a post, or carries our own parameters, as one that resumes a post does. */
+export function mayRunActions({ isSafeMethod, search }: RequestContext): boolean {
+  return !isSafeMethod || /J(?::|%3A)/i.test(search)
+}
+
 /** Whether `intake` would find nothing to do, as for a plain anonymous GET. */
-export function isPlainVisit({ isSafeMethod, search, req, app }: RequestContext): boolean {
-  return (
-    isSafeMethod && req.headers.cookie === undefined && !app.registry.hasRequestHooks && !/J(?::|%3A)/i.test(search)
-  )
+export function isPlainVisit(ctx: RequestContext): boolean {
+  return !mayRunActions(ctx) && ctx.req.headers.cookie === undefined && !ctx.app.registry.hasRequestHooks
 }
 
 /** Returns an outcome if the request ends here. */

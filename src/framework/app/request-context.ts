@@ -25,7 +25,7 @@ import type { Subs } from '../regions/subscriptions.js'
 import { type LetMe, letMe } from '../session/let-me.js'
 import { StoredSession } from '../session/session.js'
 import { randomToken, type Signer } from '../session/signer.js'
-import { type Allowance, throttle } from '../session/throttle.js'
+import { type Allowance, TooManyAttempts } from '../session/throttle.js'
 import { anonymous, type CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
 import { Menu } from '../view/menu.js'
@@ -261,8 +261,17 @@ export class RequestContext extends Exchange implements InnerContext {
     return this.made.actions?.result(action) as ActionResult<C> | undefined
   }
 
-  throttle(key: string, allowance: Allowance): Promise<void> {
-    return throttle(this, key, allowance)
+  async throttle(key: string, allowance: Allowance): Promise<void> {
+    // The first try has been counted.
+    if (this.made.actions?.running?.isRetry) return
+    await this.app.services.throttle.countAttempt(key, allowance).catch((error) => {
+      if (error instanceof TooManyAttempts) this.res.setHeader('Retry-After', error.retryAfter)
+      throw error
+    })
+  }
+
+  unthrottle(key: string): Promise<void> {
+    return this.app.services.throttle.takeBack(key)
   }
 
   planChange(enclosing: string, change: RegionChange): PlannedChange {

@@ -10,6 +10,7 @@ import { sweepUploads } from '../http/uploads.js'
 import { Mailer } from '../mail/mailer.js'
 import { SESSION_ENDED, type SessionStore } from '../session/session.js'
 import { Signer, secretFromFile } from '../session/signer.js'
+import { Throttle } from '../session/throttle.js'
 import type { Settings } from './config.js'
 import { Hub } from './live/hub.js'
 import { Sockets } from './live/sockets.js'
@@ -28,6 +29,7 @@ export class Services {
   readonly entries: Entries
   readonly sessions: SessionStore
   readonly signer: Signer
+  readonly throttle: Throttle
   readonly mailer: Mailer
   readonly uploadFolder: string
   readonly sockets: Sockets
@@ -65,6 +67,7 @@ export class Services {
       inBackground: (work) => this.track(work),
     }
     this.signer = new Signer(() => settings.secret || secretFromFile(join(varDir, 'secret')))
+    this.throttle = new Throttle(db, this.entries, this.signer)
     this.sockets = new Sockets(new Hub(this.bus, this.signer), settings.heartbeatSeconds * 1000, (err) =>
       log.error({ err }, 'A message on a socket failed'),
     )

@@ -7,6 +7,7 @@ import type { Effect } from './effect.js'
 import type { DatabaseOptions, Dialect, Engine, Result } from './engine.js'
 import { upgradeOwnTables } from './own-tables.js'
 import { type AnyTables, createQueryBuilder } from './query-builder.js'
+import { ReadLogs } from './read-logs.js'
 import { Transaction, type TransactionOptions } from './transaction.js'
 
 /** The app's database. */
@@ -24,10 +25,12 @@ export class Database implements Db {
   readonly location: string
   readonly timeouts: Timeouts
   readonly kysely: Kysely<AnyTables>
+  readonly readLogs = new ReadLogs()
   /** Hears each statement that is not a plain read. */
   onWrite: ((sql: string, parameters: readonly unknown[]) => void) | undefined
   // A model call names only its user, so this is the one way for it to find its request's transaction.
   readonly #ambient = new Ambient<Transaction>()
+  readonly #plainKysely: Kysely<AnyTables>
   #engine: Promise<Engine> | undefined
 
   /** Nothing is opened until the first query. */
@@ -39,6 +42,10 @@ export class Database implements Db {
     this.timeouts = options.timeouts
     this.dialect = /^postgres(?:ql)?:/.test(this.location) ? 'postgres' : 'sqlite'
     this.kysely = createQueryBuilder(this.dialect, (...statement) => this.execute(...statement))
+    this.#plainKysely = createQueryBuilder(this.dialect, (sql, parameters, effect) => {
+      if (effect === 'writes') this.readLogs.current?.notePlainWrite(sql)
+      return this.execute(sql, parameters, effect)
+    })
   }
 
   /** Whether there can be anything in it. */
@@ -60,7 +67,7 @@ export class Database implements Db {
   }
 
   withoutAccessControl<Tables = AnyTables>(): Kysely<Tables> {
-    return this.kysely as unknown as Kysely<Tables>
+    return this.#plainKysely as unknown as Kysely<Tables>
   }
 
   async execute(sql: string, parameters: readonly unknown[], effect: Effect): Promise<Result> {
@@ -95,12 +102,19 @@ export class Database implements Db {
   /** A transaction for changing the schema. */
   schemaTransaction<T>(work: () => Promise<T>): Promise<T> {
     const options = { begin: async () => beginSchemaChange(await this.#open(), this.dialect), seconds: 0 }
-    return this.#nest(options, () => this.#startThen(work))
+    // Steps change rows behind the models’ backs, which would look like someone else’s doing.
+    return this.#nest(options, () => this.readLogs.using(undefined, () => this.#startThen(work)))
   }
 
   /** Runs `work` apart from the enclosing transaction. */
   outside<T>(work: () => Promise<T>): Promise<T> {
     return this.#current() ? this.#ambient.run(undefined, work) : work()
+  }
+
+  /** Runs writes of the framework's own, which `hasWritten` leaves out. */
+  async asBookkeeping<T>(work: () => Promise<T>): Promise<T> {
+    const [root, { hasWritten }] = [this.#current()?.root, this]
+    return work().finally(() => root && Object.assign(root, { hasWritten }))
   }
 
   afterCommit(work: () => unknown): Promise<void> {
@@ -138,7 +152,8 @@ export class Database implements Db {
   #nest<T>(options: TransactionOptions, work: () => Promise<T>): Promise<T> {
     const parent = this.#current()
     const run = (): Promise<T> => this.#runIn(new Transaction(parent, options), work)
-    return parent ? parent.turn.run(run) : run()
+    if (parent) return parent.turn.run(run)
+    return this.readLogs.current?.owner === 'action' ? run() : this.readLogs.during('transaction', run)
   }
 
   async #runIn<T>(transaction: Transaction, work: () => Promise<T>): Promise<T> {

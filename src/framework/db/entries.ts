@@ -17,7 +17,7 @@ export class Entries {
   readonly #db: Kysely<Tables>
 
   constructor(private readonly database: Database) {
-    this.#db = database.withoutAccessControl<Tables>()
+    this.#db = database.kysely as unknown as Kysely<Tables>
   }
 
   /** Soonest to expire first. */
@@ -67,15 +67,20 @@ export class Entries {
     return row && row.expires > Date.now() ? JSON.parse(row.value) : undefined
   }
 
-  /** Counts up from 1, starting again once the first count has expired. */
-  async increment(scope: string, name: string, expires: number): Promise<{ count: number; expires: number }> {
+  /** Counts from 0, starting again once the first count has expired. */
+  async increment(
+    scope: string,
+    name: string,
+    expires: number,
+    amount: number,
+  ): Promise<{ count: number; expires: number }> {
     const isOver = sql`_jifty_entries.expires <= ${Date.now()}`
     const row = await this.#db
       .insertInto(TABLE)
-      .values({ scope, name, value: '1', expires })
+      .values({ scope, name, value: String(amount), expires })
       .onConflict((conflict) =>
         conflict.columns(['scope', 'name']).doUpdateSet({
-          value: sql`case when ${isOver} then '1' else cast(cast(_jifty_entries.value as integer) + 1 as text) end`,
+          value: sql`case when ${isOver} then excluded.value else cast(cast(_jifty_entries.value as integer) + ${sql.lit(amount)} as text) end`,
           expires: sql`case when ${isOver} then excluded.expires else _jifty_entries.expires end`,
         }),
       )

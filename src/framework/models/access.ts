@@ -6,7 +6,7 @@ import { Guard } from './guard.js'
 import { matchesHash } from './passwords.js'
 import { asId, fetchByIds, from } from './rows.js'
 import type { Table } from './table.js'
-import type { Changes, ModelRecord, Name, Right } from './types.js'
+import type { Changes, ModelRecord, Name, Right, Updates } from './types.js'
 import { Write } from './writes.js'
 
 type Id = number | string | undefined
@@ -29,8 +29,8 @@ export class Access<C extends Fields, Related> extends Collection<C, ModelRecord
     return new Write(this.#table, this.#user).create(values) as Promise<ModelRecord<C>>
   }
 
-  /** Writes the columns that are given and differ. */
-  update(id: Id, changes: Changes<C>): Promise<ModelRecord<C>> {
+  /** Writes the columns that are given and differ. A 409 refuses one that this action read, if it has changed since. */
+  update(id: Id, changes: Changes<C> | Updates<C>): Promise<ModelRecord<C>> {
     return new Write(this.#table, this.#user).update(id, changes) as Promise<ModelRecord<C>>
   }
 

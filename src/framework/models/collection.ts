@@ -3,7 +3,7 @@ import type { CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
 import { Query, type QuerySpec } from './query.js'
 import { loadRelation } from './relations.js'
-import { asId } from './rows.js'
+import { asId, noteLock, noteSeen } from './rows.js'
 import type { Table } from './table.js'
 import type { Filter, HasMany, Name, WholeRecord } from './types.js'
 
@@ -37,6 +37,7 @@ const EVERYTHING: Spec = {
   offset: 0,
   limit: undefined,
   includesPrivate: false,
+  locks: false,
   relations: [],
 }
 
@@ -91,9 +92,19 @@ export class Collection<C extends Fields, R, Related> {
     return this.#and({ includesPrivate: true })
   }
 
+  /** Locks the records that it reads until the transaction ends, so that they stay as they were read. */
+  forUpdate(): Collection<C, R, Related> {
+    if (!this.#table.home.db.isInTransaction)
+      throw new UsageError(
+        `forUpdate() on ${this.#table.name} is outside any transaction, so its lock would hold nothing. Call it in an action’s run, or in ctx.db.transaction().`,
+      )
+    return this.#and({ locks: true })
+  }
+
   async all(): Promise<R[]> {
     const query = new Query(this.#table, this.#user, this.#spec)
     const records = await query.records()
+    noteSeen(this.#table, records, this.#spec.locks)
     for (const name of this.#spec.relations) await loadRelation(query.guard, this.#table, records, name)
     return records as R[]
   }
@@ -105,7 +116,9 @@ export class Collection<C extends Fields, R, Related> {
   /** Undefined if there is no such record, or the user may not read it. */
   async get(id: number | string | null | undefined): Promise<R | undefined> {
     const wanted = asId(id)
-    return wanted === undefined ? undefined : this.where({ id: wanted } as Filter<C>).first()
+    if (wanted === undefined) return undefined
+    if (this.#spec.locks) noteLock(this.#table, wanted)
+    return this.where({ id: wanted } as Filter<C>).first()
   }
 
   /** Pages count from 1. */

@@ -15,6 +15,7 @@ export interface QuerySpec {
   offset: number
   limit: number | undefined
   includesPrivate: boolean
+  locks: boolean
 }
 
 const LARGEST_BATCH = 20_000
@@ -67,7 +68,7 @@ export class Query {
   }
 
   async count(): Promise<number> {
-    if (this.#sqlSuffices)
+    if (this.#sqlSuffices && !this.spec.locks)
       return Number((await this.#filtered().select(sql`count(*)`.as('count')).executeTakeFirstOrThrow()).count)
     let count = 0
     for await (const batch of this.#scan(LARGEST_BATCH)) count += batch.length
@@ -97,11 +98,11 @@ export class Query {
   #fetch(offset: number, limit: number | undefined): Promise<Row[]> {
     const { table, spec } = this
     const hasConditions = spec.filters.length + spec.searches.length > 0 || table.options.readScope !== undefined
-    if (hasConditions) return fetchRows(table, this.#compile(offset, limit))
+    if (hasConditions) return fetchRows(table, this.#compile(offset, limit), spec.locks)
     // Building the SQL costs as much as running it on a small table.
     const key = `${table.home.db.dialect} ${offset} ${limit} ${spec.order}`
     if (!table.statements.has(key)) table.statements.set(key, this.#compile(offset, limit))
-    return fetchRows(table, table.statements.get(key) as CompiledQuery)
+    return fetchRows(table, table.statements.get(key) as CompiledQuery, spec.locks)
   }
 
   #compile(offset: number, limit: number | undefined): CompiledQuery {

@@ -34,10 +34,12 @@ const LONGEST_LIST = 100
 
 class Picker {
   readonly records: Access<Fields, unknown>
+  readonly home: ModelHome
   readonly #label: string | undefined
 
   constructor(model: string, { user, ctx, models = ctx && inner(ctx).modelHome }: FieldScope) {
-    const table = (models as ModelHome).find(model)
+    this.home = models as ModelHome
+    const table = this.home.find(model)
     this.records = new Access(table, user)
     this.#label = table.label
   }
@@ -63,24 +65,30 @@ class Picker {
 
 function referenceCodec(model: string, verifies: boolean): Codec<number> {
   const noun = inWords(model).toLowerCase()
+
+  async function identify(picker: Picker, input: unknown): Promise<number | null> {
+    const text = asPlainText(input)
+    if (text === '') return null
+    const id = asId(/(?:^#?|\(#)(\d{1,15})\)?$/.exec(text)?.[1])
+    if (id !== undefined && (!verifies || (await picker.records.get(id)))) return id
+    const exact = id === undefined ? await picker.find(String(input).trim(), 5) : []
+    if (exact.length === 1) return (exact[0] as Row).id
+    const near = exact.length > 0 || id !== undefined ? exact : await picker.find({ contains: text }, 5)
+    throw new Misread(
+      near.length > 0
+        ? `Which ${noun}? Enter one of: ${near.map((record) => picker.textOf(record)).join(', ')}.`
+        : `There is no such ${noun}.`,
+    )
+  }
+
   return {
     // A model checks only the references that change, so that an old one which is now hidden does not block an edit.
     forColumn: verifies ? referenceCodec(model, false) : undefined,
     write: String,
-    async read(input, { scope }) {
-      const text = asPlainText(input)
-      if (text === '') return null
+    read(input, { scope }) {
       const picker = new Picker(model, scope)
-      const id = asId(/(?:^#?|\(#)(\d{1,15})\)?$/.exec(text)?.[1])
-      if (id !== undefined && (!verifies || (await picker.records.get(id)))) return id
-      const exact = id === undefined ? await picker.find(String(input).trim(), 5) : []
-      if (exact.length === 1) return (exact[0] as Row).id
-      const near = exact.length > 0 || id !== undefined ? exact : await picker.find({ contains: text }, 5)
-      throw new Misread(
-        near.length > 0
-          ? `Which ${noun}? Enter one of: ${near.map((record) => picker.textOf(record)).join(', ')}.`
-          : `There is no such ${noun}.`,
-      )
+      // The action sees only the id, so this does not count as its having read the record.
+      return picker.home.db.readLogs.using(undefined, () => identify(picker, input))
     },
     async choices(scope) {
       const picker = new Picker(model, scope)

@@ -2,7 +2,7 @@ import { allOf } from '../support/awaitable.js'
 import { suggest, UsageError } from '../support/errors.js'
 import type { Guard } from './guard.js'
 import { shownColumns } from './query.js'
-import { fetchByIds } from './rows.js'
+import { fetchByIds, noteSeen } from './rows.js'
 import type { Table } from './table.js'
 import type { Row } from './types.js'
 
@@ -13,7 +13,9 @@ async function readable(guard: Guard, table: Table, column: string, ids: unknown
     [...new Set(ids)].filter((id) => typeof id === 'number'),
   )
   const shown = shownColumns(table)
-  return (await allOf(rows.map((row) => guard.view(table, row, shown)))).filter((view) => view !== undefined)
+  const records = (await allOf(rows.map((row) => guard.view(table, row, shown)))).filter((view) => view !== undefined)
+  noteSeen(table, records)
+  return records
 }
 
 /** Puts related records in place of a reference's ids, or under a has-many's name, with one query. */

@@ -21,9 +21,34 @@ export function from(table: Table): Select {
 }
 
 /** Whole records, with no access check. */
-export async function fetchRows(table: Table, { sql, parameters }: CompiledQuery): Promise<Row[]> {
+export async function fetchRows(table: Table, { sql, parameters }: CompiledQuery, locks = false): Promise<Row[]> {
   noteRead(table.name)
-  return decodeRows(table, (await table.home.db.execute(sql, parameters, 'reads')).rows)
+  const { db } = table.home
+  // SQLite's one write lock, which a locking read takes, covers every row.
+  const text = locks && db.dialect === 'postgres' ? `${sql} for no key update` : sql
+  return decodeRows(table, (await db.execute(text, parameters, locks ? 'locks' : 'reads')).rows)
+}
+
+/** A whole record, which nobody else can change until the transaction ends. */
+export async function lockRow(table: Table, id: number | undefined): Promise<Row | undefined> {
+  if (id === undefined) return undefined
+  noteLock(table, id)
+  return (await fetchRows(table, from(table).where('id', '=', id).select(table.selected).compile(), true))[0]
+}
+
+/** Has a retry of the running action take this lock first. */
+export function noteLock(table: Table, id: number): void {
+  table.home.db.readLogs.current?.noteLock(table.tableName, id, () => lockRow(table, id))
+}
+
+/** Notes records that the app is handed, as they are before it can change them. */
+export function noteSeen(table: Table, records: readonly Row[], areLocked = false): void {
+  const log = table.home.db.readLogs.current
+  if (log === undefined) return
+  for (const record of records) {
+    log.noteRead(table.tableName, record, areLocked)
+    if (areLocked) noteLock(table, record.id)
+  }
 }
 
 /** The records whose `column` is one of `ids`, in order of id. */

@@ -44,6 +44,15 @@ export type ModelRecord<C extends Fields> = Flat<
 
 export type Changes<C extends Fields> = Partial<Inputs<C>>
 
+/** Adds to what the column holds when the update runs, so that no concurrent change is lost. */
+export interface Increment {
+  increment: number
+}
+
+export type Updates<C extends Fields> = {
+  [K in keyof Changes<C>]: Changes<C>[K] | (number extends Changes<C>[K] ? Increment : never)
+}
+
 export interface Comparison<T> {
   not?: T | null
   in?: readonly T[]

@@ -3,10 +3,11 @@ import { checkFields, type Messages, ValidationError } from '../fields/check.js'
 import { Field, type Fields, inWords, NEUTRAL } from '../fields/field.js'
 import type { CurrentUser } from '../session/user.js'
 import { HttpError } from '../support/errors.js'
+import { applyIncrements, checkUnchanged, noteWritten } from './concurrency.js'
 import { Guard } from './guard.js'
 import { hashPassword } from './passwords.js'
 import { shownColumns } from './query.js'
-import { asId, decodeRows, fetchByIds } from './rows.js'
+import { asId, decodeRows, fetchByIds, lockRow } from './rows.js'
 import { indexName, toStored } from './storage.js'
 import type { Table } from './table.js'
 import type { HookScope, Right, Row } from './types.js'
@@ -41,22 +42,25 @@ export class Write {
     return this.#inTransaction(false, async (scope) => {
       for (const hooks of table.hooks) await hooks.beforeCreate?.(values, scope)
       const stored = await this.#toStored(values)
-      const insert = scope.db.withoutAccessControl().insertInto(table.tableName)
+      const insert = table.home.db.kysely.insertInto(table.tableName)
       const row = await this.#one(
         (Object.keys(stored).length > 0 ? insert.values(stored) : insert.defaultValues()).returning(table.selected),
       )
+      noteWritten(table, undefined, row)
       for (const hooks of table.hooks) await hooks.afterCreate?.(row, scope)
       return row
     })
   }
 
   /** Writes only what differs. `inspect` sees the record once it is locked, and may refuse. */
-  update(id: unknown, given: Values, inspect?: (visible: Row) => void): Promise<Row> {
+  update(id: unknown, asked: Values, inspect?: (visible: Row) => void): Promise<Row> {
     const { table } = this
     return this.#inTransaction(true, async (scope) => {
       const [previous, visible] = await this.#lock(id)
       await this.#demand('update', previous)
       inspect?.(visible)
+      checkUnchanged(table, previous, asked)
+      const given = applyIncrements(table, previous, asked)
       // Skipping a hidden column whose value is the same would tell the user what it holds.
       const differs = (column: string, value: unknown): boolean =>
         value !== undefined && !(column in visible && isSame(value, previous[column]))
@@ -75,11 +79,9 @@ export class Write {
       const changes = Object.fromEntries(changed.map((column) => [column, values[column]]))
       for (const hooks of table.hooks) await hooks.beforeUpdate?.(changes, previous, scope)
       if (Object.keys(changes).length === 0) return previous
-      const update = scope.db
-        .withoutAccessControl()
-        .updateTable(table.tableName)
-        .set(await this.#toStored(changes))
+      const update = table.home.db.kysely.updateTable(table.tableName).set(await this.#toStored(changes))
       const row = await this.#one(update.where('id', '=', previous.id).returning(table.selected))
+      noteWritten(table, previous, row)
       for (const hooks of table.hooks) await hooks.afterUpdate?.(row, previous, scope)
       return row
     })
@@ -92,7 +94,7 @@ export class Write {
       await this.#demand('delete', row)
       for (const hooks of table.hooks) await hooks.beforeDelete?.(row, scope)
       await this.#one(
-        scope.db.withoutAccessControl().deleteFrom(table.tableName).where('id', '=', row.id).returning(table.selected),
+        table.home.db.kysely.deleteFrom(table.tableName).where('id', '=', row.id).returning(table.selected),
       )
       for (const hooks of table.hooks) await hooks.afterDelete?.(row, scope)
       await table.home.changed(table, true)
@@ -129,12 +131,7 @@ export class Write {
 
   async #lock(given: unknown): Promise<[whole: Row, visible: Row]> {
     const { table } = this
-    const { kysely, dialect } = table.home.db
-    const query = kysely
-      .selectFrom(table.tableName)
-      .select(table.selected)
-      .where('id', '=', asId(given) ?? null)
-    const [row] = decodeRows(table, await (dialect === 'postgres' ? query.forNoKeyUpdate() : query).execute())
+    const row = await lockRow(table, asId(given))
     const visible = row && (await this.#guard.view(table, row, shownColumns(table)))
     if (!row || !visible) throw new HttpError(404, `This ${this.#noun} does not exist. It may have been deleted.`)
     return [row, visible]

@@ -71,8 +71,8 @@ export const continuationsScope = (id: string): string => `continuations ${id}`
 /** Each key is its own row, so requests that overlap lose nothing, and none can bring an ended session back. */
 export class StoredSession implements Session {
   id: string | undefined
-  readonly #values = new Map<string, unknown>()
-  readonly #changed = new Set<string>()
+  #values = new Map<string, unknown>()
+  #changed = new Set<string>()
   #days: number
   #renewal: { days?: number } | undefined
   #ended: string | undefined
@@ -130,6 +130,22 @@ export class StoredSession implements Session {
     this.#days = this.store.days
     this.#values.clear()
     this.#changed.clear()
+  }
+
+  /** Returns the function that takes back all the changes that are made from now on. */
+  checkpoint(): () => void {
+    const { id } = this
+    const [values, changed, days, renewal, ended] = [
+      new Map(this.#values),
+      new Set(this.#changed),
+      this.#days,
+      this.#renewal,
+      this.#ended,
+    ]
+    return () => {
+      this.id = id
+      ;[this.#values, this.#changed, this.#days, this.#renewal, this.#ended] = [values, changed, days, renewal, ended]
+    }
   }
 
   /** Makes the session if there is none yet, and returns its id. */

@@ -1,5 +1,7 @@
-import type { InnerContext } from '../http/context.js'
+import type { Database } from '../db/database.js'
+import type { Entries } from '../db/entries.js'
 import { HttpError } from '../support/errors.js'
+import type { Signer } from './signer.js'
 
 export interface Allowance {
   limit: number
@@ -10,21 +12,53 @@ declare module '../http/context.js' {
   interface Context {
     /** Counts an attempt under `key`, across all machines, and refuses with 429 once there are too many. */
     throttle(key: string, allowance: Allowance): Promise<void>
+    /** Takes back one attempt, so that only those that fail count. */
+    unthrottle(key: string): Promise<void>
   }
 }
 
-export async function throttle(ctx: InnerContext, key: string, { limit, seconds }: Allowance): Promise<void> {
-  const { db, entries, signer } = ctx
-  if (db.holdsConnection)
-    throw new Error('Call ctx.throttle() before the first write, or a rollback would undo the count.')
-  const { count, expires } = await db.outside(() =>
-    entries.increment('throttle', signer.digest('throttle', key), Date.now() + seconds * 1000),
-  )
-  if (count <= limit) return
-  const wait = Math.ceil((expires - Date.now()) / 1000)
-  ctx.res.setHeader('Retry-After', wait)
-  throw new HttpError(
-    429,
-    `Too many attempts. Try again in ${wait > 90 ? `${Math.ceil(wait / 60)} minutes` : 'a minute or so'}.`,
-  )
+export class TooManyAttempts extends HttpError {
+  constructor(readonly retryAfter: number) {
+    super(
+      429,
+      `Too many attempts. Try again in ${retryAfter > 90 ? `${Math.ceil(retryAfter / 60)} minutes` : 'a minute or so'}.`,
+    )
+  }
+}
+
+/** Counters of attempts, which all processes share. */
+export class Throttle {
+  constructor(
+    private readonly db: Database,
+    private readonly entries: Entries,
+    private readonly signer: Signer,
+  ) {}
+
+  /** Counts a write. The count is a part of the enclosing transaction. */
+  async countWrite(key: string, { limit, seconds }: Allowance): Promise<void> {
+    const { count, expires } = await this.#add(key, seconds, 1)
+    if (count > limit) throw new TooManyAttempts(Math.ceil((expires - Date.now()) / 1000))
+  }
+
+  /** Counts an attempt, whatever becomes of the enclosing transaction. */
+  countAttempt(key: string, allowance: Allowance): Promise<void> {
+    if (this.db.hasWritten)
+      throw new Error('Call ctx.throttle() before the first write, or a rollback would undo the count.')
+    return this.#outlastingRollback(() => this.countWrite(key, allowance))
+  }
+
+  takeBack(key: string): Promise<void> {
+    return this.#outlastingRollback(() => this.#add(key, 0, -1))
+  }
+
+  #add(key: string, seconds: number, amount: number): ReturnType<Entries['increment']> {
+    return this.entries.increment('throttle', this.signer.digest('throttle', key), Date.now() + seconds * 1000, amount)
+  }
+
+  /** A transaction that holds a lock would wait for itself if the count were made beside it. */
+  async #outlastingRollback(count: () => Promise<unknown>): Promise<void> {
+    if (!this.db.holdsConnection) return void (await this.db.outside(count))
+    this.db.afterRollback(() => this.#outlastingRollback(count).catch(() => undefined))
+    await this.db.asBookkeeping(count)
+  }
 }

@@ -27,10 +27,11 @@ export function tokenParts(): Pick<Plugin, 'models' | 'actions' | 'currentUser'>
     readOnly: true,
     async run({ name }, ctx) {
       const owner = Number(ctx.user.id)
+      // The lock keeps two requests from both making the last token.
+      const account = await ctx.model('User').as(superuser).withPrivate().forUpdate().get(owner)
       if ((await ApiToken.as(superuser).where({ owner }).count()) >= MOST_TOKENS)
         return { error: `You have ${MOST_TOKENS} tokens. Revoke one first.` }
       const token = `jifty_${randomBytes(24).toString('base64url')}`
-      const account = await ctx.model('User').as(superuser).withPrivate().get(owner)
       await ApiToken.as(superuser).create({ name, owner, hash: hashOf(token), stamp: String(account?.stamp) })
       return { content: { token } }
     },
