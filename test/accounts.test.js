@@ -146,11 +146,11 @@ describe('an account', () => {
     const logIn = async (values) =>
       new Visitor(site).post(await new Visitor(site).get('/login'), { email: 'tried@site.test', password, ...values })
     expect((await logIn({ remember: 'true' })).headers['set-cookie'][0]).toContain('Max-Age=7776000')
-    const statuses = (await Promise.all(Array.from({ length: 7 }, () => logIn({ password: 'wrong' })))).map(
+    const statuses = (await Promise.all(Array.from({ length: 8 }, () => logIn({ password: 'wrong' })))).map(
       ({ status }) => status,
     )
     expect([statuses, await logIn()]).toMatchObject([
-      Array(7).fill(422),
+      Array(8).fill(422),
       { status: 429, headers: { 'retry-after': expect.any(String) } },
     ])
   })

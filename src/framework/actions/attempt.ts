@@ -4,6 +4,7 @@ import { checkFields, issuesOf, type Messages, ValidationError } from '../fields
 import type { Conventions, Field, Fields } from '../fields/field.js'
 import { NEUTRAL } from '../fields/field.js'
 import { HALT, type InnerContext } from '../http/context.js'
+import { TooManyAttempts } from '../session/throttle.js'
 import { ConflictError, OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
 import type { Action, ActionResult, Report } from './action.js'
 import { isMapping, resolveMappings } from './mapper.js'
@@ -110,6 +111,7 @@ export class Attempt {
     } catch (error) {
       if (error === HALT || this.ctx.outcome !== undefined) throw HALT
       const refusal = refusalIn(error)
+      if (error instanceof TooManyAttempts) this.ctx.res.setHeader('Retry-After', error.retryAfter)
       if (error instanceof ConflictError)
         this.ctx.log.warn(
           `The action ${this.result.action} was refused. ${error.detail}. Use forUpdate(), { increment } or retries.`,

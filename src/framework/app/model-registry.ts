@@ -3,6 +3,7 @@ import type { Bus } from '../bus/bus.js'
 import { modelTopic } from '../bus/reads.js'
 import type { Database } from '../db/database.js'
 import type { ModelHome, Table } from '../models/table.js'
+import type { Throttle } from '../session/throttle.js'
 import { suggest, UsageError } from '../support/errors.js'
 import type { DeclaredModel, Model } from './model.js'
 
@@ -12,14 +13,16 @@ export class ModelRegistry implements ModelHome {
   announcesChanges = false
   readonly db: Database
   readonly bus: Bus
+  readonly throttle: Throttle
 
   constructor(
     private readonly winners: ReadonlyMap<string, DeclaredModel>,
     declared: readonly DeclaredModel[],
-    { db, bus }: Pick<ModelHome, 'db' | 'bus'>,
+    { db, bus, throttle }: Pick<ModelHome, 'db' | 'bus' | 'throttle'>,
   ) {
     this.db = db
     this.bus = bus
+    this.throttle = throttle
     for (const model of declared) {
       model.registered = winners.get(model.name) as DeclaredModel
       model.table.home = this

@@ -2,6 +2,7 @@ import { STATUS_CODES } from 'node:http'
 import { receiveActions } from '../actions/phase.js'
 import { HALT } from '../http/context.js'
 import { sendBody } from '../http/reply.js'
+import { TooManyAttempts } from '../session/throttle.js'
 import { OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
 import { StockErrorPage } from '../view/error-page.js'
 import { Layout } from '../view/layout.js'
@@ -53,6 +54,7 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
   ctx.status = status
   for (const name of ABOUT_THE_LOST_BODY) res.removeHeader(name)
   res.setHeader('Cache-Control', 'no-store')
+  if (error instanceof TooManyAttempts) res.setHeader('Retry-After', error.retryAfter)
   if (prefersJson(ctx)) {
     if (status === 401 && !res.hasHeader('WWW-Authenticate')) res.setHeader('WWW-Authenticate', 'Bearer')
     const errors = refusal && Object(error).fieldErrors

@@ -4,6 +4,7 @@ import type { Bus } from '../bus/bus.js'
 import type { Database } from '../db/database.js'
 import { Field, type Fields } from '../fields/field.js'
 import { checkFieldNames } from '../fields/names.js'
+import type { Throttle } from '../session/throttle.js'
 import { callSite, suggest, UsageError } from '../support/errors.js'
 import type { ModelBase } from './model.js'
 import type { HasMany, Hooks, Parts, Rules, Trigger } from './types.js'
@@ -12,6 +13,7 @@ import type { HasMany, Hooks, Parts, Rules, Trigger } from './types.js'
 export interface ModelHome {
   db: Database
   bus: Bus
+  throttle: Throttle
   find(name: string): Table
   model(name: string): ModelBase
   /** Tells live regions that a model's records have changed. */

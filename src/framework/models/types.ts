@@ -1,6 +1,7 @@
 import type { Bus } from '../bus/bus.js'
 import type { Db } from '../db/database.js'
 import type { AlwaysSet, Field, Fields, Flat, Inputs, OptionsOf, ValueOf } from '../fields/field.js'
+import type { Allowance } from '../session/throttle.js'
 import type { CurrentUser } from '../session/user.js'
 import type { Awaitable } from '../support/awaitable.js'
 import type { ModelBase } from './model.js'
@@ -107,6 +108,8 @@ export interface HookScope {
   /** The name of the model that is being written, for a mixin's hooks. */
   name: string
   model(name: string): ModelBase
+  /** Limits writes by whichever way they come, as `ctx.throttle` does attempts. One that is undone does not count. */
+  throttle(key: string, allowance: Allowance): Promise<void>
 }
 
 /** They run inside the write's transaction, after its access check. A `before` hook may change the values. */

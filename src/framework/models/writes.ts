@@ -106,8 +106,9 @@ export class Write {
   async #inTransaction(locksFirst: boolean, work: (scope: HookScope) => Promise<Row>): Promise<Row> {
     const { table, user } = this
     const { db, bus, model } = table.home
+    const throttle: HookScope['throttle'] = (key, allowance) => table.home.throttle.countWrite(key, allowance)
     const row = await db[locksFirst ? 'transaction' : 'lazyTransaction'](() =>
-      work({ user, db, bus, model, name: table.name }),
+      work({ user, db, bus, model, throttle, name: table.name }),
     )
     return (await new Guard(user).view(table, row, shownColumns(table))) ?? { id: row.id }
   }

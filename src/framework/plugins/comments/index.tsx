@@ -42,7 +42,6 @@ export function comments({
     async run({ subject, body }, ctx) {
       if (ctx.get('preview') !== undefined)
         return { preview: true, content: { preview: body } as { preview?: string; id?: number } }
-      await ctx.throttle(`comment ${ctx.user.id}`, { limit: 20, seconds: 300 })
       const { id } = await ctx.model('Comment').as(ctx.user).create({ subject, body })
       const isHeld = holdForModeration && !ctx.user.isSuperuser
       if (!isHeld) await ctx.model('Comment').as(superuser).update(id, { published: true })

@@ -26,6 +26,10 @@ export const commentMixin = mixin({
     published: field.boolean({ default: false }),
   },
   hooks: {
+    async beforeCreate(_values, { user, throttle }) {
+      const isAppItself = user.isSuperuser === true && user.id === undefined
+      if (!isAppItself) await throttle(`comment ${user.id}`, { limit: 20, seconds: 300 })
+    },
     async afterCreate({ id, subject }, { model }) {
       const [name, commentedUpon] = parseSubject(subject)
       await model(`${name}Comment`).as(superuser).create({ commentedUpon, theComment: id })

@@ -4,7 +4,7 @@ import type { userMixin } from 'jifty-ts/plugins/users'
 export interface PasswordOptions {
   /** Whether visitors may make their own accounts. True by default. */
   signup: boolean
-  /** Tries at one address from one machine in 15 minutes. 10 by default. */
+  /** Wrong passwords for one address from one machine in 15 minutes. 10 by default. */
   attempts: number
   /** How long "remember me" lasts while idle. 90 days by default. */
   rememberDays: number
@@ -50,6 +50,12 @@ export async function holderOf(ctx: Context, ticket: Ticket | undefined): Promis
   return account?.stamp === ticket?.stamp ? account : undefined
 }
 
+const keysFor = ({ req }: Context, kind: string, email: string): [both: string, machine: string, address: string] => [
+  `${kind} ${req.ip} ${email}`,
+  `${kind} ${req.ip}`,
+  `${kind} ${email}`,
+]
+
 /** Counts against the address whether or not it has an account, so that a refusal reveals nothing. */
 export async function countAttempt(
   ctx: Context,
@@ -58,7 +64,21 @@ export async function countAttempt(
   { attempts }: PasswordOptions,
 ): Promise<void> {
   const seconds = 15 * 60
-  await ctx.throttle(`${kind} ${ctx.req.ip}`, { limit: attempts * 10, seconds })
-  await ctx.throttle(`${kind} ${ctx.req.ip} ${email}`, { limit: attempts, seconds })
-  await ctx.throttle(`${kind} ${email}`, { limit: kind === 'mail' ? attempts : attempts * 10, seconds })
+  const [both, machine, address] = keysFor(ctx, kind, email)
+  await ctx.throttle(machine, { limit: attempts * 10, seconds })
+  await ctx.throttle(both, { limit: attempts, seconds })
+  await ctx.throttle(address, { limit: kind === 'mail' ? attempts : attempts * 10, seconds })
+}
+
+/** Only a wrong password stays counted. Counting comes first, or guesses sent together would all get in. */
+export async function tryPassword(
+  ctx: Context,
+  { id, email }: { id?: number | string; email: string },
+  password: string,
+  options: PasswordOptions,
+): Promise<boolean> {
+  await countAttempt(ctx, 'password', email, options)
+  if (!(await accountsOf(ctx).checkPassword(id, 'password', password))) return false
+  for (const key of keysFor(ctx, 'password', email)) await ctx.unthrottle(key)
+  return true
 }

@@ -10,6 +10,7 @@ import {
   NEW_PASSWORD,
   type PasswordOptions,
   type Ticket,
+  tryPassword,
   USED_LINK,
 } from './accounts.js'
 import { ResetPassword } from './mail.js'
@@ -24,9 +25,8 @@ export function passwordActions(options: PasswordOptions): NonNullable<Plugin['a
     authorize: () => true,
     once: false,
     async run({ email, password, remember }, ctx) {
-      await countAttempt(ctx, 'password', email, options)
       const account = await findAccount(ctx, email)
-      if (!(await accountsOf(ctx).checkPassword(account?.id, 'password', password)))
+      if (!(await tryPassword(ctx, { id: account?.id, email }, password, options)))
         return { error: 'The email address or the password is wrong.' }
       if (!account?.emailConfirmed) return { error: 'Confirm your address first, by the link in our mail.' }
       return logIn(ctx, account.id, remember ? { days: options.rememberDays } : undefined)
@@ -76,8 +76,7 @@ export function passwordActions(options: PasswordOptions): NonNullable<Plugin['a
     authorize: (ctx) => ctx.user.account !== undefined,
     async run({ current, password }, ctx) {
       const { id, account } = ctx.user
-      await countAttempt(ctx, 'password', String(account?.email), options)
-      if (!(await accountsOf(ctx).checkPassword(id, 'password', current)))
+      if (!(await tryPassword(ctx, { id, email: String(account?.email) }, current, options)))
         return { fieldErrors: { current: 'This is not your password.' } }
       await accountsOf(ctx).update(id, { password })
       await logIn(ctx, id)

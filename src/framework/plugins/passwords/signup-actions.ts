@@ -11,6 +11,7 @@ import {
   NEW_PASSWORD,
   type PasswordOptions,
   type Ticket,
+  tryPassword,
   USED_LINK,
 } from './accounts.js'
 import { AlreadyRegistered, ConfirmEmail } from './mail.js'
@@ -64,9 +65,7 @@ export function signupActions(options: PasswordOptions): NonNullable<Plugin['act
       if (!account) return USED_LINK
       // Otherwise the address's owner could be led to confirm an account whose password a stranger chose.
       if (ctx.session.get(SIGNED_UP) !== account.stamp) {
-        await countAttempt(ctx, 'password', account.email, options)
-        const matches = await accountsOf(ctx).checkPassword(account.id, 'password', password ?? '')
-        if (!matches)
+        if (!(await tryPassword(ctx, account, password ?? '', options)))
           return {
             fieldErrors: { password: 'This is not the password that was chosen. Sign up again to choose another.' },
           }
