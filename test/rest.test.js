@@ -108,6 +108,29 @@ test('records are created, listed, read, changed and deleted, as their access ru
   ]).toEqual([204, 404])
 })
 
+test('a write with If-Match happens only to the version that it names', async () => {
+  const { headers, json } = await call('POST', 'model/Post', ada, { title: 'Versioned', stars: 0 })
+  const path = `model/Post/id/${json.id}`
+  const first = { ...ada, 'if-match': headers.etag }
+  expect((await call('GET', path, { ...ada, 'if-none-match': headers.etag })).status).toBe(304)
+  const rivals = await Promise.all([1, 2, 3, 4].map((stars) => call('PATCH', path, first, { stars })))
+  expect(rivals.map(({ status }) => status).sort()).toEqual([200, 412, 412, 412])
+
+  const winner = rivals.find(({ status }) => status === 200)
+  const latest = { ...ada, 'if-match': winner.headers.etag }
+  const refusals = [
+    await call('PUT', path, first, { stars: 9 }),
+    await call('DELETE', path, first),
+    await call('PUT', path, { ...ada, 'if-none-match': '*' }, { stars: 9 }),
+    await call('POST', 'model/Post', latest, { title: 'Never' }),
+    await call('PUT', path, { ...bob, 'if-match': '"stale"' }, { stars: 9 }),
+    await call('PUT', path, latest, { stars: -1 }),
+    await call('PUT', 'model/Post/id/9999', latest, { stars: 9 }),
+  ]
+  expect(refusals.map(({ status }) => status)).toEqual([412, 412, 412, 412, 403, 422, 404])
+  expect([(await call('GET', path, ada)).json, (await call('DELETE', path, latest)).status]).toEqual([winner.json, 204])
+})
+
 test('a refusal is a problem document with field errors', async () => {
   const { status, headers, json } = await call('POST', 'model/Post', ada, { stars: -1, mood: 'cross' })
   expect([status, headers['content-type']]).toEqual([422, expect.stringContaining('application/problem+json')])

@@ -1,6 +1,7 @@
 import { type ActionResult, type Context, type Model, ValidationError } from 'jifty-ts'
 import { type Exposure, exposedActions, publicColumns, type VERBS } from './exposure.js'
 import { objectSchema } from './schemas.js'
+import { asSeen, sendRecord, writeIfUnchanged } from './versions.js'
 
 type Values = Record<string, unknown>
 type Records = ReturnType<ReturnType<Model['as']>['where']>
@@ -83,36 +84,35 @@ export async function listRecords(ctx: Context, exposure: Exposure, name: string
   return ctx.json(await pageOf(ctx, modelFor(ctx, exposure, name, 'Search'), Object.fromEntries(values)))
 }
 
-/** After a write, the caller gets what they could have read. */
-async function afterWrite(ctx: Context, model: Model, id: unknown): Promise<object> {
-  return (ctx.api.isAllowed(`Search${model.name}`) && (await model.as(ctx.user).get(id as number))) || { id }
-}
-
 function idFrom(ctx: Context, { name }: Model, text: string): number {
   return /^\d{1,15}$/.test(text) ? Number(text) : ctx.abort(404, `There is no such ${name}.`)
 }
 
 export async function readRecord(ctx: Context, exposure: Exposure, name: string, id: string): Promise<never> {
   const record = await (await search(ctx, modelFor(ctx, exposure, name, 'Search'), {})).get(id)
-  return record ? ctx.json(record) : ctx.abort(404, `There is no such ${name}.`)
+  return record ? sendRecord(ctx, record) : ctx.abort(404, `There is no such ${name}.`)
 }
 
 export async function createRecord(ctx: Context, exposure: Exposure, name: string): Promise<never> {
   const model = modelFor(ctx, exposure, name, 'Create')
+  ctx.checkPreconditions({})
   const { id } = (await attempt(ctx, `Create${name}`, await readValues(ctx))).content
   ctx.res.setHeader('Location', ctx.url(`/=/model/${name}/id/${id}`))
-  return ctx.json(await afterWrite(ctx, model, id), { status: 201 })
+  return sendRecord(ctx, await asSeen(ctx, model, id), 201)
 }
 
 export async function updateRecord(ctx: Context, exposure: Exposure, name: string, text: string): Promise<never> {
   const model = modelFor(ctx, exposure, name, 'Update')
   const id = idFrom(ctx, model, text)
-  await attempt(ctx, `Update${name}`, { ...(await readValues(ctx)), id })
-  return ctx.json(await afterWrite(ctx, model, id))
+  const values = { ...(await readValues(ctx)), id }
+  await writeIfUnchanged(ctx, model, 'update', id, () => attempt(ctx, `Update${name}`, values))
+  return sendRecord(ctx, await asSeen(ctx, model, id))
 }
 
 export async function deleteRecord(ctx: Context, exposure: Exposure, name: string, text: string): Promise<never> {
-  await attempt(ctx, `Delete${name}`, { id: idFrom(ctx, modelFor(ctx, exposure, name, 'Delete'), text) })
+  const model = modelFor(ctx, exposure, name, 'Delete')
+  const id = idFrom(ctx, model, text)
+  await writeIfUnchanged(ctx, model, 'delete', id, () => attempt(ctx, `Delete${name}`, { id }))
   return ctx.abort(204)
 }
 
@@ -127,6 +127,7 @@ export function describeAction(ctx: Context, exposure: Exposure, name: string): 
 
 export async function runNamedAction(ctx: Context, exposure: Exposure, name: string): Promise<never> {
   checkExposed(ctx, exposure, name)
+  ctx.checkPreconditions({})
   const values = await readValues(ctx)
   const searched = exposure.models.find((model) => name === `Search${model}`)
   if (searched) return ctx.json({ content: await pageOf(ctx, ctx.model(searched), values) })
