@@ -15,8 +15,7 @@ export const Post = model('Post', {
     }),
     createdOn: field.datetime({ protected: true, index: true, default: () => new Date() }),
   },
-  currentUserCan: (user, right, { record }) =>
-    (user.id !== undefined && record.author === user.id) || (right === 'read' && !record.draft),
+  currentUserCan: (user, right, { record }) => record.author === user.id || (right === 'read' && !record.draft),
   readScope: {
     rows: (user) => ({ or: [{ draft: false }, { author: Number(user.id) }] }),
     columns: ['title', 'body', 'draft', 'createdOn'],

@@ -37,6 +37,17 @@ type Asked = Question<Fields> & { table: Table }
 
 const isTrue = (verdict: unknown): boolean => verdict === true
 
+/**
+ * What is left out becomes null, as it will be stored. Left undefined, it would equal whatever the user lacks, and
+ * `record.author === user.id` would let in every anonymous visitor.
+ */
+function asProposed({ columns }: Table, values: Record<string, unknown>, user: CurrentUser): Record<string, unknown> {
+  const blanks = [...Object.keys(columns), ...(user.id === undefined ? ['id'] : [])].filter(
+    (name) => values[name] === undefined,
+  )
+  return { ...values, ...Object.fromEntries(blanks.map((name) => [name, null])) }
+}
+
 /** Answers access questions for one user, during one read or write. */
 export class Guard {
   #answers: Map<string, Promise<boolean>> | undefined
@@ -66,7 +77,7 @@ export class Guard {
   ): Awaitable<boolean> {
     const question: Asked = {
       table,
-      record,
+      record: right === 'create' ? asProposed(table, record, this.user) : record,
       column,
       value,
       can: (other, model, id) => this.#allowsOn(table, other, model, id),

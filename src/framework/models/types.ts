@@ -76,7 +76,7 @@ export type Filter<C extends Fields> = string extends keyof C
 
 /** What an access rule is asked about. */
 export interface Question<C extends Fields> {
-  /** The stored record; for `create`, the one proposed. */
+  /** The stored record; for `create`, the one proposed, with null for what it leaves out. */
   record: Partial<WholeRecord<C>>
   /** Absent when the question is about the whole record. */
   column?: Name<C>
