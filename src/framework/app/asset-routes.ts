@@ -23,6 +23,8 @@ export function staticFileOutcome(ctx: RequestContext, file: StaticFile): Outcom
   }
   const { maxAge, throughRules } = app.settings.static
   // A shared cache must not hand a guarded file to the next visitor.
-  const cacheControl = `${throughRules ? 'private' : 'public'}, max-age=${app.site.dev ? 0 : maxAge}`
+  const reusable = `${throughRules ? 'private' : 'public'}, max-age=${app.site.dev ? 0 : maxAge}`
+  const isPersonalPage = throughRules && ctx.isPersonal && /\.(?:html?|pdf)$/i.test(file.file)
+  const cacheControl = isPersonalPage ? 'private, no-store' : reusable
   return { kind: 'asset', find: () => app.staticRoots.open(file), cacheControl }
 }

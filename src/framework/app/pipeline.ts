@@ -136,10 +136,10 @@ export class Pipeline {
       writeHead(res, outcome.status, [...headers, 'Location', outcome.location, 'Content-Length', '0'])
       res.end()
     } else if (outcome.kind === 'body') {
-      sendBody(req, res, outcome.status, headers, outcome.type, outcome.body)
+      sendBody(req, res, outcome.status, ctx.dynamicHeaders(), outcome.type, outcome.body)
     } else if (outcome.kind === 'stream') {
       const source = typeof outcome.source === 'function' ? outcome.source() : outcome.source
-      await sendStream(req, res, outcome.status, headers, outcome.type, source)
+      await sendStream(req, res, outcome.status, ctx.dynamicHeaders(), outcome.type, source)
     } else {
       const asset = await outcome.find()
       if (asset === undefined) throw new HttpError(404)

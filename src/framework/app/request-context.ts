@@ -148,6 +148,16 @@ export class RequestContext extends Exchange implements InnerContext {
     this.app.services.sockets.attach((this.req.socket as { server?: Server }).server, this.base)
   }
 
+  /** Whether the reply may hold what is only for this user. An app may guard by its session alone. */
+  get isPersonal(): boolean {
+    return this.user.id !== undefined || this.user.isSuperuser === true || this.made.session?.hasValues === true
+  }
+
+  /** For a reply that the app has made. Back shows a stored page without asking, also after a logout. */
+  dynamicHeaders(security = this.app.headers(this.secure)): string[] {
+    return [...security, 'Cache-Control', this.isPersonal ? 'private, no-store' : 'private, no-cache']
+  }
+
   get mayHaveMessages(): boolean {
     return this.made.session !== undefined || this.made.actions !== undefined
   }

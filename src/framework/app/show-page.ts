@@ -49,5 +49,5 @@ export async function showPage(ctx: RequestContext, page: ChosenPage, props?: ob
   const hashes = inlineScriptHashes(marks)
   const headers =
     hashes.length > 0 ? securityHeaders(app.policy?.allowScripts(hashes), ctx.secure) : app.headers(ctx.secure)
-  sendBody(ctx.req, ctx.res, ctx.status, headers, HTML, pieces ?? html)
+  sendBody(ctx.req, ctx.res, ctx.status, ctx.dynamicHeaders(headers), HTML, pieces ?? html)
 }

@@ -43,7 +43,7 @@ function setMissing(res: Response, headers: readonly string[]): void {
 
 function dynamicHeaders(common: readonly string[], type: string): string[] {
   const mediaType = type === HTML ? type : contentType(type) || 'application/octet-stream'
-  return [...common, 'Content-Type', mediaType, 'Cache-Control', 'private, no-cache', 'Vary', 'Accept-Encoding']
+  return [...common, 'Content-Type', mediaType, 'Vary', 'Accept-Encoding']
 }
 
 function mayCompress(res: Response, type: string): boolean {

@@ -88,6 +88,11 @@ export class StoredSession implements Session {
     return this.#changed.size > 0 || this.#renewal !== undefined || this.#ended !== undefined
   }
 
+  /** Whether it holds anything of the app's. */
+  get hasValues(): boolean {
+    return this.#values.size > (this.#values.has(FLASH) ? 1 : 0)
+  }
+
   async load(id: string): Promise<void> {
     const entries = await this.store.entries.list(valuesScope(id))
     const header = entries.find(({ name }) => name === HEADER)
