@@ -1,4 +1,5 @@
 import { type Context, GET, on } from 'jifty-ts'
+import { asHtml, asRssTitle, asText } from './xml-text.js'
 
 interface Entry {
   title: string
@@ -21,13 +22,6 @@ interface FeedOptions<R> {
 
 const MOST_ENTRIES = 50
 
-/** Readers take titles and summaries for HTML. */
-function asHtml(text = ''): string {
-  return text
-    .replace(/[^\P{Cc}\t\n]|[\uFFFE\uFFFF]/gu, '')
-    .replace(/[&<>]/g, (character) => `&#${character.charCodeAt(0)};`)
-}
-
 /** A dispatcher rule that serves `<path>/atom` and `<path>/rss`. */
 export function feed<R>(path: string, { title, url = '/', records, entry }: FeedOptions<R>): ReturnType<typeof on> {
   return on(GET(`${path}/{atom,rss}`), async (ctx) => {
@@ -38,29 +32,29 @@ export function feed<R>(path: string, { title, url = '/', records, entry }: Feed
       string,
       string,
     ]
+    const isAtom = /atom\/?$/.test(ctx.path)
     const updated = new Date(Math.max(0, ...entries.map(({ date }) => date.getTime())))
     const output = new Feed({
-      title,
-      description: title,
+      title: asText(title),
+      description: asText(title),
       id: link,
       link,
       updated,
       generator: 'jifty-ts',
-      author: { name: ctx.siteName },
+      author: { name: asText(ctx.siteName) },
       feedLinks: { atom, rss },
     })
     for (const item of entries) {
       const address = ctx.fullUrl(item.url)
       output.addItem({
-        title: asHtml(item.title),
+        title: isAtom ? asHtml(item.title) : asRssTitle(item.title),
         id: address,
         link: address,
         date: item.date,
         description: asHtml(item.summary),
-        author: item.author ? [{ name: item.author }] : [],
+        author: item.author ? [{ name: asText(item.author) }] : [],
       })
     }
-    const isAtom = /atom\/?$/.test(ctx.path)
     ctx.text(isAtom ? output.atom1() : output.rss2(), {
       type: `application/${isAtom ? 'atom' : 'rss'}+xml; charset=utf-8`,
     })
