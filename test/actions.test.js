@@ -274,6 +274,20 @@ describe('API rules', () => {
   })
 
   test.each([
+    ['pattern=.*', 403],
+    ['pattern=^[A-Z]', 403],
+    ['pattern=^(?!Admin)', 403],
+    ['pattern=^Oth', 302],
+    ['pattern=.*&allow=Other', 302],
+  ])('a catch-all does not open GET: %s gives %i', async (query, status) => {
+    expect((await site.request(`/added?to=/&w=x&${query}`)).status).toBe(status)
+  })
+
+  test('a catch-all does undo a deny, for posts', async () => {
+    expect((await visitor.submit('/note?deny=Note&pattern=.*', { text: 'a' })).status).toBe(200)
+  })
+
+  test.each([
     ['/note', 302],
     ['https://friend.test/a', 302],
     ['https://evil.test', 422],

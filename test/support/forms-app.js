@@ -61,6 +61,7 @@ export const FORMS_APP = {
         if (ctx.get('zone')) ctx.timeZone = ctx.get('zone')
         if (ctx.get('deny')) ctx.api.deny(ctx.get('deny'))
         if (ctx.get('allow')) ctx.api.allow(ctx.get('allow'))
+        if (ctx.get('pattern')) ctx.api.allow(new RegExp(ctx.get('pattern')))
       }),
       before('/members', (ctx) => { if (!ctx.user.id) ctx.tangent('/login') }),
       before('/added', (ctx) => { ctx.addAction('Redirect', { url: ctx.get('to') }); ctx.addAction(A.Other, { word: { requestArgument: 'w' } }) }),

@@ -37,6 +37,11 @@ interface Restriction {
 
 const SAFE_ON_GET = ['Redirect', 'Autocomplete', 'AboutMe']
 
+/** A pattern that matches names which nobody has cannot have been meant to open any one action to GET. */
+function isCatchAll(selector: string | RegExp): boolean {
+  return selector instanceof RegExp && ['Qzxvkj', 'Wbyfgh'].every((nonsense) => nonsense.search(selector) >= 0)
+}
+
 export class ApiRules implements Api {
   #restrictions: Restriction[] = []
 
@@ -90,8 +95,9 @@ export class ApiRules implements Api {
 
   isAllowed(action: Named): boolean {
     const name = nameOf(action)
-    const last = this.#applying(name).findLast(({ polarity }) => polarity !== 'show')
-    return this.registry.has(name) && (last ? last.polarity === 'allow' : this.#allowsByDefault(name))
+    const rules = this.#applying(name).filter(({ polarity }) => polarity !== 'show')
+    if (!this.registry.has(name) || (rules.at(-1)?.polarity ?? 'allow') !== 'allow') return false
+    return this.#allowsByDefault(name) || rules.findLast(({ selector }) => !isCatchAll(selector))?.polarity === 'allow'
   }
 
   isVisible(action: Named): boolean {
@@ -107,7 +113,10 @@ export class ApiRules implements Api {
     return [
       `${name} is ${this.isAllowed(name) ? 'allowed' : 'denied'} and ${this.isVisible(name) ? 'visible' : 'hidden'}:`,
       this.#allowsByDefault(name) ? 'allow by default' : 'deny by default, on GET and HEAD',
-      ...this.#applying(name).map(({ polarity, selector }) => `${polarity} ${selector}`),
+      ...this.#applying(name).map(
+        ({ polarity, selector }) =>
+          `${polarity} ${selector}${polarity === 'allow' && isCatchAll(selector) ? ', which does not open GET' : ''}`,
+      ),
     ].join('\n  ')
   }
 
