@@ -49,10 +49,10 @@ export async function readMultipart(
     fields.append(name, value)
   }
 
-  async function* counted(content: Readable): AsyncGenerator<Buffer> {
+  async function* counted(content: Readable, refuse: (error: unknown) => void): AsyncGenerator<Buffer> {
     for await (const chunk of content) {
       used.files += chunk.length
-      if (used.files > limits.uploadBytes) throw uploadTooLarge()
+      if (used.files > limits.uploadBytes) return refuse(uploadTooLarge())
       yield chunk
     }
   }
@@ -82,7 +82,7 @@ export async function readMultipart(
       if (!filename) return void content.resume()
       const file = newFile(folder, field, filename, mimeType)
       received.push(file)
-      writes.push(storeFile(file, counted(content)).catch(refuse))
+      writes.push(storeFile(file, counted(content, refuse)).catch(refuse))
     }
     const feed = (chunk: Buffer): void => {
       countChunk(chunk)
