@@ -1,9 +1,9 @@
 #!/usr/bin/env node
-import { existsSync, readFileSync } from 'node:fs'
-import { parseArgs, parseEnv } from 'node:util'
+import { parseArgs } from 'node:util'
 import { suggest, UsageError } from '../support/errors.js'
 import type { Command } from './command.js'
 import { COMMANDS } from './commands.js'
+import { loadEnvFile } from './env-file.js'
 import { columns } from './print.js'
 
 function overview(): string {
@@ -45,8 +45,7 @@ async function main([name = '--help', ...args]: string[]): Promise<string | unde
   if (!command) throw new UsageError(`There is no command "${name}". ${suggest(name, Object.keys(COMMANDS))}`)
   if (args.includes('--help') || args.includes('-h')) return help(name, command)
   const { values, positionals } = parse(name, command, args)
-  if (existsSync('.env'))
-    Object.assign(process.env, { ...parseEnv(readFileSync('.env', 'utf8').trim()), ...process.env })
+  await loadEnvFile()
   await (await command.load()).default(values as never, positionals)
   return undefined
 }
