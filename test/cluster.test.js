@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { beforeAll, expect, test } from 'vitest'
+import { resolveSettings } from '../lib/app/config.js'
 import { openCasStore } from '../lib/app/stores.js'
 import { ContentStore } from '../lib/assets/cas.js'
 import { CHROMIUM, openTab } from './support/browser.js'
@@ -23,7 +24,8 @@ import {
 import { watch } from './support/socket.js'
 import { Visitor } from './support/visitor.js'
 
-const storeAt = ({ url }) => openCasStore({ stores: { cas: url } }, console)
+const storeAt = ({ url }) =>
+  openCasStore(resolveSettings(scratchFolder(), { stores: { cas: url } }), console, { dialect: 'sqlite' })
 
 describeWith(REDIS)('the CAS in Redis', () => casContract(async () => storeAt(await startRedis())))
 

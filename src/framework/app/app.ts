@@ -85,7 +85,10 @@ export class App {
     this.builtAssets = new BuiltAssets(services.cas, settings.static.keepBuildsDays * DAY_SECONDS)
     for (const [name, content] of site.builtFiles) this.builtAssets.add(name, content)
     this.stockStylesheet = site.dev ? STOCK_STYLESHEET : this.#addStockStylesheet()
-    if (!site.dev) services.addChore('keep this build’s assets for later deploys', () => this.builtAssets.publish())
+    // In this order, or the sweep could remove an expired file that has just been published again.
+    services.addChore('sweep the CAS, and keep this build’s assets in it', () =>
+      services.cas.store.sweep().finally(() => site.dev ?? this.builtAssets.publish()),
+    )
 
     // Vite's client uses a blob worker to notice a restarted server.
     const forVite = site.dev ? { 'worker-src': ['blob:'], 'connect-src': ['ws:', 'wss:'] } : undefined

@@ -51,7 +51,7 @@ export class Services {
     const events = new EventLog(db, (err) => log.warn({ err }, 'The poll for events failed; trying again'))
     this.log = log
     this.db = db
-    this.cas = new ContentStore(openCasStore(settings, log))
+    this.cas = new ContentStore(openCasStore(settings, log, db))
     this.copies = new CompressedCopies(settings.static.cacheBytes)
     this.bus = new EventBus(
       openTransport(settings, log, events),
@@ -74,7 +74,6 @@ export class Services {
     const from = mail.from || { name, address: `no-reply@${origin ? new URL(origin).hostname : 'localhost'}` }
     this.mailer = new Mailer({ url: mail.url, from, folder: join(varDir, 'outbox') }, log)
     this.uploadFolder = join(varDir, 'uploads')
-    this.addChore('sweep the CAS', () => this.cas.store.sweep())
     this.addChore('sweep expired sessions', () => this.entries.sweep())
     this.addChore('sweep old events', () => events.sweep())
     this.addChore('sweep abandoned uploads', () => sweepUploads(this.uploadFolder))

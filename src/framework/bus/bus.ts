@@ -1,3 +1,5 @@
+import { waitAtMost } from '../support/deadline.js'
+
 /** Carries events to every process of the app, and to scripts. */
 export interface Bus {
   /** Sends JSON data to a topic's listeners. Inside a transaction it goes out after the commit, or never. */
@@ -16,9 +18,12 @@ export interface Transport {
   close(): Promise<void>
 }
 
-/** Raised in this process alone, after events may have been missed. */
+/** Raised after events may have been missed. */
 export const GAP = 'jifty:gap'
+const GAP_MESSAGE = JSON.stringify([GAP, null])
 const MOST_BYTES = 2 ** 20
+const SENDING_SECONDS = 1
+const RETRY_MS = 1000
 
 export function checkTopic(topic: unknown): string {
   if (typeof topic === 'string' && /^.{1,200}$/.test(topic)) return topic
@@ -28,6 +33,11 @@ export function checkTopic(topic: unknown): string {
 export class EventBus implements Bus {
   readonly #listeners = new Map<string, Set<(data: never) => unknown>>()
   #listening: Promise<void> | undefined
+  /** Whether a message has been on its way for so long that nobody should wait for the next. */
+  #isStalled = false
+  /** Set while the other processes are still to be told that they have missed something. */
+  #gapTimer: NodeJS.Timeout | undefined
+  #isClosed = false
 
   constructor(
     private readonly transport: Transport,
@@ -41,8 +51,7 @@ export class EventBus implements Bus {
       throw new Error(`The event for ${topic} is over 1 MB. Send an id, and let listeners load the rest.`)
     return this.afterCommit(async () => {
       this.#deliver(message)
-      // The write that caused the event has been committed, so this failure must not fail its request.
-      await this.transport.send(message).catch(this.report)
+      await this.#send(message)
     })
   }
 
@@ -53,7 +62,7 @@ export class EventBus implements Bus {
     this.#listening ??= this.transport
       .listen(
         (message) => this.#receive(message),
-        () => this.#deliver(JSON.stringify([GAP, null])),
+        () => this.#deliver(GAP_MESSAGE),
       )
       .catch(this.report)
     return () => {
@@ -70,7 +79,36 @@ export class EventBus implements Bus {
   }
 
   close(): Promise<void> {
+    this.#isClosed = true
+    clearTimeout(this.#gapTimer)
     return this.transport.close()
+  }
+
+  /** The write that caused the event has been committed, so a failure here must neither fail its request nor hold it up. */
+  async #send(message: string): Promise<void> {
+    let isSettled = false
+    const sending = this.transport
+      .send(message)
+      .catch((error) => {
+        if (this.#gapTimer) return
+        this.report(error)
+        this.#announceGapLater()
+      })
+      .finally(() => {
+        isSettled = true
+        this.#isStalled = false
+      })
+    if (this.#isStalled) return
+    await waitAtMost(SENDING_SECONDS, sending)
+    if (!isSettled) this.#isStalled = true
+  }
+
+  #announceGapLater(): void {
+    const announce = (): void => {
+      this.#gapTimer = undefined
+      this.transport.send(GAP_MESSAGE).catch(() => this.#gapTimer ?? this.#announceGapLater())
+    }
+    if (!this.#isClosed) this.#gapTimer = setTimeout(announce, RETRY_MS).unref()
   }
 
   /** Anyone who can reach Redis can put anything on its channel. */
