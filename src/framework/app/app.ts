@@ -121,7 +121,9 @@ export class App {
   /** Readies the database and the plugins. */
   async start(appliesAdditions: boolean): Promise<void> {
     const { services } = this
-    await this.schema((text) => services.log.info(text)).ensure(appliesAdditions)
+    const schema = this.schema((text) => services.log.info(text))
+    await schema.ensure(appliesAdditions)
+    services.addChore('give defaults to the rows that older code has inserted', () => schema.fillLateRows())
     if (services.isInitialised) return
     for (const plugin of this.settings.plugins) await plugin.init?.(this.handle)
     services.isInitialised = true

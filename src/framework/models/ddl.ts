@@ -1,4 +1,4 @@
-import { type ColumnDefinitionBuilder, sql } from 'kysely'
+import { type ColumnDefinitionBuilder, type Expression, sql } from 'kysely'
 import { defaultOf } from '../fields/check.js'
 import { bootstrapUser } from '../session/user.js'
 import { indexName, sqlTypeOf, toStored } from './storage.js'
@@ -19,13 +19,18 @@ export async function createTable(table: Table): Promise<void> {
   await statement.execute()
 }
 
-export async function addColumn(table: Table, column: string, as = column): Promise<void> {
+export async function addColumn(
+  table: Table,
+  column: string,
+  { as = column, fallback }: { as?: string; fallback?: Expression<unknown> } = {},
+): Promise<void> {
   const field = table.column(column)
   const { model, onDelete = 'restrict' } = field.options
-  const define = (definition: ColumnDefinitionBuilder): ColumnDefinitionBuilder =>
-    model === undefined
-      ? definition
-      : definition.references(`${table.home.find(model).tableName}.id`).onDelete(onDelete)
+  const define = (bare: ColumnDefinitionBuilder): ColumnDefinitionBuilder => {
+    const definition = fallback ? bare.defaultTo(fallback) : bare
+    if (model === undefined) return definition
+    return definition.references(`${table.home.find(model).tableName}.id`).onDelete(onDelete)
+  }
   await table.home.db.kysely.schema.alterTable(table.tableName).addColumn(as, sqlTypeOf(field), define).execute()
 }
 

@@ -3,8 +3,11 @@ import { basename, dirname, join } from 'node:path'
 import { sql } from 'kysely'
 import { errorCode } from '../db/engine.js'
 import { UsageError } from '../support/errors.js'
+import { untilTablesAreFree } from './busy-tables.js'
 import { readCatalogue } from './catalogue.js'
 import { addColumn, createIndex, createTable, fillDefault } from './ddl.js'
+import { liftReferencesToEmptyTables, orphansLeft } from './foreign-keys.js'
+import { fillLateRows, noteAddedColumn, overruleSqlDefaults, sqlDefaultOf } from './late-defaults.js'
 import { describePlan, type Owner, type Plan, planSchema, versionsOf } from './schema-plan.js'
 import type { ModelHome, Table } from './table.js'
 import { Upgrader } from './upgrader.js'
@@ -43,6 +46,11 @@ export class Schema {
     }
     if (describePlan(await this.plan()).length > 0)
       await this.#change((plan) => (isAllowed(plan) ? this.#apply(plan, false) : refuse(plan)))
+    await overruleSqlDefaults(this.home.db, this.tables)
+  }
+
+  async fillLateRows(): Promise<void> {
+    if (this.isNeeded) await fillLateRows(this.home.db, this.tables)
   }
 
   setUp(): Promise<void> {
@@ -55,6 +63,7 @@ export class Schema {
     const statements: string[] = []
     try {
       await this.#change(async (plan) => {
+        statements.length = 0
         db.onWrite = (text, values) =>
           statements.push(`${text};${values.length > 0 ? ` -- ${JSON.stringify(values)}` : ''}`)
         await this.#apply(plan, true)
@@ -70,10 +79,13 @@ export class Schema {
 
   /** The plan is made again under the lock, so processes that start together upgrade once. */
   #change(work: (plan: Plan) => Promise<void>): Promise<void> {
-    return this.home.db.schemaTransaction(async () => {
-      const plan = await this.plan()
-      if (describePlan(plan).length > 0) await work(plan)
-    })
+    const { db } = this.home
+    return untilTablesAreFree(db, this.note, () =>
+      db.schemaTransaction(async () => {
+        const plan = await this.plan()
+        if (describePlan(plan).length > 0) await work(plan)
+      }),
+    )
   }
 
   #isEmpty({ tables, newOwners }: Plan): boolean {
@@ -84,14 +96,17 @@ export class Schema {
     const { db } = this.home
     if (db.dialect === 'sqlite' && !onlyPrints && !this.#isEmpty(plan)) await this.#backUp()
     const added = await this.#add(plan)
+    const restoreReferences = plan.steps.length > 0 ? await liftReferencesToEmptyTables(db, this.tables) : undefined
     for (const [{ steps }, version] of plan.steps) await steps[version]?.(new Upgrader(this.home, this.note))
     // A renamed table may lack columns that its empty stand-in had.
     added.push(...(await this.#add(await this.plan())))
 
+    await restoreReferences?.()
     const { indexes, mismatches } = await this.plan()
     if (mismatches.length > 0)
       throw new UsageError(`${mismatches.join('\n')}\nSteps go in src/upgrade.ts. Nothing was changed.`)
     for (const [table, column] of added) await this.#fill(table, column)
+    for (const [table, column] of onlyPrints ? [] : added) await noteAddedColumn(table, column)
     for (const [table, index] of indexes) {
       await createIndex(table, index).catch((cause) => {
         if (!/UNIQUE|23505/.test(errorCode(cause))) throw cause
@@ -109,16 +124,19 @@ export class Schema {
     }
     if (!onlyPrints) for (const owner of plan.newOwners) await owner.bootstrap?.()
     const [orphan] = db.dialect === 'sqlite' ? (await db.execute('pragma foreign_key_check', [], 'reads')).rows : []
-    if (orphan)
-      throw new UsageError(
-        `The upgrade would leave rows of ${orphan.table} without their ${orphan.parent}. Deletes do not cascade during an upgrade: delete those rows too.`,
-      )
+    if (orphan) throw orphansLeft(orphan.table, orphan.parent)
   }
 
   /** Returns the columns that were added to tables which may have rows. */
-  async #add({ tables, columns }: Plan): Promise<Plan['columns']> {
+  async #add({ tables, columns, steps }: Plan): Promise<Plan['columns']> {
     for (const table of tables) await createTable(table)
-    for (const [table, column] of columns) await addColumn(table, column)
+    for (const [table, column] of columns) {
+      const fallback = tables.includes(table) ? undefined : sqlDefaultOf(table, column)
+      await addColumn(table, column, { fallback })
+      // Steps find a new column blank. Its default comes after them.
+      if (fallback && steps.length > 0)
+        await this.home.db.kysely.updateTable(table.tableName).set(column, null).execute()
+    }
     return columns.filter(([table]) => !tables.includes(table))
   }
 

@@ -48,6 +48,8 @@ export class Table {
   readonly visible: string[]
   /** The compiled queries that have no conditions. */
   readonly statements = new LRUCache<string, CompiledQuery>({ max: 50 })
+  /** What an insert says for the columns that it must not leave to a default in SQL. */
+  readonly blanks: Record<string, null> = {}
   readonly indexes: Index[]
   readonly hooks: Array<Hooks<Fields>>
   readonly triggers: Array<Trigger<Fields>>

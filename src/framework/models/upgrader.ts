@@ -58,6 +58,9 @@ export class Upgrader implements Upgrade {
       await this.dropTable(to)
     }
     await kysely.schema.alterTable(from).renameTo(to).execute()
+    for (const [index, table] of (await readCatalogue(this.#db)).indexes)
+      if (table === to && index.startsWith(`${from}_`) && /_(?:unique|index)$/.test(index))
+        await this.#renameIndex(index, to + index.slice(from.length))
   }
 
   async renameColumn(target: Target, from: string, to: string): Promise<void> {
@@ -75,7 +78,7 @@ export class Upgrader implements Upgrade {
     const table = this.home.find(model.name)
     const field = table.column(column)
     const spare = '_jifty_changing'
-    await addColumn(table, column, spare)
+    await addColumn(table, column, { as: spare })
     for (let after: unknown = -1; after !== undefined; ) {
       const rows = await kysely
         .selectFrom(table.tableName)
@@ -127,6 +130,16 @@ export class Upgrader implements Upgrade {
 
   dropIndex(name: string): Promise<void> {
     return this.#db.kysely.schema.dropIndex(name).ifExists().execute()
+  }
+
+  /** Under its old name it would be built a second time, and would stand in the way of a new table of that name. */
+  async #renameIndex(from: string, to: string): Promise<void> {
+    const { kysely, dialect } = this.#db
+    if (dialect === 'postgres')
+      return void (await sql`alter index ${sql.id(from)} rename to ${sql.id(to)}`.execute(kysely))
+    const [definition] = (await this.#db.execute('select sql from sqlite_master where name = ?', [from], 'reads')).rows
+    await this.dropIndex(from)
+    await sql.raw(String(definition?.sql).replace(from, to)).execute(kysely)
   }
 
   #nameOf(target: Target): string {

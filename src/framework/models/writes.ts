@@ -9,12 +9,26 @@ import { hashPassword } from './passwords.js'
 import { shownColumns } from './query.js'
 import { asId, decodeRows, fetchByIds, lockRow } from './rows.js'
 import { indexName, toStored } from './storage.js'
-import type { Table } from './table.js'
+import type { Index, Table } from './table.js'
 import type { HookScope, Right, Row } from './types.js'
 
 type Values = Record<string, unknown>
 
 const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a ?? null) === JSON.stringify(b ?? null)
+
+/** The last column of the unique index that an error is about. PostgreSQL may know the index under an older name. */
+function duplicatedColumn(table: Table, error: unknown): string | undefined {
+  const { message, detail, constraint, table: where } = Object(error)
+  const inPostgres =
+    errorCode(error) === '23505' && where === table.tableName
+      ? /\((.+?)\)=\(/.exec(detail)?.[1]?.replaceAll('"', '')
+      : undefined
+  const isBroken = (index: Index): boolean =>
+    constraint === indexName(table, index) ||
+    inPostgres === index.columns.join(', ') ||
+    message === `UNIQUE constraint failed: ${index.columns.map((column) => `${table.tableName}.${column}`).join(', ')}`
+  return table.indexes.find((index) => index.unique && isBroken(index))?.columns.at(-1)
+}
 
 /** One create, update or delete by one user. */
 export class Write {
@@ -41,7 +55,7 @@ export class Write {
     await this.#checkColumns('create', values, Object.keys(values).filter(isChosen), values, errors)
     return this.#inTransaction(false, async (scope) => {
       for (const hooks of table.hooks) await hooks.beforeCreate?.(values, scope)
-      const stored = await this.#toStored(values)
+      const stored = { ...table.blanks, ...(await this.#toStored(values)) }
       const insert = table.home.db.kysely.insertInto(table.tableName)
       const row = await this.#one(
         (Object.keys(stored).length > 0 ? insert.values(stored) : insert.defaultValues()).returning(table.selected),
@@ -184,16 +198,12 @@ export class Write {
       await table.home.changed(table, false)
       return row as Row
     } catch (error) {
-      const { message, constraint } = error as Error & { constraint?: string }
+      const { message } = error as Error
       if (errorCode(error) === '23503' || message.includes('FOREIGN KEY constraint')) {
         throw new HttpError(409, `This ${this.#noun} is tied to other records, so that cannot be done.`)
       }
-      const inSqlite = (columns: readonly string[]): string =>
-        `UNIQUE constraint failed: ${columns.map((column) => `${table.tableName}.${column}`).join(', ')}`
-      const broken = table.indexes.find(
-        (index) => index.unique && (constraint === indexName(table, index) || message === inSqlite(index.columns)),
-      )
-      throw broken ? new ValidationError({ [broken.columns.at(-1) as string]: 'This is already taken.' }) : error
+      const column = duplicatedColumn(table, error)
+      throw column ? new ValidationError({ [column]: 'This is already taken.' }) : error
     }
   }
 }
