@@ -1,10 +1,10 @@
-import { readdirSync, statSync } from 'node:fs'
 import { join, posix } from 'node:path'
-import { isCSSRequest, normalizePath, type Plugin, type RenderBuiltAssetUrl, type Rolldown } from 'vite'
+import { isCSSRequest, type Plugin, type RenderBuiltAssetUrl, type Rolldown } from 'vite'
 import type { BuildManifest } from '../app/built-site.js'
 import { isServerFile } from '../app/site.js'
 import { BUILT_PREFIX } from '../assets/built-assets.js'
 import { findAppFiles, RUNTIME_FILES, stylesheetsBelow } from './app-files.js'
+import { filesIn, STAGING_FOLDER } from './install-build.js'
 
 const ASSETS_DIR = BUILT_PREFIX.slice(1, -1)
 const VIKE_BROWSER_FILE = /^entries\/(?:entry-server-routing|jifty-build)\./
@@ -34,7 +34,7 @@ export function entriesPlugin(manifest: BuildManifest): Plugin {
   return {
     name: 'jifty:entries',
     config: () => ({
-      build: { assetsDir: ASSETS_DIR, reportCompressedSize: false },
+      build: { outDir: STAGING_FOLDER, assetsDir: ASSETS_DIR, reportCompressedSize: false },
       environments: { ssr: { build: { sourcemap: true } } },
       experimental: { renderBuiltUrl },
       vitePluginServerEntry: { disableAutoImport: true },
@@ -90,9 +90,5 @@ export function entriesPlugin(manifest: BuildManifest): Plugin {
 
 /** The names of the built files that browsers may ask for. */
 export function listAssets(root: string): string[] {
-  const folder = join(root, 'dist/client', ASSETS_DIR)
-  return readdirSync(folder, { recursive: true, encoding: 'utf8' })
-    .filter((name) => statSync(join(folder, name)).isFile())
-    .map(normalizePath)
-    .filter((name) => !VIKE_BROWSER_FILE.test(name))
+  return filesIn(join(root, STAGING_FOLDER, 'client', ASSETS_DIR)).filter((name) => !VIKE_BROWSER_FILE.test(name))
 }

@@ -1,8 +1,9 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { createBuilder, type Plugin, type ViteBuilder } from 'vite'
-import { type BuildManifest, MANIFEST_FILE } from '../app/built-site.js'
+import type { BuildManifest } from '../app/built-site.js'
 import { entriesPlugin, listAssets } from './build.js'
+import { installBuild, STAGING_FOLDER } from './install-build.js'
 import { sourceUrlsPlugin } from './source-urls.js'
 
 // Vike reads its settings only from + files, in a folder that is neither hidden nor node_modules.
@@ -20,22 +21,21 @@ const SETTINGS_FILES = {
 async function buildWithVike({ config: { root, inlineConfig }, environments }: ViteBuilder): Promise<void> {
   for (const environment of Object.values(environments)) environment.isBuilt = true
   const folder = join(root, SETTINGS_FOLDER)
-  const cleanUp = (): void => rmSync(folder, { recursive: true, force: true })
+  const cleanUp = (): void => {
+    for (const name of [SETTINGS_FOLDER, STAGING_FOLDER]) rmSync(join(root, name), { recursive: true, force: true })
+  }
+  cleanUp()
   process.once('exit', cleanUp)
   mkdirSync(folder, { recursive: true })
   for (const [name, content] of Object.entries(SETTINGS_FILES)) writeFileSync(join(folder, name), content)
-  rmSync(join(root, MANIFEST_FILE), { force: true })
 
   const { default: vike } = await import('vike/plugin')
   const manifest: BuildManifest = { modules: {}, styles: {}, scripts: {}, assets: [] }
   const plugins = [...(inlineConfig.plugins ?? []), entriesPlugin(manifest), sourceUrlsPlugin(), vike()]
   const builder = await createBuilder({ ...inlineConfig, plugins })
   await builder.buildApp()
+  installBuild(root, { ...manifest, assets: listAssets(root) })
   cleanUp()
-
-  // Vike's package.json would hide the project's own from the server chunks, and with it their imports.
-  rmSync(join(root, 'dist/server/package.json'), { force: true })
-  writeFileSync(join(root, MANIFEST_FILE), JSON.stringify({ ...manifest, assets: listAssets(root) }))
 }
 
 /** Hands `vite build` to a second builder that has Vike in it: a plugin cannot add others for one command only. */
