@@ -2,7 +2,9 @@ import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { isCSSRequest, normalizePath, type Plugin, searchForWorkspaceRoot, type ViteDevServer } from 'vite'
 import { VITE_PREFIX } from './dev-site.js'
+import { STAGING_FOLDER } from './install-build.js'
 import { LiveApp } from './live-app.js'
+import { denyData, isData, viteDenyList } from './private-files.js'
 
 const FRAMEWORK = fileURLToPath(new URL('..', import.meta.url))
 
@@ -29,21 +31,21 @@ export function devPlugin(): Plugin {
   return {
     name: 'jifty:dev',
     apply: 'serve',
-    config(config) {
+    async config(config) {
       const root = normalizePath(resolve(config.root ?? '.'))
-      const isData = (file: string): boolean =>
-        ['var', 'dist'].some((name) => `${file}/`.startsWith(`${root}/${name}/`))
-      const literalRoot = root.replace(/[()[\]{}*?!]/g, '\\$&')
+      const isOutput = (file: string): boolean =>
+        ['dist', STAGING_FOLDER].some((name) => `${file}/`.startsWith(`${root}/${name}/`))
+      const isUnwatched = (file: string): boolean => isOutput(file) || isData(root, live?.settings, file)
       return {
         base: VITE_PREFIX,
         server: {
           port: config.server?.port ?? 3000,
           // The app decides who may read its replies, as it does in production.
           cors: config.server?.cors ?? false,
-          watch: config.server?.watch === null ? null : { ignored: [isData] },
+          watch: config.server?.watch === null ? null : { ignored: [isUnwatched] },
           fs: {
             allow: [searchForWorkspaceRoot(root), FRAMEWORK, ...BROWSER_PACKAGES.map(folderOf)],
-            deny: ['.env', '.env.*', '*.{crt,pem,key}', '.npmrc', '**/.git/**', `${literalRoot}/var/**`],
+            deny: await viteDenyList(config),
           },
         },
         optimizeDeps: {
@@ -57,13 +59,17 @@ export function devPlugin(): Plugin {
       const app = new LiveApp(server)
       live = app
       printAppUrls(server, app)
+      denyData(server.config, () => app.settings)
       server.middlewares.use((req, res, next) => {
         if (req.url?.startsWith(app.base + VITE_PREFIX)) req.url = req.url.slice(app.base.length)
-        if (req.url?.startsWith(VITE_PREFIX)) next()
-        else app.handle(req, res).catch(next)
+        if (!req.url?.startsWith(VITE_PREFIX)) app.handle(req, res).catch(next)
+        else if (app.settings) next()
+        // A tab that was open before a restart asks for its files first.
+        else Promise.allSettled([app.load()]).then(() => next())
       })
     },
     hotUpdate({ type, file, modules, server }) {
+      if (isData(server.config.root, live?.settings, file)) return []
       const isServerModule = server.environments.ssr.moduleGraph.getModulesByFile(file) !== undefined
       if (this.environment.name === 'client')
         return isServerModule && !isCSSRequest(file) && modules.length === 0 ? [] : undefined

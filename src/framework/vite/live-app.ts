@@ -3,7 +3,7 @@ import type { Express } from 'express'
 import type { ViteDevServer } from 'vite'
 import type { ModuleRunner } from 'vite/module-runner'
 import { App, loadAppModules, settingsOf } from '../app/app.js'
-import { type Config, resolveSettings } from '../app/config.js'
+import { type Config, resolveSettings, type Settings } from '../app/config.js'
 import { createExpressApp } from '../app/express-app.js'
 import { Services } from '../app/services.js'
 import { type AppModules, fileFor, ROLES, type Site } from '../app/site.js'
@@ -36,9 +36,14 @@ export class LiveApp {
     this.#runner = createRunner(server)
   }
 
+  /** As of the last load. */
+  get settings(): Settings | undefined {
+    return this.#loaded?.app.settings
+  }
+
   /** The base path as of the last load. */
   get base(): string {
-    return this.#loaded?.app.settings.base ?? ''
+    return this.settings?.base ?? ''
   }
 
   noteChange(filesCameOrWent: boolean): void {
