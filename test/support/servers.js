@@ -85,7 +85,15 @@ export async function sql(url, text) {
   return (await client.query(text).finally(() => client.end())).rows
 }
 
-export async function startPostgres() {
+/** Makes a self-signed certificate for localhost in a folder, as server.crt and server.key. */
+export function makeCertificate(cwd, options) {
+  const command =
+    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj /CN=localhost -out server.crt -keyout server.key'
+  execFileSync('openssl', command.split(' '), { ...options, cwd, stdio: 'ignore' })
+  return { cert: join(cwd, 'server.crt'), key: join(cwd, 'server.key') }
+}
+
+export async function startPostgres({ tls = false } = {}) {
   const [folder, port] = [openFolder(), await freePort()]
   const options = { cwd: folder, ...unprivileged }
   execFileSync(
@@ -95,6 +103,8 @@ export async function startPostgres() {
   )
   const urlOf = (name) => `postgres://test@127.0.0.1:${port}/${name}`
   const args = ['-D', 'data', '-p', port, '-h', '127.0.0.1', '-k', folder, '-c', 'timezone=Asia/Tokyo']
+  const certificate = tls && makeCertificate(join(folder, 'data'), unprivileged)
+  if (tls) args.push('-l')
   const ready = () => sql(urlOf('postgres'), 'select 1')
   const server = await supervise(join(dirname(POSTGRES.path), 'postgres'), args, port, {
     ...options,
@@ -107,7 +117,7 @@ export async function startPostgres() {
     await sql(urlOf('postgres'), `create database ${name}`)
     return urlOf(name)
   }
-  return server
+  return Object.assign(server, { certificate })
 }
 
 export async function startRedis() {

@@ -174,8 +174,11 @@ export function resolveSettings(root: string, config: unknown, overrides: Config
   if (settings.secret !== '' && settings.secret.length < 32) {
     throw new UsageError('JIFTY_SECRET needs at least 32 characters. Make one with: openssl rand -base64 32')
   }
-  if (!/^(?:smtps?:\/\/.+)?$/.test(settings.mail.url))
-    throw new UsageError('SMTP_URL must look like smtps://user:password@mail.example.com.')
+  const { url: smtp } = settings.mail
+  if (smtp !== '' && !(/^smtps?:\/\/./.test(smtp) && URL.canParse(smtp)))
+    throw new UsageError(
+      'SMTP_URL must look like smtps://user:password@mail.example.com. In a password, write / ? # as %2F %3F %23.',
+    )
   const varDir = resolve(root, settings.varDir)
   const origins = {
     origin: settings.origin && toOrigin(settings.origin),

@@ -2,9 +2,22 @@ import { randomUUID } from 'node:crypto'
 import { mkdir, readdir, readFile, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Logger } from 'pino'
+import { hasCode } from '../support/errors.js'
 import type { Mail } from './compose.js'
 
 const LISTED = 100
+
+const NEEDS_TLS = ' A password is sent only over TLS. To allow it in the clear, add ?requireTLS=false to SMTP_URL.'
+
+/** Left alone, the client sends the password in the clear if the server, or anyone on the way, does not offer STARTTLS. */
+function withTlsForPassword(given: string): string {
+  const url = new URL(given)
+  const hasChosen = ['requireTLS', 'ignoreTLS'].some((option) => url.searchParams.has(option))
+  const hasPassword = url.password !== '' || url.searchParams.has('auth.pass')
+  return url.protocol === 'smtp:' && hasPassword && !hasChosen
+    ? `${given}${url.search ? '&' : '?'}requireTLS=true`
+    : given
+}
 
 /** Hands mail to an SMTP server. With none, or when that fails, the mail is kept in the outbox folder. */
 export class Mailer {
@@ -28,9 +41,10 @@ export class Mailer {
     }
     try {
       const { createTransport } = await import('nodemailer')
-      await createTransport(url).sendMail({ ...mail, from })
+      await createTransport(withTlsForPassword(url)).sendMail({ ...mail, from })
     } catch (err) {
-      this.log.error({ err }, `The mail to ${mail.to} could not be sent. It is in ${await this.#keep(mail)}`)
+      const advice = hasCode(err, 'ETLS') && withTlsForPassword(url) !== url ? NEEDS_TLS : ''
+      this.log.error({ err }, `The mail to ${mail.to} could not be sent.${advice} It is in ${await this.#keep(mail)}`)
     }
   }
 
