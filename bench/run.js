@@ -1,6 +1,7 @@
 // Usage: npm run bench -- [NAME…] [--rounds N] [--seconds N]
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
+import { measureFaults } from './faults.js'
 import { run } from './harness.js'
 import { measureGrowth, measurePaging, measureRules, measureStart } from './scale.js'
 import { prepare } from './servers.js'
@@ -23,15 +24,19 @@ const BENCHMARKS = {
   paging: measurePaging,
   sockets: measureSockets,
   start: measureStart,
+  faults: measureFaults,
 }
 
 const unknown = positionals.find((name) => !(name in BENCHMARKS))
 if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from: ${Object.keys(BENCHMARKS).join(', ')}`)
-await run('which', ['wrk', 'taskset']).catch(() =>
-  Promise.reject(new Error('This needs Linux and wrk: apt-get install wrk')),
-)
-await prepare()
+const chosen = positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)
+if (chosen.some((name) => name !== 'faults')) {
+  await run('which', ['wrk', 'taskset']).catch(() =>
+    Promise.reject(new Error('This needs Linux and wrk: apt-get install wrk')),
+  )
+  await prepare()
+}
 console.log(
   `Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}; ${options.rounds} rounds of ${options.seconds} s`,
 )
-for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) await BENCHMARKS[name](options)
+for (const name of chosen) await BENCHMARKS[name](options)

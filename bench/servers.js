@@ -41,14 +41,17 @@ export function writeFiles(folder, files) {
   }
 }
 
-export const buildApp = (folder) => run(process.execPath, [CLI, 'build'], { cwd: join(BENCH, folder) })
+export function buildApp(folder) {
+  mkdirSync(join(BENCH, 'node_modules'), { recursive: true })
+  if (!existsSync(join(BENCH, 'node_modules/jifty-ts'))) symlinkSync('../..', join(BENCH, 'node_modules/jifty-ts'))
+  return run(process.execPath, [CLI, 'build'], { cwd: join(BENCH, folder) })
+}
 
 /** Installs the peers apart from the project, and builds them and the app. */
 export async function prepare() {
   const { dependencies } = JSON.parse(readFileSync(join(BENCH, 'package.json'), 'utf8'))
   if (!Object.keys(dependencies).every((name) => existsSync(join(BENCH, 'node_modules', name))))
     execSync('npm ci', { cwd: BENCH, stdio: 'inherit' })
-  if (!existsSync(join(BENCH, 'node_modules/jifty-ts'))) symlinkSync('../..', join(BENCH, 'node_modules/jifty-ts'))
   for (const stale of ['dist', 'app/var']) rmSync(join(BENCH, stale), { recursive: true, force: true })
   for (const name of [
     'data.js',

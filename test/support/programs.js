@@ -1,11 +1,6 @@
-import { existsSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
 import { describe } from 'vitest'
 
-export function findProgram(names, moreFolders = []) {
-  const folders = [...process.env.PATH.split(delimiter), '/usr/sbin', ...moreFolders]
-  return folders.flatMap((folder) => names.map((name) => join(folder, name))).find(existsSync)
-}
+export { findProgram } from './find-program.js'
 
 /** A `describe` that is skipped, saying why, when a program is missing. In CI that is a failure. */
 export function describeWith(...programs) {

@@ -1,10 +1,10 @@
 import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { afterAll, beforeAll } from 'vitest'
+import { cleanUp, cleanUpLater, scratchFolder } from './clean-up.js'
 import { request } from './http.js'
 
 export const REPO = fileURLToPath(new URL('../..', import.meta.url))
@@ -17,13 +17,9 @@ const HOST = `
   import { createApp } from 'jifty-ts'
   const server = express().use((await createApp()).handler).listen(0, '127.0.0.1', () => console.error('http://127.0.0.1:' + server.address().port + '/'))`
 
-const cleanups = []
-afterAll(async () => {
-  for (const cleanup of cleanups.splice(0).reverse()) await cleanup()
-})
+afterAll(cleanUp)
 
-/** Runs when the test file ends. */
-export const cleanUpLater = (cleanup) => cleanups.push(cleanup)
+export { cleanUpLater, scratchFolder }
 
 /** A user's shell: none of the test runner's variables. */
 export function userEnv(extra) {
@@ -31,12 +27,6 @@ export function userEnv(extra) {
     ([name]) => !/^(VITEST|NODE_ENV$|TEST$|MODE$|DEV$|PROD$|SSR$|BASE_URL$|npm_)/.test(name),
   )
   return { ...Object.fromEntries(kept), NO_COLOR: '1', ...extra }
-}
-
-export function scratchFolder() {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'jifty-')))
-  cleanUpLater(() => rmSync(folder, { recursive: true, force: true }))
-  return folder
 }
 
 export function exec(command, args, cwd, env) {

@@ -1,0 +1,3 @@
+import { Form } from 'jifty-ts'
+
+export default () => <Form action="Enter" />
