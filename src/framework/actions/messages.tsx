@@ -1,56 +1,10 @@
 import type { ComponentChildren } from 'preact'
 import { inWords } from '../fields/field.js'
 import type { InnerContext } from '../http/context.js'
-import { FLASH } from '../session/session.js'
 import { UNAVAILABLE } from '../support/errors.js'
 import type { Attempt } from './attempt.js'
+import { takeNotices } from './notices.js'
 import { LOOKS_SECRET, ownInputs } from './wire.js'
-
-const MOST_FLASHED = 20
-
-interface Notice {
-  moniker: string
-  kind: 'message' | 'warning' | 'error'
-  text: string
-}
-
-function noticesOf({ result, action, isSticky, submission }: Attempt): Notice[] {
-  const { moniker, message, error, fieldWarnings, fieldNotes } = result
-  const notices: Notice[] = []
-  if (message || error) notices.push({ moniker, kind: error ? 'error' : 'message', text: error ?? message ?? '' })
-  // A form that has been cleared, and an action that a rule added, have no field to show these at.
-  const homeless = isSticky && !submission.isAdded ? [] : [result.fieldErrors, fieldWarnings, fieldNotes]
-  for (const [name, text] of homeless.flatMap((messages) => Object.entries(messages))) {
-    notices.push({
-      moniker,
-      kind: 'warning',
-      text: `${action?.fields[name]?.labelFor(name) ?? inWords(name)}: ${text}`,
-    })
-  }
-  return notices
-}
-
-/** Keeps this request's messages for the page that a redirect leads to. */
-export function flashMessages(ctx: InnerContext): void {
-  const notices = ctx.actions.attempts.flatMap(noticesOf)
-  if (notices.length === 0) return
-  // A double submit would otherwise leave its message twice.
-  const waiting = (ctx.session.get<Notice[]>(FLASH) ?? []).filter(
-    (old) => !notices.some(({ moniker }) => moniker === old.moniker),
-  )
-  ctx.session.set(FLASH, [...waiting, ...notices].slice(-MOST_FLASHED))
-}
-
-/** Takes the notices of one action, or all that are left. Each is handed out once. */
-function takeNotices(ctx: InnerContext, moniker?: string): Notice[] {
-  const wanted = (notice: { moniker: string }): boolean => moniker === undefined || notice.moniker === moniker
-  const flashed = ctx.isFragment ? [] : (ctx.session.get<Notice[]>(FLASH) ?? [])
-  const left = flashed.filter((notice) => !wanted(notice))
-  if (left.length < flashed.length) ctx.session.set(FLASH, left.length > 0 ? left : undefined)
-  const attempts = ctx.actions.attempts.filter((attempt) => !attempt.claimed && wanted(attempt.result))
-  for (const attempt of attempts) attempt.claimed = true
-  return [...flashed.filter(wanted), ...attempts.flatMap(noticesOf)]
-}
 
 export function renderNotices(ctx: InnerContext, moniker?: string): ComponentChildren {
   return takeNotices(ctx, moniker).map(({ kind, text }) => (

@@ -4,7 +4,7 @@ import { UsageError } from '../support/errors.js'
 import type { App } from './app.js'
 import { mayRunActions } from './intake.js'
 import { errandOf } from './live/errand.js'
-import { logRequest } from './log.js'
+import { logRequest } from './log-request.js'
 import { Pipeline } from './pipeline.js'
 import { RequestContext } from './request-context.js'
 

@@ -3,18 +3,12 @@ import { renderMessages } from '../actions/messages.js'
 import { Deferred } from '../html/instructions.js'
 import type { Mark } from '../html/output.js'
 import type { Frame } from '../view/layout.js'
+import type { ChosenPage } from '../view/load-page.js'
 import { needed, RUNTIME } from '../view/needs.js'
-import type { PageComponent, PageMeta } from '../view/page.js'
+import type { PageComponent } from '../view/page.js'
 import { Phase } from '../view/phases.js'
 import type { App } from './app.js'
 import type { RequestContext } from './request-context.js'
-
-export interface ChosenPage {
-  component: PageComponent<never>
-  meta: PageMeta
-  /** The file whose stylesheets the page needs. */
-  source?: string
-}
 
 function addStyles({ site }: App, files: ReadonlyArray<string | undefined>, urls: string[]): string[] {
   for (const file of files)

@@ -1,5 +1,5 @@
 import { finished } from 'node:stream/promises'
-import { flashMessages } from '../actions/messages.js'
+import { flashMessages } from '../actions/notices.js'
 import { callContinuation, takeTangent } from '../actions/tangents.js'
 import { sendAsset } from '../assets/send-asset.js'
 import type { StaticFile } from '../assets/static-roots.js'

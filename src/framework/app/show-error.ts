@@ -6,8 +6,9 @@ import { TooManyAttempts } from '../session/throttle.js'
 import { OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
 import { StockErrorPage } from '../view/error-page.js'
 import { Layout } from '../view/layout.js'
+import { loadPage } from '../view/load-page.js'
 import type { RequestContext } from './request-context.js'
-import { loadPage, showPage } from './show-page.js'
+import { showPage } from './show-page.js'
 
 const ABOUT_THE_LOST_BODY = [
   'Content-Type',

@@ -1,30 +1,12 @@
 import { HALT, type Outcomes } from '../http/context.js'
 import { HTML, sendBody } from '../http/reply.js'
 import { securityHeaders } from '../http/security-headers.js'
-import { type Awaitable, andThen } from '../support/awaitable.js'
-import { HttpError, UsageError } from '../support/errors.js'
-import { asLayoutClass } from '../view/check-layout.js'
-import type { PageMeta, PageModule } from '../view/page.js'
-import type { PageEntry } from '../view/page-index.js'
+import type { Awaitable } from '../support/awaitable.js'
+import { HttpError } from '../support/errors.js'
+import { type ChosenPage, loadPage, NO_META } from '../view/load-page.js'
 import { inlineScriptHashes, renderDocument } from '../view/render-document.js'
-import { type ChosenPage, frameFor } from './frame.js'
+import { frameFor } from './frame.js'
 import type { RequestContext } from './request-context.js'
-
-const NO_META: PageMeta = Object.freeze({})
-
-export function loadPage(entry: PageEntry): Awaitable<ChosenPage> {
-  return andThen(entry.load(), (module) => checkPage(entry, module))
-}
-
-function checkPage(entry: PageEntry, { default: component, meta = NO_META }: PageModule): ChosenPage {
-  if (typeof component !== 'function') {
-    throw new UsageError(
-      `${entry.source} has no component as its default export. Add one, or start the file’s name with _ if it is no page.`,
-    )
-  }
-  if ('layout' in meta && meta.layout !== false) asLayoutClass(meta.layout, `meta.layout in ${entry.source}`)
-  return { component, meta, source: entry.source }
-}
 
 export function choosePage({ app, path }: RequestContext, page: Outcomes['show']['page']): Awaitable<ChosenPage> {
   if (typeof page === 'function') {

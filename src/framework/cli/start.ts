@@ -41,7 +41,7 @@ export default async function start(flags: Flags): Promise<void> {
   process.env.NODE_ENV ??= 'production'
   process.setSourceMapsEnabled(true)
   collectSooner()
-  const { openBuiltApp } = await import('../app/create-app.js')
+  const { openBuiltApp } = await import('../app/open-built-app.js')
   const { createExpressApp } = await import('../app/express-app.js')
   const app = await openBuiltApp('.')
   const { log, sockets } = app.services

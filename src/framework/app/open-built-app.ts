@@ -1,0 +1,26 @@
+import { resolve } from 'node:path'
+import { waitAtMost } from '../support/deadline.js'
+import { UsageError } from '../support/errors.js'
+import { loadPage } from '../view/load-page.js'
+import { hasUrl } from '../view/page-index.js'
+import { App, loadAppModules, settingsOf } from './app.js'
+import { loadBuiltSite } from './built-site.js'
+import { Services } from './services.js'
+
+const CHORES_SECONDS = 0.25
+
+export async function openBuiltApp(root: string): Promise<App> {
+  const site = await loadBuiltSite(resolve(root))
+  const modules = await loadAppModules(site)
+  const app = new App(site, modules, new Services(settingsOf(site, modules), false))
+  for (const [path, entry] of app.pages.list()) if (hasUrl(path)) await loadPage(entry)
+  const { mail, origin } = app.settings
+  if (mail.url && !origin)
+    throw new UsageError('Links in mail need the site’s address. Set JIFTY_ORIGIN, like https://example.com.')
+  await app.start(false)
+  const chores = app.services.runChores()
+  app.services.track(chores)
+  // They are usually done by then, and a silent store or a long writer must not keep the app from listening.
+  await waitAtMost(CHORES_SECONDS, chores)
+  return app
+}
