@@ -3,7 +3,7 @@ import type { Cas } from '../assets/cas.js'
 import type { Bus } from '../bus/bus.js'
 import type { Db } from '../db/database.js'
 import type { SendMail } from '../mail/notification.js'
-import type { Model } from './model.js'
+import type { Model } from '../model-actions/model.js'
 
 /** The running app, outside any request: for scripts, bootstraps, plugins and tests. */
 export interface AppHandle {

@@ -2,10 +2,10 @@ import type { Action } from '../actions/action.js'
 import type { Bus } from '../bus/bus.js'
 import { modelTopic } from '../bus/reads.js'
 import type { Database } from '../db/database.js'
+import type { DeclaredModel, Model } from '../model-actions/model.js'
 import type { ModelHome, Table } from '../models/table.js'
 import type { Throttle } from '../session/throttle.js'
 import { suggest, UsageError } from '../support/errors.js'
-import type { DeclaredModel, Model } from './model.js'
 
 /** The app's models, joined to its database. */
 export class ModelRegistry implements ModelHome {

@@ -1,4 +1,4 @@
-import { describePlan } from '../models/schema-plan.js'
+import { describePlan } from '../schema/schema-plan.js'
 import type { Flags } from './command.js'
 import { withApp } from './open-app.js'
 

@@ -42,7 +42,7 @@ export default async function start(flags: Flags): Promise<void> {
   process.setSourceMapsEnabled(true)
   collectSooner()
   const { openBuiltApp } = await import('../app/open-built-app.js')
-  const { createExpressApp } = await import('../app/express-app.js')
+  const { createExpressApp } = await import('../request/express-app.js')
   const app = await openBuiltApp('.')
   const { log, sockets } = app.services
   const sharing = workers > 1 ? `${describeSharing(app, workers)}\n` : ''

@@ -4,9 +4,9 @@ import type { ViteDevServer } from 'vite'
 import type { ModuleRunner } from 'vite/module-runner'
 import { App, loadAppModules, settingsOf } from '../app/app.js'
 import { type Config, resolveSettings, type Settings } from '../app/config.js'
-import { createExpressApp } from '../app/express-app.js'
 import { Services } from '../app/services.js'
 import { type AppModules, fileFor, ROLES, type Site } from '../app/site.js'
+import { createExpressApp } from '../request/express-app.js'
 import { createDevSite, createRunner } from './dev-site.js'
 
 export interface LiveOptions {

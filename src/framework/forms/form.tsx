@@ -1,0 +1,85 @@
+import { randomUUID } from 'node:crypto'
+import type { ComponentChildren } from 'preact'
+import { useContext } from 'preact/hooks'
+import { nameOf } from '../actions/action.js'
+import { WIRE } from '../actions/wire.js'
+import { type Fields, inWords } from '../fields/field.js'
+import { raw } from '../html/escape.js'
+import { Deferred } from '../html/instructions.js'
+import { startTag } from '../html/start-tag.js'
+import type { InnerContext } from '../http/context.js'
+import { UNAVAILABLE, UsageError } from '../support/errors.js'
+import { RUNTIME } from '../view/needs.js'
+import { Phase } from '../view/phases.js'
+import { EnclosingRegion } from '../view/region-scope.js'
+import { useInnerCtx } from '../view/use-ctx.js'
+import { type Destination, stepFor } from './destination.js'
+import { Action, type ActionProps } from './form-action.js'
+import { EnclosingForm, type FormScope } from './form-scope.js'
+import { Submit } from './submit.js'
+
+interface FormProps<F extends Fields, C> extends Partial<ActionProps<F, C>>, Destination {
+  /** The label of the button that a form with no children gets. By default, the action's name in words. */
+  submit?: string
+  /** `get` puts the values in the URL. A rule has to allow the action on GET. */
+  method?: 'get' | 'post'
+  /** With JavaScript, sends the form whenever it changes. */
+  auto?: boolean
+  id?: string
+  class?: string
+  'aria-label'?: string
+}
+
+const hidden = (name: string, value: string): ComponentChildren => <input type="hidden" name={name} value={value} />
+
+/** After an outage nobody knows whether the form was saved, so sending it again has to count as a double. */
+function nonceFor({ actions }: InnerContext, form: FormScope): string {
+  const isInDoubt = form.actions.some(({ attempt }) => attempt?.result.status === UNAVAILABLE.status)
+  return (isInDoubt && actions.nonce) || randomUUID()
+}
+
+/** A form for one action, or for the `<Action>`s inside it. It posts to the page that it is on. */
+export function Form<F extends Fields, C>(props: FormProps<F, C>): ComponentChildren {
+  const { action, moniker, order, bind, values, record, children, method = 'post' } = props
+  const ctx = useInnerCtx()
+  const region = useContext(EnclosingRegion)
+  if (useContext(EnclosingForm))
+    throw new UsageError('A <Form> cannot be inside another. For a second action, use <Action>.')
+  const scope: FormScope = { actions: [], step: stepFor(ctx, region, props) }
+
+  // Whether the form takes files is known only when its fields have rendered.
+  const openingTag = (): ComponentChildren => {
+    const takesFiles = scope.actions.some((held) =>
+      [...held.offered].some((name) => held.action.fields[name]?.kind === 'file'),
+    )
+    return startTag('form', {
+      method,
+      action: ctx.url(ctx.pageUrl),
+      enctype: takesFiles && 'multipart/form-data',
+      // The server's messages are the same in every browser, and tied to their fields.
+      novalidate: true,
+      id: props.id,
+      class: props.class,
+      'aria-label': props['aria-label'],
+      'data-jifty-form': props.auto ? 'auto' : '',
+      'data-target': scope.step.change?.target,
+    })
+  }
+  return (
+    <EnclosingForm value={scope}>
+      {RUNTIME}
+      {new Deferred(Phase.content, openingTag)}
+      {action === undefined ? (
+        children
+      ) : (
+        <Action {...{ action, moniker, order, bind, values, record }}>{children}</Action>
+      )}
+      {action !== undefined && children === undefined && <Submit>{props.submit ?? inWords(nameOf(action))}</Submit>}
+      {method === 'post'
+        ? new Deferred(Phase.content, () => hidden(WIRE.once, nonceFor(ctx, scope)))
+        : [...new URLSearchParams(ctx.pageUrl.split('?')[1])].map((pair) => hidden(...pair))}
+      {Object.keys(scope.step).length > 0 && hidden(WIRE.step, ctx.signer.sign('step', scope.step))}
+      {raw('</form>')}
+    </EnclosingForm>
+  )
+}

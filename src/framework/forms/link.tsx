@@ -1,0 +1,59 @@
+import type { ComponentChildren } from 'preact'
+import { normalizeMappings } from '../actions/mapper.js'
+import { buildUrl } from '../actions/phase.js'
+import { WIRE } from '../actions/wire.js'
+import { hasScheme, withQuery } from '../http/path.js'
+import { CURRENT } from '../session/continuations.js'
+import { UsageError } from '../support/errors.js'
+import { RUNTIME } from '../view/needs.js'
+import { useInnerCtx } from '../view/use-ctx.js'
+import { type Destination, stepFor } from './destination.js'
+
+interface LinkProps extends Pick<Destination, 'tangent' | 'return' | 'query' | 'results'> {
+  /** A path in this app, or a full URL. */
+  href?: string
+  /** A key that follows the link while no field has the focus. */
+  shortcut?: string
+  id?: string
+  class?: string
+  rel?: string
+  target?: string
+  'aria-label'?: string
+  children?: ComponentChildren
+}
+
+/** A link that adds the base path and carries the current continuation, or takes a tangent, or returns from one. */
+export function Link({
+  href,
+  tangent,
+  return: fallback,
+  query,
+  results,
+  shortcut,
+  children,
+  ...attributes
+}: LinkProps): ComponentChildren {
+  const ctx = useInnerCtx()
+  if ([href, tangent, fallback].filter((given) => given !== undefined).length !== 1)
+    throw new UsageError('Give a <Link> one of href, tangent and return.')
+  let url: string
+  if (href === undefined) {
+    url = withQuery(ctx.pageUrl, {
+      [WIRE.step]: ctx.signer.sign('step', stepFor(ctx, '', { tangent, return: fallback, query, results })),
+    })
+  } else {
+    url = query ? buildUrl(ctx, href, normalizeMappings(query)) : href
+    if (ctx.continuation && !hasScheme(url)) url = withQuery(url, { [CURRENT]: ctx.continuation })
+  }
+  return (
+    <a
+      rel={href === undefined ? 'nofollow' : undefined}
+      {...attributes}
+      href={ctx.url(url)}
+      aria-keyshortcuts={shortcut}
+    >
+      {shortcut && RUNTIME}
+      {children}
+    </a>
+  )
+}

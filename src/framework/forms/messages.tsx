@@ -1,0 +1,68 @@
+import type { ComponentChildren } from 'preact'
+import type { Attempt } from '../actions/attempt.js'
+import { takeNotices } from '../actions/notices.js'
+import { LOOKS_SECRET, ownInputs } from '../actions/wire.js'
+import { inWords } from '../fields/field.js'
+import type { InnerContext } from '../http/context.js'
+import { UNAVAILABLE } from '../support/errors.js'
+
+export function renderNotices(ctx: InnerContext, moniker?: string): ComponentChildren {
+  return takeNotices(ctx, moniker).map(({ kind, text }) => (
+    <p class={`notice ${kind}`} role={kind === 'error' ? 'alert' : 'status'}>
+      {text}
+    </p>
+  ))
+}
+
+interface TypedText {
+  label: string
+  text: string
+  problem?: string
+}
+
+function typedInto({ submission, action, result }: Attempt): TypedText[] {
+  return Object.entries(submission.inputs).map(([name, input]) => {
+    const field = action && Object.hasOwn(action.fields, name) ? action.fields[name] : undefined
+    const isSecret = field?.kind === 'password' || submission.secret?.includes(name)
+    const texts = isSecret ? [] : [input].flat().filter((item) => typeof item === 'string')
+    const problem = Object.hasOwn(result.fieldErrors, name) ? result.fieldErrors[name] : undefined
+    return { label: field?.labelFor(name) ?? inWords(name), text: texts.join('\n'), problem }
+  })
+}
+
+function typedIntoOwnInputs(ctx: InnerContext): TypedText[] {
+  return ownInputs(ctx).flatMap(([name, text]) => (LOOKS_SECRET.test(name) ? [] : { label: inWords(name), text }))
+}
+
+/** What was typed into forms that are no longer in the page, so that it can be copied. */
+function renderRescuedText(ctx: InnerContext, orphans: readonly Attempt[]): ComponentChildren {
+  const isOutage = ctx.status === UNAVAILABLE.status && orphans.length > 0
+  const typed = [...orphans.flatMap(typedInto), ...(isOutage ? typedIntoOwnInputs(ctx) : [])].filter(
+    ({ text, problem }) => text || problem,
+  )
+  return (
+    typed.length > 0 && (
+      <div class="notice rescued">
+        <p>
+          {isOutage
+            ? 'Reload this page to send the form again. This is what you typed:'
+            : 'This was not saved. Copy what you want to keep.'}
+        </p>
+        {typed.map(({ label, text, problem }) => (
+          <label>
+            {problem ? `${label}: ${problem}` : label}
+            <textarea readOnly value={text} />
+          </label>
+        ))}
+      </div>
+    )
+  )
+}
+
+/** The messages that no form has shown. With `rescuesText`, also what was typed into forms that are gone. */
+export function renderMessages(ctx: InnerContext, rescuesText: boolean): ComponentChildren {
+  const orphans = ctx.actions.attempts.filter(
+    ({ claimed, ran, submission }) => !claimed && !ran && submission.active && !submission.isAdded,
+  )
+  return [renderNotices(ctx), rescuesText && renderRescuedText(ctx, orphans)]
+}

@@ -1,0 +1,86 @@
+import type { ComponentChildren } from 'preact'
+import { useContext } from 'preact/hooks'
+import { type Named, nameOf } from '../actions/action.js'
+import { type Step, WIRE } from '../actions/wire.js'
+import { Deferred } from '../html/instructions.js'
+import { suggest, UsageError } from '../support/errors.js'
+import { Phase } from '../view/phases.js'
+import { EnclosingRegion } from '../view/region-scope.js'
+import { useInnerCtx } from '../view/use-ctx.js'
+import { type Destination, stepFor } from './destination.js'
+import { EnclosingForm, type FormScope } from './form-scope.js'
+
+interface SubmitProps extends Destination {
+  /** The actions to run, by moniker or by themselves. All by default; the others keep their text. */
+  actions?: readonly Named[]
+  /** A question to answer first. Without JavaScript, the page asks it. */
+  confirm?: string
+  /** A key that presses the button while no field has the focus. */
+  shortcut?: string
+  /** With `value`, sent as a request argument. */
+  name?: string
+  value?: string
+  formaction?: string
+  id?: string
+  class?: string
+  'aria-label'?: string
+  children?: ComponentChildren
+}
+
+function monikersOf(form: FormScope, wanted: readonly Named[]): string[] {
+  return wanted.map(nameOf).flatMap((name) => {
+    const found = form.actions.filter(({ moniker, action }) => moniker === name || action.name === name)
+    if (found.length > 0) return found.map(({ moniker }) => moniker)
+    throw new UsageError(
+      `<Submit> names ${name}, which is not in its form. ${suggest(
+        name,
+        form.actions.map(({ moniker }) => moniker),
+      )}`,
+    )
+  })
+}
+
+/** A button that sends its form. It may pick the actions, and a destination of its own. */
+export function Submit(props: SubmitProps): ComponentChildren {
+  const { actions, confirm, name, value, children = 'Send' } = props
+  const ctx = useInnerCtx()
+  const region = useContext(EnclosingRegion)
+  const form = useContext(EnclosingForm)
+  if (form === undefined) throw new UsageError('<Submit> must be inside a <Form>.')
+
+  return new Deferred(Phase.content, () => {
+    const step: Step = { ...stepFor(ctx, region, props), ...(actions && { active: monikersOf(form, actions) }) }
+    // After a tangent, the form's own destination still applies.
+    if (step.go === 'tangent' && form.step.go !== 'tangent') step.after = form.step
+    const identity =
+      confirm &&
+      ctx.signer.digest('confirm', JSON.stringify([confirm, name, value, form.actions.map(({ moniker }) => moniker)]))
+    const isAsking = identity !== undefined && ctx.actions.confirming === identity
+    if (identity && !isAsking) step.confirm = identity
+    const isPlain = Object.keys(step).length === 0
+    if (name !== undefined) step.argument = [name, value ?? '']
+    const button = (
+      <button
+        type="submit"
+        name={isPlain ? name : WIRE.button + ctx.signer.sign('step', step)}
+        value={value}
+        formaction={props.formaction && ctx.url(props.formaction)}
+        id={props.id}
+        class={props.class}
+        aria-label={props['aria-label']}
+        aria-keyshortcuts={props.shortcut}
+        data-confirm={step.confirm && confirm}
+        data-actions={step.active?.join('!')}
+        data-target={step.change?.target}
+      >
+        {children}
+      </button>
+    )
+    if (!isAsking) return button
+    return (
+      <span class="notice warning" role="alert">
+        {confirm} {button} <a href={ctx.url(ctx.pageUrl)}>Cancel</a>
+      </span>
+    )
+  })
+}

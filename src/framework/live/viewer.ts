@@ -1,0 +1,109 @@
+import type { RawData, WebSocket } from 'ws'
+import type { ClientMessage } from '../client/wire.js'
+import { isRecord, parseJson } from '../http/body.js'
+import { sessionIdIn } from '../session/session.js'
+import { Semaphore } from '../support/semaphore.js'
+import type { Audience } from './audience.js'
+import { type Caller, Errand } from './errand.js'
+
+/** What a viewer needs from the hub. */
+export interface Venue {
+  join(viewer: Viewer, token: string): void
+  leave(viewer: Viewer, audience: Audience): void
+}
+
+const MOST_SUBSCRIPTIONS = 200
+const MOST_UNSENT_BYTES = 2 ** 20
+/** A message costs `perMessage`, and each subscription that it starts costs one more. */
+const BUDGET = { most: 500, perSecond: 100, perMessage: 10 }
+const POLICY_VIOLATION = 1008
+const AS_TEXT = { binary: false }
+
+function isClientMessage(value: unknown): value is ClientMessage {
+  if (!isRecord(value) || typeof value.url !== 'string' || !/^\/[!-~]*$/.test(value.url)) return false
+  if (value.type === 'send') return true
+  const { type, tokens } = value
+  return (
+    type === 'watch' &&
+    Array.isArray(tokens) &&
+    tokens.length <= MOST_SUBSCRIPTIONS &&
+    tokens.every((token) => typeof token === 'string')
+  )
+}
+
+/** One open page. */
+export class Viewer {
+  readonly audiences = new Map<string, Audience>()
+  readonly sessionId: string | undefined
+  url = ''
+  isAlive = true
+  #budget = BUDGET.most
+  #budgetAt = Date.now()
+  #receiving: Semaphore | undefined
+
+  constructor(
+    readonly ws: WebSocket,
+    readonly caller: Caller,
+    private readonly base: string,
+    private readonly venue: Venue,
+  ) {
+    this.sessionId = sessionIdIn(caller.headers.cookie)
+  }
+
+  /** A page that cannot keep up is dropped. It reconnects and catches up, which costs no memory meanwhile. */
+  send(frame: Buffer | string): void {
+    if (this.ws.bufferedAmount > MOST_UNSENT_BYTES) this.ws.terminate()
+    else this.ws.send(frame, AS_TEXT)
+  }
+
+  refuse(token: string): void {
+    this.send(JSON.stringify({ type: 'refused', token }))
+    this.forget(token)
+  }
+
+  forget(token: string): void {
+    const audience = this.audiences.get(token)
+    this.audiences.delete(token)
+    if (audience) this.venue.leave(this, audience)
+  }
+
+  hear(data: RawData): void {
+    if (this.ws.readyState !== this.ws.OPEN || !this.#spend(BUDGET.perMessage)) return
+    const message = this.#parse(data)
+    if (message === undefined) this.ws.close(POLICY_VIOLATION, 'The message is malformed.')
+    else if (message.type === 'watch') this.#watch(message.url, new Set(message.tokens))
+    else this.#receive(message.url, message.data)
+  }
+
+  #parse(data: RawData): ClientMessage | undefined {
+    try {
+      const message = parseJson(String(data), { depth: 20 })
+      return isClientMessage(message) && message.url.startsWith(this.base) ? message : undefined
+    } catch {
+      return undefined
+    }
+  }
+
+  #watch(url: string, tokens: ReadonlySet<string>): void {
+    for (const token of [...this.audiences.keys()]) if (url !== this.url || !tokens.has(token)) this.forget(token)
+    this.url = url
+    const added = [...tokens].filter((token) => !this.audiences.has(token))
+    if (this.#spend(added.length)) for (const token of added) this.venue.join(this, token)
+  }
+
+  #receive(url: string, message: unknown): void {
+    this.#receiving ??= new Semaphore()
+    void this.#receiving.run(async () => {
+      const { frames = [] } = await new Errand({ kind: 'receive', message }).run(this.caller, url)
+      for (const frame of frames) this.send(frame)
+    })
+  }
+
+  #spend(cost: number): boolean {
+    const now = Date.now()
+    this.#budget = Math.min(BUDGET.most, this.#budget + ((now - this.#budgetAt) / 1000) * BUDGET.perSecond) - cost
+    this.#budgetAt = now
+    if (this.#budget < 0) this.ws.close(POLICY_VIOLATION, 'Too many messages.')
+    return this.#budget >= 0
+  }
+}

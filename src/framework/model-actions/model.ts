@@ -1,0 +1,105 @@
+import type { Action } from '../actions/action.js'
+import type { Field, Fields, Flat, ValueOf } from '../fields/field.js'
+import { KINDS } from '../fields/kinds.js'
+import { Access } from '../models/access.js'
+import type { Collection, Relations } from '../models/collection.js'
+import type { Mixin, ModelBase } from '../models/model.js'
+import { reference } from '../models/reference.js'
+import { Table, type TableOptions } from '../models/table.js'
+import type { HasMany, ModelRecord, Name, Parts, Rules } from '../models/types.js'
+import type { CurrentUser } from '../session/user.js'
+import { checkKeys } from '../support/errors.js'
+import { searchAction } from './search-action.js'
+import { writeActions } from './write-actions.js'
+
+/** The kinds of typed value that actions, regions and models are declared with. */
+export const field: typeof KINDS & { reference: typeof reference } = { ...KINDS, reference }
+
+type None = Record<never, never>
+type Id = { id: Field<number, { required: true }> }
+type Optional<C extends Fields> = { [K in keyof C]: Field<ValueOf<C[K]>> }
+
+/** A model, with the four actions that follow from it. */
+export interface Model<C extends Fields = Fields, H = unknown, Queries = unknown> extends ModelBase<C, H, Queries> {
+  readonly Create: Action<C, { id: number }>
+  readonly Update: Action<Id & Optional<C>, { id: number }>
+  readonly Delete: Action<Id, { id: number }>
+  readonly Search: Action<Fields, { search: Collection<C, ModelRecord<C>, Relations<C, H>> }>
+}
+
+type AnyMixin = { columns?: Fields; members?(owner: never, find: never): unknown }
+type MixedColumns<M> = M extends readonly [{ columns?: infer C }, ...infer Rest]
+  ? NonNullable<C> & MixedColumns<Rest>
+  : None
+type MixedMembers<M> = M extends readonly [{ members?(owner: never, find: never): infer Members }, ...infer Rest]
+  ? Members & MixedMembers<Rest>
+  : unknown
+type AllColumns<C extends Fields, M> = Extract<Flat<Omit<MixedColumns<M>, keyof C> & C>, Fields>
+
+type Definition<C extends Fields, H, Queries> = NoInfer<Parts<C> & Rules<C>> & {
+  /** By default the name in snake case and the plural: `blog_entries`. */
+  table?: string
+  /** The column that names a record in lists and pickers. By default the first text column. */
+  label?: NoInfer<Name<C>>
+  hasMany?: H
+  /** Queries of your own, which `as(user)` then has too. */
+  collection?(records: NoInfer<Access<C, Relations<C, H>>>, user: CurrentUser): Queries
+}
+
+const KEYS =
+  'columns mixins table label hasMany collection hooks indexes beforeAccess columnRights currentUserCan rights readScope'.split(
+    ' ',
+  )
+
+export class DeclaredModel {
+  readonly table: Table
+  readonly columns: Fields
+  readonly label: string | undefined
+  readonly place: string
+  /** The models that its mixins bring. */
+  readonly companions: DeclaredModel[] = []
+  /** The model that is registered under this name: this one, unless the app has replaced a plugin's. */
+  registered: DeclaredModel = this
+  readonly #queries: ((records: never, user: CurrentUser) => unknown) | undefined
+
+  constructor(
+    readonly name: string,
+    definition: TableOptions &
+      Parts<Fields> & { mixins?: readonly Mixin[]; collection?(records: never, user: CurrentUser): unknown },
+  ) {
+    const { mixins = [] } = definition
+    this.table = new Table(name, definition, [...mixins, definition])
+    checkKeys(definition, KEYS, `The model ${name} at ${this.table.place}`)
+    this.columns = this.table.columns
+    this.label = this.table.label
+    this.place = this.table.place
+    this.#queries = definition.collection
+    Object.assign(this, writeActions(this.table), { Search: searchAction(this.table) })
+    for (const { members, models } of mixins) {
+      Object.assign(
+        this,
+        members?.(this as ModelBase, (other) => this.table.home.model(other)),
+      )
+      this.companions.push(...((models?.(this as ModelBase) ?? []) as DeclaredModel[]))
+    }
+  }
+
+  as(user: CurrentUser): Access<Fields, never> {
+    const records = new Access<Fields, never>(this.registered.table, user)
+    const queries = this.registered.#queries ?? this.#queries
+    return queries ? Object.assign(records, queries(records as never, user)) : records
+  }
+}
+
+/** Declares a model. Export it from a file in `src/models/`. */
+export function model<
+  C extends Fields = None,
+  const M extends readonly AnyMixin[] = [],
+  H extends Record<string, HasMany> = None,
+  Queries = unknown,
+>(
+  name: string,
+  definition: { columns?: C; mixins?: M } & Definition<AllColumns<C, M>, H, Queries>,
+): Model<AllColumns<C, M>, H, Queries> & MixedMembers<M> {
+  return new DeclaredModel(name, definition as never) as never
+}

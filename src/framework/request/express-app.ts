@@ -1,0 +1,50 @@
+import express, { type Express, type NextFunction, type Request, type Response } from 'express'
+import type { App } from '../app/app.js'
+import { decodePath, splitTarget } from '../http/path.js'
+import { errandOf } from '../live/errand.js'
+import { UsageError } from '../support/errors.js'
+import { mayRunActions } from './intake.js'
+import { logRequest } from './log-request.js'
+import { Pipeline } from './pipeline.js'
+import { RequestContext } from './request-context.js'
+
+function answerError(app: App, req: Request, res: Response, error: unknown): Promise<unknown> {
+  // If this fails too, as when the error cannot even be logged, all that is left is to hang up.
+  return new Pipeline(new RequestContext(app, req, res, '/', ''))
+    .run({ kind: 'error', error })
+    .catch(() => res.destroy())
+}
+
+/** Express hands a throw, or a rejection, to the error handler. */
+function answer(app: App, req: Request, res: Response): Promise<void> {
+  const [path, search] = splitTarget(req.url)
+  const ctx = new RequestContext(app, req, res, decodePath(path), search)
+  const pipeline = new Pipeline(ctx)
+  // An action may rest its decision on a record that a rule or a user resolver has loaded.
+  return mayRunActions(ctx) ? ctx.db.readLogs.during('request', () => pipeline.run()) : pipeline.run()
+}
+
+export function createExpressApp(app: App): Express {
+  const { base, trustProxy, middleware } = app.settings
+  const { log } = app.services
+  const server = express().disable('x-powered-by').enable('case sensitive routing')
+  try {
+    // Left unset, it is inherited from the Express app that mounts this one.
+    if (trustProxy !== '') server.set('trust proxy', trustProxy)
+  } catch (cause) {
+    throw new UsageError(`trustProxy "${trustProxy}" is neither a number of hops nor a list of addresses.`, { cause })
+  }
+  if (log.isLevelEnabled('info')) {
+    server.use((req, res, next) => {
+      if (!errandOf(req)) logRequest(log, req, res)
+      next()
+    })
+  }
+  return server.use(
+    base || '/',
+    ...app.settings.plugins.flatMap(({ wrap }) => wrap ?? []).reverse(),
+    ...middleware,
+    (req: Request, res: Response) => answer(app, req, res),
+    (error: unknown, req: Request, res: Response, _next: NextFunction) => answerError(app, req, res, error),
+  )
+}

@@ -1,0 +1,93 @@
+import { type ComponentChildren, h } from 'preact'
+import type { App } from '../app/app.js'
+import { renderMessages } from '../forms/messages.js'
+import { Deferred } from '../html/instructions.js'
+import type { Mark } from '../html/output.js'
+import type { Frame } from '../view/layout.js'
+import type { ChosenPage } from '../view/load-page.js'
+import { needed, RUNTIME } from '../view/needs.js'
+import type { PageComponent } from '../view/page.js'
+import { Phase } from '../view/phases.js'
+import type { RequestContext } from './request-context.js'
+
+function addStyles({ site }: App, files: ReadonlyArray<string | undefined>, urls: string[]): string[] {
+  for (const file of files)
+    if (file !== undefined) for (const url of site.stylesOf(file)) if (!urls.includes(url)) urls.push(url)
+  return urls
+}
+
+/** The stylesheets of regions and islands, which a URL can bring into a page that never imported them. */
+export function neededStyles(app: App, marks: readonly Mark[], urls: string[] = []): string[] {
+  const fileOf = (name: string): string | undefined =>
+    name.startsWith('region:') ? app.registry.regionFiles.get(name.slice('region:'.length)) : name
+  return addStyles(app, needed(marks, 'styles').map(fileOf), urls)
+}
+
+export function neededScripts({ site }: App, marks: readonly Mark[]): string[] {
+  return needed(marks, 'script').flatMap((file) => site.scriptUrl(file) ?? [])
+}
+
+/** Plugins' stylesheets come first and the page's last, so that the page wins the cascade. */
+function renderAssets(app: App, page: ChosenPage, stockStyles: boolean, marks: readonly Mark[]): ComponentChildren {
+  const { files, stockStylesheet, site } = app
+  const own = [files.config, page.meta.layout === undefined ? files.layout : undefined, page.source]
+  return [
+    neededStyles(app, marks, addStyles(app, own, stockStyles ? [stockStylesheet] : [])).map((url) => (
+      <link rel="stylesheet" href={url} />
+    )),
+    site.dev?.headTags(),
+    neededScripts(app, marks).map((url) => <script type="module" src={url} />),
+  ]
+}
+
+const RUNTIME_DETRITUS = new Deferred(
+  Phase.header,
+  (marks) =>
+    marks.includes(RUNTIME) && (
+      <>
+        <div id="jifty-status" role="status">
+          <p id="jifty-wait" hidden>
+            Working…
+          </p>
+          <p id="jifty-offline" hidden>
+            Live updates are paused. Reconnecting…
+          </p>
+        </div>
+        <aside id="jifty-keys" aria-label="Keyboard shortcuts" hidden>
+          <ul />
+        </aside>
+      </>
+    ),
+)
+
+function renderPageSubscriptions({ made: { regions } }: RequestContext): ComponentChildren {
+  const token = regions?.tokenFor(undefined, regions.subs)?.token
+  return token && [RUNTIME, <template data-live={token} />]
+}
+
+function renderPart(ctx: RequestContext, name: Parameters<Frame['part']>[0]): ComponentChildren {
+  if (name === 'messages') return <div id="messages">{ctx.mayHaveMessages && renderMessages(ctx, true)}</div>
+  const fromPlugins = ctx.app.settings.plugins.map((plugin) => {
+    const Part = plugin[name]
+    return Part && <Part ctx={ctx} />
+  })
+  if (name === 'salutation') return fromPlugins
+  return [
+    fromPlugins,
+    name === 'detritus' ? RUNTIME_DETRITUS : new Deferred(Phase.title, () => renderPageSubscriptions(ctx)),
+  ]
+}
+
+/** What a layout gets to work with. */
+export function frameFor(ctx: RequestContext, page: ChosenPage, props: object | undefined): Frame {
+  const { app } = ctx
+  return {
+    ctx,
+    meta: page.meta,
+    content: h(page.component as PageComponent, { ...props, ctx }),
+    siteName: app.settings.name,
+    lang: app.settings.lang,
+    assets: (stockStyles, marks) => renderAssets(app, page, stockStyles, marks),
+    part: (name) => renderPart(ctx, name),
+  }
+}

@@ -1,0 +1,296 @@
+import type { Server } from 'node:http'
+import type { Request, Response } from 'express'
+import { IANAZone } from 'luxon'
+import type { Logger } from 'pino'
+import type { ActionResult, Named } from '../actions/action.js'
+import { ApiRules } from '../actions/api.js'
+import { type Mapped, normalizeMappings } from '../actions/mapper.js'
+import { RequestActions } from '../actions/request-actions.js'
+import type { App } from '../app/app.js'
+import { isLocale } from '../app/config.js'
+import { type RequestCas, requestCas } from '../assets/request-cas.js'
+import type { EventBus } from '../bus/bus.js'
+import type { RequestKind } from '../client/wire.js'
+import type { Database } from '../db/database.js'
+import type { Entries } from '../db/entries.js'
+import { Walk } from '../dispatcher/walk.js'
+import { FRAMEWORK_PREFIX } from '../html/attributes.js'
+import type { InnerContext } from '../http/context.js'
+import { normalizePath, type Query } from '../http/path.js'
+import type { Origins } from '../http/same-origin.js'
+import { type Errand, errandOf } from '../live/errand.js'
+import type { SendMail } from '../mail/notification.js'
+import type { Model } from '../model-actions/model.js'
+import type { ModelHome } from '../models/table.js'
+import { planChange } from '../regions/change.js'
+import { RequestRegions } from '../regions/request-regions.js'
+import type { Subs } from '../regions/subscriptions.js'
+import { type LetMe, letMe } from '../session/let-me.js'
+import { StoredSession } from '../session/session.js'
+import { randomToken, type Signer } from '../session/signer.js'
+import { type Allowance, TooManyAttempts } from '../session/throttle.js'
+import { anonymous, type CurrentUser } from '../session/user.js'
+import { UsageError } from '../support/errors.js'
+import { Menu } from '../view/menu.js'
+import type { PageComponent } from '../view/page.js'
+import type { PlannedChange, RegionChange } from '../view/region-scope.js'
+import { Exchange } from './exchange.js'
+
+interface Parts {
+  log: Logger
+  cas: RequestCas
+  navigation: Menu
+  pageNavigation: Menu
+  session: StoredSession
+  api: ApiRules
+  actions: RequestActions
+  regions: RequestRegions
+  locale: string
+  timeZone: string
+}
+
+/** `ctx`: joins what each folder adds to a request. Each part is made on first use. */
+export class RequestContext extends Exchange implements InnerContext {
+  readonly walk: Walk
+  /** What the browser runtime is asking for, if this is its request. */
+  readonly requestKind: RequestKind | undefined
+  /** The work that this request does for a socket, if it is no visitor's own. */
+  readonly errand: Errand | undefined
+  /** The parts that have been used so far. */
+  readonly made: Partial<Parts> = {}
+  user: CurrentUser = anonymous
+  #ids = 0
+
+  constructor(
+    readonly app: App,
+    req: Request,
+    res: Response,
+    path: string,
+    search: string,
+  ) {
+    super(req, res, path, search, app.settings.limits)
+    this.walk = new Walk(this, app.stages)
+    this.requestKind = this.method === 'POST' ? (req.headers['jifty-request'] as RequestKind | undefined) : undefined
+    this.errand = errandOf(req)
+  }
+
+  #part<Name extends keyof Parts>(name: Name, make: () => Parts[Name]): Parts[Name] {
+    this.made[name] ??= make()
+    return this.made[name] as Parts[Name]
+  }
+
+  get page(): InnerContext {
+    return this
+  }
+
+  get isDev(): boolean {
+    return this.app.site.dev !== undefined
+  }
+
+  get origins(): Origins {
+    return this.app.settings
+  }
+
+  get signer(): Signer {
+    return this.app.services.signer
+  }
+
+  get entries(): Entries {
+    return this.app.services.entries
+  }
+
+  get db(): Database {
+    return this.app.services.db
+  }
+
+  get bus(): EventBus {
+    return this.app.services.bus
+  }
+
+  get modelHome(): ModelHome {
+    return this.app.registry.models
+  }
+
+  get mail(): SendMail {
+    return this.app.handle.mail
+  }
+
+  get letMe(): LetMe {
+    return letMe(this)
+  }
+
+  get siteName(): string {
+    return this.app.settings.name
+  }
+
+  model(name: string): Model {
+    return this.app.handle.model(name)
+  }
+
+  models(): Model[] {
+    return this.app.handle.models()
+  }
+
+  fullUrl(path: string, query?: Query): string {
+    const origin = this.app.settings.origin || `http://localhost:${this.req.socket.localPort ?? 3000}`
+    return new URL(this.url(path, query), origin).href
+  }
+
+  get isFragment(): boolean {
+    return this.requestKind === 'update' || this.errand !== undefined
+  }
+
+  get subs(): Subs {
+    return this.regions.subs
+  }
+
+  acceptSockets(): void {
+    this.app.services.sockets.attach((this.req.socket as { server?: Server }).server, this.base)
+  }
+
+  /** Whether the reply may hold what is only for this user. An app may guard by its session alone. */
+  get isPersonal(): boolean {
+    return this.user.id !== undefined || this.user.isSuperuser === true || this.made.session?.hasValues === true
+  }
+
+  /** For a reply that the app has made. Back shows a stored page without asking, also after a logout. */
+  dynamicHeaders(security = this.app.headers(this.secure)): string[] {
+    return [...security, 'Cache-Control', this.isPersonal ? 'private, no-store' : 'private, no-cache']
+  }
+
+  get mayHaveMessages(): boolean {
+    return this.made.session !== undefined || this.made.actions !== undefined
+  }
+
+  get log(): Logger {
+    return this.#part('log', () => this.app.services.log.child({ method: this.method, path: this.path }))
+  }
+
+  get cas(): RequestCas {
+    return this.#part('cas', () => requestCas(this, this.app.services.cas))
+  }
+
+  get navigation(): Menu {
+    return this.#part('navigation', () => new Menu())
+  }
+
+  get pageNavigation(): Menu {
+    return this.#part('pageNavigation', () => new Menu())
+  }
+
+  get session(): StoredSession {
+    return this.#part('session', () => new StoredSession(this, this.app.services.sessions))
+  }
+
+  get api(): ApiRules {
+    return this.#part('api', () => new ApiRules(this.app.registry.actions, () => this.isSafeMethod))
+  }
+
+  get actions(): RequestActions {
+    return this.#part('actions', () => new RequestActions(this, this.app.registry.actions))
+  }
+
+  get regions(): RequestRegions {
+    return this.#part('regions', () => new RequestRegions(this, this.app.registry.regions))
+  }
+
+  get locale(): string {
+    return [this.made.locale, this.user.locale].find(isLocale) ?? this.app.settings.lang
+  }
+
+  set locale(locale: string) {
+    this.made.locale = locale
+  }
+
+  get timeZone(): string {
+    return (
+      [this.made.timeZone, this.user.timeZone].find((zone) => zone && IANAZone.create(zone).isValid) ??
+      this.app.settings.timeZone
+    )
+  }
+
+  set timeZone(zone: string) {
+    this.made.timeZone = zone
+  }
+
+  /** A fragment joins a page that is already open, so its ids must differ from any in there. */
+  uniqueId(): string {
+    return this.isFragment ? `F${randomToken(6)}` : `I${this.#ids++}`
+  }
+
+  scriptUrl(file: string): string {
+    const url = this.app.site.scriptUrl(file)
+    if (url === undefined) throw new UsageError(`There is no script ${file}. Give its whole name, with the extension.`)
+    return url
+  }
+
+  linkedUrl(url: string): string {
+    if (url.startsWith('/src/scripts/')) return this.scriptUrl(url.slice(1))
+    // The renderer adds the base to the framework's own URLs.
+    return /^\/(?!\/)/.test(url) && !url.startsWith(FRAMEWORK_PREFIX) ? this.url(url) : url
+  }
+
+  show(page?: string | PageComponent<never>, props?: object): never {
+    this.halt({ kind: 'show', page: typeof page === 'string' ? (page ? this.#resolve(page) : undefined) : page, props })
+  }
+
+  dispatch(path: string): never {
+    this.halt({ kind: 'dispatch', path: this.#resolve(path) })
+  }
+
+  nextRule(): never {
+    return this.walk.leave('nextRule')
+  }
+
+  lastRule(): never {
+    return this.walk.leave('lastRule')
+  }
+
+  alreadyRun(): boolean {
+    return this.walk.alreadyRun()
+  }
+
+  tangent(to: string, { results }: { results?: Mapped } = {}): never {
+    this.halt({ kind: 'tangent', url: this.appUrl(to), results: normalizeMappings(results) })
+  }
+
+  return(fallback = '/'): never {
+    this.halt({ kind: 'return', fallback: this.appUrl(fallback) })
+  }
+
+  addAction(action: Named, args?: object, options?: object): void {
+    // Rendering fragments reruns the page's rules as guards only.
+    if (!(this.isFragment && this.isSafeMethod)) this.actions.add(action, { ...args }, options)
+  }
+
+  runAction(action: Named, args?: object): Promise<never> {
+    return this.actions.runNow(action, { ...args }) as Promise<never>
+  }
+
+  result<C>(action: Named): ActionResult<C> | undefined {
+    return this.made.actions?.result(action) as ActionResult<C> | undefined
+  }
+
+  async throttle(key: string, allowance: Allowance): Promise<void> {
+    // The first try has been counted.
+    if (this.made.actions?.running?.isRetry) return
+    await this.app.services.throttle.countAttempt(key, allowance).catch((error) => {
+      if (error instanceof TooManyAttempts) this.res.setHeader('Retry-After', error.retryAfter)
+      throw error
+    })
+  }
+
+  unthrottle(key: string): Promise<void> {
+    return this.app.services.throttle.takeBack(key)
+  }
+
+  planChange(enclosing: string, change: RegionChange): PlannedChange {
+    return planChange(this, enclosing, change)
+  }
+
+  /** Rules build these paths from captures and arguments, so `..` is refused instead of followed. */
+  #resolve(path: string): string {
+    if (path.split('/').includes('..')) this.abort(404)
+    return normalizePath(path.startsWith('/') ? path : `${this.folder}/${path}`)
+  }
+}
