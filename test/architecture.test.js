@@ -15,6 +15,8 @@ const ROWS = [
   ['plugins', 'vite'],
   ['cli', 'testing'],
 ]
+/** The one file that shows all of `ctx`. */
+const CONTEXT = 'request/context.ts'
 const FRAMEWORK = join(REPO, 'src/framework')
 
 function importsUnder(folder) {
@@ -40,9 +42,11 @@ const folderOf = (file) => file.split('/')[0]
 test('a folder imports only from the rows above its own', () => {
   const rowOf = (file) => ROWS.findIndex((row) => row.includes(folderOf(file)))
   const allowed = ({ file, target, typeOnly }) => {
+    if (file === CONTEXT) return typeOnly
     if (folderOf(file) === folderOf(target)) return true
     if (folderOf(file) === 'client' || folderOf(target) === 'client') return typeOnly && target === 'client/wire.ts'
     if (folderOf(file) === 'plugins') return false
+    if (target === CONTEXT) return typeOnly
     return rowOf(target) >= 0 && rowOf(target) < rowOf(file)
   }
   expect(local.length).toBeGreaterThan(100)
@@ -58,6 +62,11 @@ test('no modules import each other in a cycle', () => {
     edges = edges.filter(([, to]) => importers.has(to))
   }
   expect(edges).toEqual([])
+})
+
+test('no file adds to another’s types', () => {
+  const sources = readdirSync(FRAMEWORK, { recursive: true }).filter((name) => /\.tsx?$/.test(name))
+  expect(sources.filter((name) => /^declare module '\./m.test(readFileSync(join(FRAMEWORK, name), 'utf8')))).toEqual([])
 })
 
 test('the example site uses the framework as any app does', () => {

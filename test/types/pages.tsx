@@ -33,3 +33,10 @@ export const stray = dispatcher('/news')
 
 // @ts-expect-error what a rule is made of is not public
 export const place = on('/', () => {}).place
+
+declare module 'jifty-ts' {
+  interface Context {
+    tenant?: string
+  }
+}
+export const tenantOf = ({ ctx }: PageProps): string | undefined => ctx.tenant

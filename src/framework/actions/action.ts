@@ -2,7 +2,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { Messages } from '../fields/check.js'
 import type { Fields, Values } from '../fields/field.js'
 import { checkFieldNames } from '../fields/names.js'
-import type { Context } from '../http/context.js'
+import type { Context } from '../request/context.js'
 import type { Awaitable } from '../support/awaitable.js'
 import { callSite, checkKeys, UsageError } from '../support/errors.js'
 

@@ -1,7 +1,7 @@
 import { toChoice } from '../fields/choices.js'
 import { KINDS } from '../fields/kinds.js'
-import { inner } from '../http/context.js'
 import { hasScheme } from '../http/path.js'
+import type { InnerContext } from '../request/context.js'
 import { type Action, action } from './action.js'
 
 const MOST_COMPLETIONS = 20
@@ -13,7 +13,7 @@ const Redirect = action('Redirect', {
       validate(url, { ctx }) {
         const isLocal = !hasScheme(url) && !/^[\s/\\]{2}|^\s/.test(url)
         const origin = URL.canParse(url) ? new URL(url).origin : 'null'
-        const { origin: own, trustedOrigins } = inner(ctx as never).origins
+        const { origin: own, trustedOrigins } = (ctx as InnerContext).origins
         return isLocal || origin === own || trustedOrigins.includes(origin) || 'This address leads to another site.'
       },
     }),
@@ -32,7 +32,7 @@ const Autocomplete = action('Autocomplete', {
   authorize: () => true,
   readOnly: true,
   async run({ action: name, field, text }, ctx) {
-    const target = ctx.api.isAllowed(name) ? inner(ctx).api.find(name) : undefined
+    const target = ctx.api.isAllowed(name) ? (ctx as InnerContext).api.find(name) : undefined
     const suggest =
       target && Object.hasOwn(target.fields, field) ? target.fields[field]?.options.autocomplete : undefined
     if (!suggest || (await target?.definition.authorize(ctx)) !== true)

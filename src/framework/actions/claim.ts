@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises'
-import type { InnerContext } from '../http/context.js'
+import type { InnerContext } from '../request/context.js'
 import { randomToken } from '../session/signer.js'
 
 const REMEMBERED_MS = 86_400_000

@@ -1,5 +1,5 @@
 import { isRecord } from '../http/body.js'
-import type { Context } from '../http/context.js'
+import type { Context } from '../request/context.js'
 import { UsageError } from '../support/errors.js'
 import { type Named, nameOf } from './action.js'
 
@@ -26,7 +26,7 @@ const SOURCES: Record<string, string> = {
 
 /** What mappings read from. */
 export interface Sources {
-  ctx: Context
+  ctx: Pick<Context, 'get'>
   /** By moniker, else by action name. */
   find(
     source: string,

@@ -1,6 +1,6 @@
 // The messages of actions, on their way to the page that shows them.
 import { inWords } from '../fields/field.js'
-import type { InnerContext } from '../http/context.js'
+import type { InnerContext } from '../request/context.js'
 import { FLASH } from '../session/session.js'
 import type { Attempt } from './attempt.js'
 
@@ -29,7 +29,7 @@ function noticesOf({ result, action, isSticky, submission }: Attempt): Notice[] 
 }
 
 /** Keeps this request's messages for the page that a redirect leads to. */
-export function flashMessages(ctx: InnerContext): void {
+export function flashMessages(ctx: Pick<InnerContext, 'actions' | 'session'>): void {
   const notices = ctx.actions.attempts.flatMap(noticesOf)
   if (notices.length === 0) return
   // A double submit would otherwise leave its message twice.
@@ -40,7 +40,7 @@ export function flashMessages(ctx: InnerContext): void {
 }
 
 /** Takes the notices of one action, or all that are left. Each is handed out once. */
-export function takeNotices(ctx: InnerContext, moniker?: string): Notice[] {
+export function takeNotices(ctx: Pick<InnerContext, 'actions' | 'session' | 'isFragment'>, moniker?: string): Notice[] {
   const wanted = (notice: { moniker: string }): boolean => moniker === undefined || notice.moniker === moniker
   const flashed = ctx.isFragment ? [] : (ctx.session.get<Notice[]>(FLASH) ?? [])
   const left = flashed.filter((notice) => !wanted(notice))

@@ -1,6 +1,8 @@
 // The action phase of a request: what happens between the `before` rules and the `on` rules.
-import { HALT, type InnerContext, type Outcome } from '../http/context.js'
+
 import { withQuery } from '../http/path.js'
+import type { InnerContext, Outcome } from '../request/context.js'
+import { HALT } from '../support/halt.js'
 import { withoutRegionState } from '../view/region-scope.js'
 import { asQueryValue, resolveMappings } from './mapper.js'
 import { readStep, readSubmissions, WIRE } from './wire.js'

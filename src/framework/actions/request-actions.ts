@@ -1,8 +1,7 @@
 import { type Fields, type Inputs, NEUTRAL } from '../fields/field.js'
-import type { Context, InnerContext } from '../http/context.js'
+import type { InnerContext } from '../request/context.js'
 import { UsageError } from '../support/errors.js'
-import { type Action, type ActionRef, type ActionResult, type Content, type Named, nameOf } from './action.js'
-import type { Api, ApiRules } from './api.js'
+import { type Action, type ActionResult, type Named, nameOf } from './action.js'
 import { Attempt } from './attempt.js'
 import { isMapping, type Mapping, normalizeMappings } from './mapper.js'
 import { runOnce } from './run-once.js'
@@ -10,29 +9,10 @@ import { MONIKER, type Step, type Submission } from './wire.js'
 
 export type Arguments<F extends Fields> = { [Name in keyof Inputs<F>]?: Inputs<F>[Name] | Mapping }
 
-interface AddOptions {
+export interface AddOptions {
   moniker?: string
   /** Lower runs first. 0 by default. */
   order?: number
-}
-
-declare module '../http/context.js' {
-  interface Context {
-    readonly api: Api
-    /** Adds an action to this request, from a `before` rule. API rules and `authorize` apply as usual. */
-    addAction<F extends Fields, C>(action: ActionRef<F, C>, args?: NoInfer<Arguments<F>>, options?: AddOptions): void
-    /** Runs an action now, through API rules, `authorize` and validation, and returns its result. */
-    runAction<F extends Fields, C = Content>(
-      action: ActionRef<F, C>,
-      args?: NoInfer<Partial<Inputs<F>>>,
-    ): Promise<ActionResult<C>>
-    /** How an action of this request ended, by its moniker or by the action. */
-    result<C = Content>(action: ActionRef<Fields, C> | Named): ActionResult<C> | undefined
-  }
-  interface InnerContext {
-    readonly api: ApiRules
-    readonly actions: RequestActions
-  }
 }
 
 export function checkMoniker(moniker: string): string {
@@ -56,7 +36,7 @@ export class RequestActions {
   readonly monikers = new Set<string>()
 
   constructor(
-    readonly ctx: InnerContext & Context,
+    readonly ctx: InnerContext,
     private readonly registry: ReadonlyMap<string, Action>,
   ) {}
 

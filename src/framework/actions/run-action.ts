@@ -1,5 +1,6 @@
-import { HALT, type InnerContext } from '../http/context.js'
+import type { InnerContext } from '../request/context.js'
 import { ConflictError, OutageError } from '../support/errors.js'
+import { HALT } from '../support/halt.js'
 import type { Attempt } from './attempt.js'
 
 const ROLL_BACK = Symbol('roll back')

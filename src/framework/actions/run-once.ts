@@ -1,5 +1,5 @@
 import { Upload } from '../fields/upload.js'
-import type { InnerContext, Outcome } from '../http/context.js'
+import type { InnerContext, Outcome } from '../request/context.js'
 import { HttpError, OutageError } from '../support/errors.js'
 import type { Report } from './action.js'
 import type { Attempt } from './attempt.js'
@@ -15,7 +15,10 @@ interface Done {
 }
 
 /** All that was sent, since `run` can read any of it: the URL, the button, the page's own inputs and the other actions. */
-function describeRequest(ctx: InnerContext, { submission: own }: Attempt): string {
+function describeRequest(
+  ctx: Pick<InnerContext, 'actions' | 'pageUrl' | 'posted' | 'files'>,
+  { submission: own }: Attempt,
+): string {
   const { attempts, step } = ctx.actions
   // A rule adds its actions anew for each copy, perhaps with the time in them.
   const sent = attempts
@@ -34,7 +37,7 @@ function describeRequest(ctx: InnerContext, { submission: own }: Attempt): strin
 }
 
 /** The part of a result that a redirect can be built from. */
-function doneWith({ outcome }: InnerContext, { result: { message, content } }: Attempt): Done {
+function doneWith({ outcome }: Pick<InnerContext, 'outcome'>, { result: { message, content } }: Attempt): Done {
   const plain = Object.entries(content).filter(([, value]) => ['string', 'number', 'boolean'].includes(typeof value))
   return {
     report: { message, content: Object.fromEntries(plain) },

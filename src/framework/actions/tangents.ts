@@ -1,25 +1,9 @@
-import type { InnerContext, Outcome, Outcomes } from '../http/context.js'
 import { withQuery } from '../http/path.js'
+import type { InnerContext, Outcome, Outcomes } from '../request/context.js'
 import { Continuations, CURRENT, RESUME } from '../session/continuations.js'
 import type { Attempt } from './attempt.js'
-import { asQueryValue, type Mapped, resolveMappings } from './mapper.js'
+import { asQueryValue, resolveMappings } from './mapper.js'
 import { LOOKS_SECRET, ownInputs, type Step, type Submission } from './wire.js'
-
-declare module '../http/context.js' {
-  interface Context {
-    /** The continuation that `return` would call. Forms and `<Link>`s carry it from page to page. */
-    continuation: string | undefined
-    /** Sets this request aside and goes to another page. `results` is what to bring back from there. */
-    tangent(to: string, options?: { results?: Mapped }): never
-    /** Resumes the request that was set aside, or goes to `fallback` if there is none. */
-    return(fallback?: string): never
-  }
-  interface Outcomes {
-    /** `step` is what is left of the request's own step, if that was this tangent. */
-    tangent: { url: string; results: Record<string, unknown>; step?: Step }
-    return: { fallback: string }
-  }
-}
 
 interface SavedRequest {
   /** Within the app. Its own `J:C` is the parent continuation. */

@@ -1,7 +1,7 @@
 // The names that forms use. All start with `J:`, so that a page's own inputs pass through as arguments.
 import type { Conventions } from '../fields/field.js'
 import { Upload } from '../fields/upload.js'
-import type { InnerContext } from '../http/context.js'
+import type { InnerContext } from '../request/context.js'
 import { decodePayload } from '../session/signer.js'
 import { HttpError } from '../support/errors.js'
 import type { PlannedChange } from '../view/region-scope.js'
@@ -63,11 +63,11 @@ export interface Step {
 }
 
 /** What was posted from the page's own inputs, which belong to no action. */
-export function ownInputs({ posted }: InnerContext): Array<[name: string, value: string]> {
+export function ownInputs({ posted }: Pick<InnerContext, 'posted'>): Array<[name: string, value: string]> {
   return [...(posted ?? [])].filter(([name]) => !name.startsWith('J:'))
 }
 
-function postedFields(ctx: InnerContext, params: URLSearchParams): Map<string, Map<string, unknown[]>> {
+function postedFields(ctx: Pick<InnerContext, 'files'>, params: URLSearchParams): Map<string, Map<string, unknown[]>> {
   const byMoniker = new Map<string, Map<string, unknown[]>>()
   const files = ctx.files.map(
     ({ field, name, type, size, path }) => [field, new Upload(name, type, size, path)] as const,
@@ -83,13 +83,18 @@ function postedFields(ctx: InnerContext, params: URLSearchParams): Map<string, M
 }
 
 /** With an unusable registration nothing runs, but the text is kept so that it can be shown again. */
-function staleRegistration(ctx: InnerContext, token: string, moniker: string, offered: string[]): Registration {
+function staleRegistration(
+  ctx: Pick<InnerContext, 'locale' | 'timeZone'>,
+  token: string,
+  moniker: string,
+  offered: string[],
+): Registration {
   const { action, secret } = Object(Object(decodePayload(token))[0])
   const claimed = { action: typeof action === 'string' ? action : '', secret: Array.isArray(secret) ? secret : [] }
   return { ...claimed, moniker, offered, locale: ctx.locale, timeZone: ctx.timeZone }
 }
 
-export function readStep(ctx: InnerContext, params: URLSearchParams): Step | 'stale' {
+export function readStep(ctx: Pick<InnerContext, 'signer'>, params: URLSearchParams): Step | 'stale' {
   const button = [...params.keys()].find((name) => name.startsWith(WIRE.button))?.slice(WIRE.button.length)
   const [form, pressed] = [params.get(WIRE.step), button].map((token) =>
     token ? ctx.signer.verify<Step>('step', token) : {},
@@ -99,7 +104,11 @@ export function readStep(ctx: InnerContext, params: URLSearchParams): Step | 'st
   return params.has(WIRE.active) ? { ...step, active: params.get(WIRE.active)?.split('!') } : step
 }
 
-export function readSubmissions(ctx: InnerContext, params: URLSearchParams, step: Step | 'stale'): Submission[] {
+export function readSubmissions(
+  ctx: Pick<InnerContext, 'signer' | 'files' | 'locale' | 'timeZone'>,
+  params: URLSearchParams,
+  step: Step | 'stale',
+): Submission[] {
   const tokens = new Map([...params].filter(([name]) => name.startsWith('J:A-')))
   if (tokens.size > MOST_ACTIONS)
     throw new HttpError(413, `The form has more than the limit of ${MOST_ACTIONS} actions.`)

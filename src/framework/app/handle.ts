@@ -18,9 +18,3 @@ export interface AppHandle {
   model(name: string): Model
   models(): Model[]
 }
-
-declare module '../http/context.js' {
-  interface Context extends Pick<AppHandle, 'db' | 'bus' | 'model' | 'models'> {
-    readonly siteName: string
-  }
-}

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact'
-import type { Context } from '../http/context.js'
+import type { Context } from '../request/context.js'
 
 export type Module = Record<string, unknown>
 

@@ -1,6 +1,5 @@
-import type { InnerContext } from '../http/context.js'
+import type { InnerContext } from '../request/context.js'
 import type { Cas, ContentStore } from './cas.js'
-import type { Asset } from './send-asset.js'
 
 export const CAS_PREFIX = '/__jifty/cas/'
 
@@ -11,16 +10,7 @@ export interface RequestCas extends Cas {
   serveByName(domain: string, name: string): never
 }
 
-declare module '../http/context.js' {
-  interface Context {
-    readonly cas: RequestCas
-  }
-  interface Outcomes {
-    asset: { find(): Promise<Asset | undefined>; cacheControl: string }
-  }
-}
-
-export function requestCas(ctx: InnerContext, cas: ContentStore): RequestCas {
+export function requestCas(ctx: Pick<InnerContext, 'url' | 'halt'>, cas: ContentStore): RequestCas {
   return {
     publish: (...publication) => cas.publish(...publication),
     key: (domain, name) => cas.key(domain, name),

@@ -1,5 +1,5 @@
-import type { Context } from '../http/context.js'
 import { withoutFinalSlash } from '../http/path.js'
+import type { Context } from '../request/context.js'
 import { callSite, UsageError } from '../support/errors.js'
 import { Glob, type Match } from './glob.js'
 

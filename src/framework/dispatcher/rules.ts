@@ -1,4 +1,4 @@
-import type { Context } from '../http/context.js'
+import type { Context } from '../request/context.js'
 import { callSite, UsageError } from '../support/errors.js'
 import { type Condition, compilePattern, type Pattern } from './conditions.js'
 

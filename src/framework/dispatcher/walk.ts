@@ -1,26 +1,8 @@
-import { HALT, type InnerContext } from '../http/context.js'
+import type { Context, InnerContext } from '../request/context.js'
+import { HALT } from '../support/halt.js'
 import { enter, type Position, startAt } from './match.js'
 import type { Rule } from './rules.js'
 import type { Branch, Stage, Stages } from './stages.js'
-
-declare module '../http/context.js' {
-  interface Context {
-    /** Starts again from the `before` rules with another path, keeping the arguments. Actions run only once. */
-    dispatch(path: string): never
-    /** Leaves this handler and goes on to the next rule. */
-    nextRule(): never
-    /** Leaves this handler and skips the remaining rules of this stage. */
-    lastRule(): never
-    /** Whether this handler has run before in this request, which `dispatch` can cause. */
-    alreadyRun(): boolean
-  }
-  interface InnerContext {
-    readonly walk: Walk
-  }
-  interface Outcomes {
-    dispatch: { path: string }
-  }
-}
 
 /** One request's way through the rules. */
 export class Walk {
@@ -30,7 +12,7 @@ export class Walk {
   #finished: Set<Rule> | undefined
 
   constructor(
-    private readonly ctx: InnerContext,
+    private readonly ctx: Context & Pick<InnerContext, 'folder' | 'outcome'>,
     private readonly stages: Stages,
   ) {}
 

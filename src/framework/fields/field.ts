@@ -1,4 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
+import type { ComponentChildren } from 'preact'
+import type { Context, InnerContext } from '../request/context.js'
 import type { Awaitable } from '../support/awaitable.js'
 
 /** How a person writes numbers and times. */
@@ -10,9 +12,14 @@ export interface Conventions {
 /** For values that programs exchange. */
 export const NEUTRAL: Conventions = { locale: 'en', timeZone: 'UTC' }
 
-/** What a field's callbacks are told. Folders further down add the user and the request. */
-// biome-ignore lint/suspicious/noEmptyInterface: augmented
-export interface FieldScope {}
+/** What a field's callbacks are told. */
+export interface FieldScope {
+  user: Context['user']
+  /** Absent when a model is used outside a form. */
+  ctx?: Context
+  /** @internal */
+  models?: InnerContext['modelHome']
+}
 
 /** The scope while one value is being checked. */
 export interface CheckScope extends FieldScope {
@@ -48,7 +55,41 @@ export interface FieldOptions<T> {
   validate?: ((value: T, scope: CheckScope) => Awaitable<Verdict>) | StandardSchemaV1
   /** Suggests values for what has been typed so far. */
   autocomplete?: (text: string, scope: FieldScope) => Awaitable<ReadonlyArray<string | Choice<string>>>
+  /** Draws the control in place of the stock one. The label, hint and error stay. */
+  widget?: Widget
+  /** In a model: no two records may share a value. */
+  unique?: boolean
+  /** In a model: cannot change once the record exists. */
+  immutable?: boolean
+  /** In a model: left out of the generated actions, so that only code sets it. */
+  protected?: boolean
+  /** In a model: indexed. References and unique columns always are. */
+  index?: boolean
 }
+
+/** What a widget needs to draw a field's control. */
+export interface WidgetProps {
+  /** Spread these on the control: its id, its name and the ties to its hint and error. */
+  attributes: {
+    id: string
+    name: string
+    required?: boolean
+    placeholder?: string
+    autocomplete?: string
+    autofocus?: boolean
+    'aria-invalid'?: true
+    'aria-describedby': string
+  }
+  /** What was typed, or else the value as text. */
+  value: string
+  /** The same, for a field that takes several. */
+  values: string[]
+  /** The options of a select or a radio group. */
+  choices: Choice[] | undefined
+  field: Field
+}
+
+export type Widget = (props: WidgetProps) => ComponentChildren
 
 /** Thrown while reading a value, with a message for the visitor. */
 export class Misread extends Error {}
@@ -97,6 +138,13 @@ export interface AnyOptions extends FieldOptions<unknown> {
   min?: unknown
   max?: unknown
   accept?: readonly string[]
+  options?: unknown
+  private?: boolean
+  /** The name of the model that a reference points at. */
+  model?: string
+  onDelete?: 'restrict' | 'cascade' | 'set null'
+  /** @internal Set on a model's own copy of a field. */
+  isColumn?: true
   /** @internal What a form shows at first, where the default is not the form's to apply. */
   initial?: unknown
   /** @internal `required` then refuses only a blank, as when editing some of a record's columns. */

@@ -1,8 +1,8 @@
 import { type Mapped, normalizeMappings } from '../actions/mapper.js'
 import type { Step } from '../actions/wire.js'
-import type { InnerContext } from '../http/context.js'
+import { planChange, type RegionChange } from '../regions/change.js'
+import type { InnerContext } from '../request/context.js'
 import { UsageError } from '../support/errors.js'
-import type { RegionChange } from '../view/region-scope.js'
 
 /** Where a form or a button leads once its actions have succeeded. With none of these, back to the same page. */
 export interface Destination {
@@ -21,13 +21,13 @@ export interface Destination {
 
 const WAYS = ['redirect', 'tangent', 'return'] as const
 
-export function stepFor(ctx: InnerContext, region: string, destination: Destination): Step {
+export function stepFor(ctx: Pick<InnerContext, 'regions'>, region: string, destination: Destination): Step {
   const { update, query, results } = destination
   const ways = WAYS.filter((way) => destination[way] !== undefined)
   if (ways.length + (update ? 1 : 0) > 1)
     throw new UsageError('Give a form or a button only one of redirect, tangent, return and update.')
   const [go] = ways
-  const change = update && ctx.planChange(region, update)
+  const change = update && planChange(ctx, region, update)
   return {
     ...(go && { go, url: destination[go] }),
     ...(change && { change: { ...change, query: normalizeMappings(change.query) } }),

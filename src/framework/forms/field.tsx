@@ -2,11 +2,11 @@ import type { ComponentChildren } from 'preact'
 import { useContext } from 'preact/hooks'
 import { fieldName } from '../actions/wire.js'
 import { defaultOf } from '../fields/check.js'
-import type { Field as FieldDefinition, FieldScope } from '../fields/field.js'
+import type { Field as FieldDefinition, FieldScope, Widget } from '../fields/field.js'
 import { suggest, UsageError } from '../support/errors.js'
 import { useInnerCtx } from '../view/use-ctx.js'
 import { type ActionScope, controlId, EnclosingAction } from './form-scope.js'
-import { WIDGETS, type Widget } from './widgets.js'
+import { WIDGETS } from './widgets.js'
 
 interface FieldProps {
   name: string

@@ -3,7 +3,7 @@ import type { Attempt } from '../actions/attempt.js'
 import { takeNotices } from '../actions/notices.js'
 import { LOOKS_SECRET, ownInputs } from '../actions/wire.js'
 import { inWords } from '../fields/field.js'
-import type { InnerContext } from '../http/context.js'
+import type { InnerContext } from '../request/context.js'
 import { UNAVAILABLE } from '../support/errors.js'
 
 export function renderNotices(ctx: InnerContext, moniker?: string): ComponentChildren {

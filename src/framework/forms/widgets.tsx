@@ -1,36 +1,4 @@
-import type { ComponentChildren } from 'preact'
-import type { Choice, Field, Kind } from '../fields/field.js'
-
-/** What a widget needs to draw a field's control. */
-export interface WidgetProps {
-  /** Spread these on the control: its id, its name and the ties to its hint and error. */
-  attributes: {
-    id: string
-    name: string
-    required?: boolean
-    placeholder?: string
-    autocomplete?: string
-    autofocus?: boolean
-    'aria-invalid'?: true
-    'aria-describedby': string
-  }
-  /** What was typed, or else the value as text. */
-  value: string
-  /** The same, for a field that takes several. */
-  values: string[]
-  /** The options of a select or a radio group. */
-  choices: Choice[] | undefined
-  field: Field
-}
-
-export type Widget = (props: WidgetProps) => ComponentChildren
-
-declare module '../fields/field.js' {
-  interface FieldOptions<T> {
-    /** Draws the control in place of the stock one. The label, hint and error stay. */
-    widget?: Widget
-  }
-}
+import type { Kind, Widget } from '../fields/field.js'
 
 function input(type: 'text' | 'email' | 'password' | 'date' | 'datetime-local' | 'hidden', inputMode?: string): Widget {
   return ({ attributes, value, field }) => {

@@ -6,9 +6,10 @@ import compression from 'compression'
 import type { Request, Response } from 'express'
 import { contentType } from 'mime-types'
 import { hasCode } from '../support/errors.js'
-import type { StreamSource } from './context.js'
 import { COMPRESSED_AT_ONCE_UP_TO, chooseEncoding, compressAtOnce } from './encoding.js'
 import { checkPreconditions, isConditional } from './preconditions.js'
+
+export type StreamSource = Readable | ReadableStream<Uint8Array> | AsyncIterable<string | Uint8Array>
 
 export const HTML = 'text/html; charset=utf-8'
 const WORTH_COMPRESSING = 1024

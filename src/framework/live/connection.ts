@@ -1,4 +1,4 @@
-import type { Context } from '../http/context.js'
+import type { Context } from '../request/context.js'
 
 /** The server's end of a page's socket. Make a subclass the default export of `src/connection.ts`. One serves one message. */
 export class Connection {

@@ -41,9 +41,3 @@ export interface MailLayoutProps {
 
 /** Sends a notification to one address, after the enclosing transaction has committed. */
 export type SendMail = <Props>(notification: Notification<Props>, to: string, props: NoInfer<Props>) => Promise<void>
-
-declare module '../http/context.js' {
-  interface Context {
-    readonly mail: SendMail
-  }
-}

@@ -4,10 +4,10 @@ import { digestOf } from '../actions/attempt.js'
 import { type Messages, ValidationError } from '../fields/check.js'
 import { Field, type Fields, inWords } from '../fields/field.js'
 import { KINDS } from '../fields/kinds.js'
-import { type Context, inner } from '../http/context.js'
 import type { Table } from '../models/table.js'
 import type { Row } from '../models/types.js'
 import { Write } from '../models/writes.js'
+import type { Context, InnerContext } from '../request/context.js'
 
 const ID = KINDS.integer({ required: true })
 // The model's access rule decides, record by record.
@@ -39,12 +39,12 @@ function columnsIn(table: Table, args: Record<string, unknown>): Record<string, 
 
 /** Marks the columns that the action has already canonicalized and validated. */
 function writeFor(table: Table, ctx: Context): Write {
-  const { args = {}, result } = inner(ctx).actions.running ?? {}
+  const { args = {}, result } = (ctx as InnerContext).actions.running ?? {}
   return new Write(table, ctx.user, result?.action.endsWith(table.name) ? args : {})
 }
 
 async function update(table: Table, { id, ...args }: Record<string, unknown>, ctx: Context): Promise<boolean> {
-  const submission = inner(ctx).actions.running?.submission
+  const submission = (ctx as InnerContext).actions.running?.submission
   const digest = (name: string, value: unknown): string | undefined =>
     submission && digestOf(table.column(name), value, submission)
   const shown = submission?.shown ?? {}

@@ -10,24 +10,11 @@ import {
 } from '../fields/field.js'
 import type { AllOptions, Declared, Summary } from '../fields/kinds.js'
 import { asPlainText } from '../fields/text.js'
-import { inner } from '../http/context.js'
+import type { InnerContext } from '../request/context.js'
 import { Access } from './access.js'
 import { asId } from './rows.js'
 import type { ModelHome } from './table.js'
 import type { ModelRecord, Row } from './types.js'
-
-declare module '../fields/field.js' {
-  interface FieldScope {
-    /** @internal */
-    models?: ModelHome
-  }
-}
-
-declare module '../http/context.js' {
-  interface InnerContext {
-    readonly modelHome: ModelHome
-  }
-}
 
 /** With more records than this, a form offers a search in place of a list. */
 const LONGEST_LIST = 100
@@ -37,7 +24,7 @@ class Picker {
   readonly home: ModelHome
   readonly #label: string | undefined
 
-  constructor(model: string, { user, ctx, models = ctx && inner(ctx).modelHome }: FieldScope) {
+  constructor(model: string, { user, ctx, models = ctx && (ctx as InnerContext).modelHome }: FieldScope) {
     this.home = models as ModelHome
     const table = this.home.find(model)
     this.records = new Access(table, user)

@@ -6,28 +6,6 @@ import type { CurrentUser } from '../session/user.js'
 import type { Awaitable } from '../support/awaitable.js'
 import type { ModelBase } from './model.js'
 
-declare module '../fields/field.js' {
-  interface FieldOptions<T> {
-    /** In a model: no two records may share a value. */
-    unique?: boolean
-    /** In a model: cannot change once the record exists. */
-    immutable?: boolean
-    /** In a model: left out of the generated actions, so that only code sets it. */
-    protected?: boolean
-    /** In a model: indexed. References and unique columns always are. */
-    index?: boolean
-  }
-  interface AnyOptions {
-    private?: boolean
-    /** @internal Set on a model's own copy of a field. */
-    isColumn?: true
-    /** The name of the model that a reference points at. */
-    model?: string
-    onDelete?: 'restrict' | 'cascade' | 'set null'
-    options?: unknown
-  }
-}
-
 export type Right = 'create' | 'read' | 'update' | 'delete'
 export type Row = { id: number } & Record<string, unknown>
 export type Name<C> = keyof C & string

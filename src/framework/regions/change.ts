@@ -1,24 +1,27 @@
-import type { InnerContext } from '../http/context.js'
+import type { InnerContext } from '../request/context.js'
 import { checkKeys, UsageError } from '../support/errors.js'
-import type { PlannedChange, RegionChange } from '../view/region-scope.js'
+import type { PlannedChange } from '../view/region-scope.js'
 import { REMOVED, type RegionRef } from './request-regions.js'
 
-declare module '../view/region-scope.js' {
-  interface RegionChange {
-    /** The qualified name of the region to change. By default, the enclosing one. With nothing else, it is refreshed. */
-    region?: string
-    /** State to set. `undefined` goes back to the default. */
-    state?: Record<string, unknown>
-    /** Another region, or its path, to show in its place. Props of the same name carry over. */
-    to?: RegionRef
-    props?: Record<string, unknown>
-    /** Goes back to the region and the state that the page started with. */
-    reset?: boolean
-    remove?: boolean
-  }
+/** What a link, a button or a form does to a region. */
+export interface RegionChange {
+  /** The qualified name of the region to change. By default, the enclosing one. With nothing else, it is refreshed. */
+  region?: string
+  /** State to set. `undefined` goes back to the default. */
+  state?: Record<string, unknown>
+  /** Another region, or its path, to show in its place. Props of the same name carry over. */
+  to?: RegionRef
+  props?: Record<string, unknown>
+  /** Goes back to the region and the state that the page started with. */
+  reset?: boolean
+  remove?: boolean
 }
 
-export function planChange({ regions }: InnerContext, enclosing: string, change: RegionChange): PlannedChange {
+export function planChange(
+  { regions }: Pick<InnerContext, 'regions'>,
+  enclosing: string,
+  change: RegionChange,
+): PlannedChange {
   const { region: target = enclosing, state = {}, to, props, reset = false, remove = false } = change
   if (target === '') throw new UsageError('This control is not inside a region. Name one with region="…".')
   if (remove) return { target, resets: true, query: { [target]: REMOVED } }

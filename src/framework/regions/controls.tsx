@@ -1,11 +1,11 @@
 import type { ComponentChildren } from 'preact'
 import { useContext } from 'preact/hooks'
-import type { InnerContext, Outcome } from '../http/context.js'
 import { type Query, withQuery } from '../http/path.js'
+import type { InnerContext, Outcome } from '../request/context.js'
 import { RUNTIME } from '../view/needs.js'
-import { EnclosingRegion, type RegionChange, withoutRegionState } from '../view/region-scope.js'
+import { EnclosingRegion, withoutRegionState } from '../view/region-scope.js'
 import { useInnerCtx } from '../view/use-ctx.js'
-import { planChange } from './change.js'
+import { planChange, type RegionChange } from './change.js'
 
 interface ControlProps {
   id?: string
@@ -87,7 +87,7 @@ export function RegionForm({ region, auto, children, ...attributes }: RegionForm
 }
 
 /** Without JavaScript a `<RegionForm>` sends bare names. This leads on to the URL that holds them as state. */
-export function redirectStateForm(ctx: InnerContext): Outcome | undefined {
+export function redirectStateForm(ctx: Pick<InnerContext, 'query' | 'pageUrl' | 'redirection'>): Outcome | undefined {
   const target = ctx.query.get(TARGET)
   if (target === null) return undefined
   const isOwnState = (name: string): boolean => name.startsWith(`${target}.`)

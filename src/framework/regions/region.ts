@@ -1,7 +1,7 @@
 import { type ComponentChildren, h } from 'preact'
 import type { Fields, Inputs, Values } from '../fields/field.js'
 import { checkFieldNames } from '../fields/names.js'
-import type { Context } from '../http/context.js'
+import type { Context } from '../request/context.js'
 import { callSite, checkKeys, UsageError } from '../support/errors.js'
 import { RegionHost } from './host.js'
 import type { Placing, Props, RegionDefinition } from './types.js'

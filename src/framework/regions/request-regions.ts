@@ -1,16 +1,9 @@
 import { createHash } from 'node:crypto'
-import type { InnerContext } from '../http/context.js'
 import { withoutFinalSlash } from '../http/path.js'
+import type { InnerContext } from '../request/context.js'
 import { checkKeys, suggest, UsageError } from '../support/errors.js'
 import { type SignedSubs, Subscriptions } from './subscriptions.js'
 import type { Grant, Mount, Props, RegionDefinition, Showing } from './types.js'
-
-declare module '../http/context.js' {
-  interface InnerContext {
-    readonly regions: RequestRegions
-    acceptSockets(): void
-  }
-}
 
 export type RegionRef = string | { readonly definition: RegionDefinition }
 
@@ -37,7 +30,10 @@ export class RequestRegions {
   readonly subs: Subscriptions = new Subscriptions(this)
 
   constructor(
-    private readonly ctx: InnerContext,
+    private readonly ctx: Pick<
+      InnerContext,
+      'requestedPath' | 'dispatched' | 'query' | 'user' | 'signer' | 'acceptSockets'
+    >,
     private readonly registry: ReadonlyMap<string, RegionDefinition>,
   ) {}
 

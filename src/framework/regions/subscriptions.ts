@@ -27,12 +27,6 @@ export interface Subs {
   add(subscription: Subscription): void
 }
 
-declare module '../http/context.js' {
-  interface Context {
-    readonly subs: Subs
-  }
-}
-
 export interface PlannedUpdate extends Placement {
   topic: string
   showing?: Showing & { tag: string }

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from 'preact'
 import type { Fields } from '../fields/field.js'
-import type { Context } from '../http/context.js'
+import type { Context } from '../request/context.js'
 
 export type Props = Record<string, unknown>
 

@@ -2,8 +2,8 @@ import { BUILT_PREFIX } from '../assets/built-assets.js'
 import { CAS_PREFIX } from '../assets/request-cas.js'
 import { IMMUTABLE } from '../assets/send-asset.js'
 import type { StaticFile } from '../assets/static-roots.js'
-import type { Outcome } from '../http/context.js'
 import { encodePath } from '../http/path.js'
+import type { Outcome } from './context.js'
 import type { RequestContext } from './request-context.js'
 
 /** The reply for a path that names content by its hash. */

@@ -1,7 +1,7 @@
 import { redirectAfterPost, runActionPhase } from '../actions/phase.js'
-import type { Outcome } from '../http/context.js'
 import { guardsFor, readFragmentRequests } from '../regions/fragments.js'
 import { completeReply, updateReply, validateReply } from './browser-requests.js'
+import type { Outcome } from './context.js'
 import type { RequestContext } from './request-context.js'
 import { runErrand } from './run-errand.js'
 

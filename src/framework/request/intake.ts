@@ -1,8 +1,6 @@
 // Everything that a request needs before its first rule: the origin check, the body, the session and the user.
 import { receiveActions } from '../actions/phase.js'
 import { resume } from '../actions/tangents.js'
-
-import type { Outcome } from '../http/context.js'
 import { fieldsFrom, parseUrlEncoded } from '../http/form-body.js'
 import { readMultipart } from '../http/multipart.js'
 import { isCrossSite } from '../http/same-origin.js'
@@ -10,6 +8,7 @@ import { redirectStateForm } from '../regions/controls.js'
 import { RESUME } from '../session/continuations.js'
 import { sessionIdIn } from '../session/session.js'
 import { HttpError } from '../support/errors.js'
+import type { Outcome } from './context.js'
 import type { RequestContext } from './request-context.js'
 
 async function readForm(ctx: RequestContext): Promise<void> {

@@ -3,28 +3,21 @@ import { flashMessages } from '../actions/notices.js'
 import { callContinuation, takeTangent } from '../actions/tangents.js'
 import { sendAsset } from '../assets/send-asset.js'
 import type { StaticFile } from '../assets/static-roots.js'
-import { HALT, type Outcome, type Outcomes } from '../http/context.js'
 import { sendBody, sendStream, writeHead } from '../http/reply.js'
 import { removeFiles } from '../http/uploads.js'
 import { SOCKET_PATH } from '../live/sockets.js'
 import { type Awaitable, andThen } from '../support/awaitable.js'
 import { HttpError } from '../support/errors.js'
+import { HALT } from '../support/halt.js'
 import { hashedAssetOutcome, staticFileOutcome } from './asset-routes.js'
 import { runtimeReply } from './browser-requests.js'
+import type { Outcome, Outcomes } from './context.js'
 import { Dispatch } from './dispatch.js'
 import { identify, intake, isPlainVisit } from './intake.js'
 import type { RequestContext } from './request-context.js'
 import { openSocket } from './run-errand.js'
 import { prefersJson, showError } from './show-error.js'
 import { choosePage, showPage } from './show-page.js'
-
-declare module '../http/context.js' {
-  interface Outcomes {
-    intake: object
-    socket: object
-    guardedFile: { file: StaticFile }
-  }
-}
 
 /** Takes one request from outcome to outcome until one is a reply, and then through the `after` rules. */
 export class Pipeline {

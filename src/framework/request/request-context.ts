@@ -15,14 +15,12 @@ import type { Database } from '../db/database.js'
 import type { Entries } from '../db/entries.js'
 import { Walk } from '../dispatcher/walk.js'
 import { FRAMEWORK_PREFIX } from '../html/attributes.js'
-import type { InnerContext } from '../http/context.js'
 import { normalizePath, type Query } from '../http/path.js'
 import type { Origins } from '../http/same-origin.js'
 import { type Errand, errandOf } from '../live/errand.js'
 import type { SendMail } from '../mail/notification.js'
 import type { Model } from '../model-actions/model.js'
 import type { ModelHome } from '../models/table.js'
-import { planChange } from '../regions/change.js'
 import { RequestRegions } from '../regions/request-regions.js'
 import type { Subs } from '../regions/subscriptions.js'
 import { type LetMe, letMe } from '../session/let-me.js'
@@ -33,7 +31,7 @@ import { anonymous, type CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
 import { Menu } from '../view/menu.js'
 import type { PageComponent } from '../view/page.js'
-import type { PlannedChange, RegionChange } from '../view/region-scope.js'
+import type { InnerContext } from './context.js'
 import { Exchange } from './exchange.js'
 
 interface Parts {
@@ -49,7 +47,7 @@ interface Parts {
   timeZone: string
 }
 
-/** `ctx`: joins what each folder adds to a request. Each part is made on first use. */
+/** What stands behind `ctx`. Each part is made on first use. */
 export class RequestContext extends Exchange implements InnerContext {
   readonly walk: Walk
   /** What the browser runtime is asking for, if this is its request. */
@@ -282,10 +280,6 @@ export class RequestContext extends Exchange implements InnerContext {
 
   unthrottle(key: string): Promise<void> {
     return this.app.services.throttle.takeBack(key)
-  }
-
-  planChange(enclosing: string, change: RegionChange): PlannedChange {
-    return planChange(this, enclosing, change)
   }
 
   /** Rules build these paths from captures and arguments, so `..` is refused instead of followed. */

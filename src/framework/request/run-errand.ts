@@ -1,5 +1,4 @@
 import type { ServerMessage } from '../client/wire.js'
-import type { Outcome } from '../http/context.js'
 import { isCrossSite } from '../http/same-origin.js'
 import type { BusEvent, Errand, Task } from '../live/errand.js'
 import { mountOf, newPlace } from '../regions/fragments.js'
@@ -8,6 +7,7 @@ import type { PlannedUpdate, SignedSubs } from '../regions/subscriptions.js'
 import type { Mount } from '../regions/types.js'
 import { HttpError } from '../support/errors.js'
 import { FragmentBatch } from './browser-requests.js'
+import type { Outcome } from './context.js'
 import type { Dispatch } from './dispatch.js'
 import type { RequestContext } from './request-context.js'
 

@@ -1,10 +1,11 @@
-import { HALT, type Outcomes } from '../http/context.js'
 import { HTML, sendBody } from '../http/reply.js'
 import { securityHeaders } from '../http/security-headers.js'
 import type { Awaitable } from '../support/awaitable.js'
 import { HttpError } from '../support/errors.js'
+import { HALT } from '../support/halt.js'
 import { type ChosenPage, loadPage, NO_META } from '../view/load-page.js'
 import { inlineScriptHashes, renderDocument } from '../view/render-document.js'
+import type { Outcomes } from './context.js'
 import { frameFor } from './frame.js'
 import type { RequestContext } from './request-context.js'
 

@@ -1,4 +1,4 @@
-import type { InnerContext } from '../http/context.js'
+import type { InnerContext } from '../request/context.js'
 import { continuationsScope } from './session.js'
 import { randomToken } from './signer.js'
 
@@ -11,7 +11,7 @@ const ID = /^[\w-]{16}$/
 
 /** Requests that are set aside, for the one browser session that made them. */
 export class Continuations<Saved> {
-  constructor(private readonly ctx: InnerContext) {}
+  constructor(private readonly ctx: Pick<InnerContext, 'session' | 'entries'>) {}
 
   async save(request: Saved, id = randomToken(12)): Promise<string> {
     const { session, entries } = this.ctx

@@ -1,4 +1,4 @@
-import type { InnerContext } from '../http/context.js'
+import type { InnerContext } from '../request/context.js'
 import { HttpError, UsageError } from '../support/errors.js'
 import { randomToken } from './signer.js'
 
@@ -12,19 +12,13 @@ export interface LetMe {
   use<T = unknown>(purpose: string): Promise<T>
 }
 
-declare module '../http/context.js' {
-  interface Context {
-    readonly letMe: LetMe
-  }
-}
-
 interface Ticket {
   id: string
   data: unknown
   expires: number
 }
 
-export function letMe(ctx: InnerContext): LetMe {
+export function letMe(ctx: Pick<InnerContext, 'signer' | 'entries' | 'query' | 'isSafeMethod' | 'fullUrl'>): LetMe {
   const ticketFor = (purpose: string): Ticket | undefined =>
     ctx.signer.verify<Ticket>(`let ${purpose}`, ctx.query.get('token'))
   return {

@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto'
 import { parse } from 'cookie'
 import type { Database } from '../db/database.js'
 import type { Entries } from '../db/entries.js'
-import type { Context } from '../http/context.js'
+import type { Context } from '../request/context.js'
 import { waitAtMost } from '../support/deadline.js'
-import { randomToken, type Signer } from './signer.js'
+import { randomToken } from './signer.js'
 
 /** What is kept for one browser. Values are stored as JSON. */
 export interface Session {
@@ -16,18 +16,6 @@ export interface Session {
   renew(options?: { days?: number }): void
   /** Ends the session; call it at logout. */
   destroy(): void
-}
-
-declare module '../http/context.js' {
-  interface Context {
-    readonly session: Session
-  }
-  interface InnerContext {
-    readonly session: StoredSession
-    readonly signer: Signer
-    readonly entries: Entries
-    readonly db: Database
-  }
 }
 
 export interface SessionStore {
@@ -78,7 +66,7 @@ export class StoredSession implements Session {
   #ended: string | undefined
 
   constructor(
-    private readonly ctx: Context,
+    private readonly ctx: Pick<Context, 'res' | 'base' | 'secure'>,
     private readonly store: SessionStore,
   ) {
     this.#days = store.days

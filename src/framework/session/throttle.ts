@@ -8,15 +8,6 @@ export interface Allowance {
   seconds: number
 }
 
-declare module '../http/context.js' {
-  interface Context {
-    /** Counts an attempt under `key`, across all machines, and refuses with 429 once there are too many. */
-    throttle(key: string, allowance: Allowance): Promise<void>
-    /** Takes back one attempt, so that only those that fail count. */
-    unthrottle(key: string): Promise<void>
-  }
-}
-
 export class TooManyAttempts extends HttpError {
   constructor(readonly retryAfter: number) {
     super(

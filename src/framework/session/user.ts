@@ -1,4 +1,4 @@
-import type { Context } from '../http/context.js'
+import type { Context } from '../request/context.js'
 import type { Awaitable } from '../support/awaitable.js'
 
 /** Who is asking. Add your own members with `declare module 'jifty-ts' { interface CurrentUser { … } }`. */
@@ -22,21 +22,3 @@ export const anonymous: CurrentUser = Object.freeze({ isSuperuser: false })
 /** For work that the app does in its own right. */
 export const superuser: CurrentUser = Object.freeze({ isSuperuser: true })
 export const bootstrapUser: CurrentUser = Object.freeze({ isSuperuser: true, isBootstrap: true })
-
-declare module '../http/context.js' {
-  interface Context {
-    user: CurrentUser
-    /** How numbers are typed and shown: the user's, else the app's `lang`. A `before` rule may set it. */
-    locale: string
-    /** The zone in which times are typed and shown: the user's, else the app's. A `before` rule may set it. */
-    timeZone: string
-  }
-}
-
-declare module '../fields/field.js' {
-  interface FieldScope {
-    user: CurrentUser
-    /** Absent when a model is used outside a form. */
-    ctx?: Context
-  }
-}

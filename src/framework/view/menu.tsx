@@ -1,15 +1,8 @@
 import type { ComponentChildren } from 'preact'
-import type { Context } from '../http/context.js'
 import { encodePath, hasScheme, withoutFinalSlash } from '../http/path.js'
+import type { Context } from '../request/context.js'
 
-declare module '../http/context.js' {
-  interface Context {
-    /** The site's menu. */
-    readonly navigation: Menu
-    /** This page's menu, shown under its title. */
-    readonly pageNavigation: Menu
-  }
-}
+type CurrentPage = Pick<Context, 'path' | 'get' | 'url'>
 
 interface ItemOptions {
   /** What `get` and `remove` know the item by. The label by default. */
@@ -57,7 +50,7 @@ export class Menu {
   }
 }
 
-function isCurrent({ url }: Menu, ctx: Context): boolean {
+function isCurrent({ url }: Menu, ctx: CurrentPage): boolean {
   if (!url?.startsWith('/') || url.includes('#')) return false
   const [path = '', query] = url.split('?')
   const here = withoutFinalSlash(ctx.path)
@@ -65,11 +58,11 @@ function isCurrent({ url }: Menu, ctx: Context): boolean {
   return query === undefined || [...new URLSearchParams(query)].every(([name, value]) => ctx.get(name) === value)
 }
 
-function isActive(item: Menu, ctx: Context): boolean {
+function isActive(item: Menu, ctx: CurrentPage): boolean {
   return item.active || isCurrent(item, ctx) || item.items.some((child) => isActive(child, ctx))
 }
 
-function renderItems(items: readonly Menu[], ctx: Context): ComponentChildren {
+function renderItems(items: readonly Menu[], ctx: CurrentPage): ComponentChildren {
   if (items.length === 0) return null
   return (
     <ul>
@@ -92,7 +85,7 @@ function renderItems(items: readonly Menu[], ctx: Context): ComponentChildren {
   )
 }
 
-export function renderMenu({ items }: Menu, ctx: Context, id: string, label: string): ComponentChildren {
+export function renderMenu({ items }: Menu, ctx: CurrentPage, id: string, label: string): ComponentChildren {
   return (
     items.length > 0 && (
       <nav id={id} aria-label={label}>

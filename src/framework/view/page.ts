@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact'
-import type { Context } from '../http/context.js'
+import type { Context } from '../request/context.js'
 import type { LayoutClass } from './layout.js'
 
 /** What every page receives. */
@@ -27,30 +27,4 @@ export type PageComponent<Props = PageProps> = (props: Props) => ComponentChildr
 export interface PageModule {
   default: PageComponent<never>
   meta?: PageMeta
-}
-
-type OwnProps<Props> = Omit<Props, 'ctx'>
-
-declare module '../http/context.js' {
-  interface Context {
-    /** Shows a page by its path, which is relative to the enclosing `under`. With no path, shows this path's own. */
-    show(path?: string): never
-    /** Shows a component as the page. It receives `ctx` beside these props. */
-    show<Props>(
-      page: PageComponent<Props>,
-      ...props: Record<never, never> extends OwnProps<Props> ? [props?: OwnProps<Props>] : [props: OwnProps<Props>]
-    ): never
-  }
-  interface InnerContext {
-    /** The URL for a file that the head links to. */
-    linkedUrl(url: string): string
-    /** The URL of a bundled browser entry, without the base path. */
-    scriptUrl(file: string): string
-    /** A prefix for ids that nothing else in the page has. */
-    uniqueId(): string
-  }
-  interface Outcomes {
-    /** With no page, the path's own. */
-    show: { page?: string | PageComponent<never>; props?: object }
-  }
 }

@@ -3,10 +3,6 @@ import { createContext } from 'preact'
 /** The qualified name of the enclosing region, or empty. */
 export const EnclosingRegion = createContext('')
 
-/** What a link, a button or a form does to a region. The regions folder adds the members. */
-// biome-ignore lint/suspicious/noEmptyInterface: augmented
-export interface RegionChange {}
-
 /** A change as the URL expresses it. */
 export interface PlannedChange {
   /** The region's qualified name. */
@@ -14,12 +10,6 @@ export interface PlannedChange {
   /** Whether its present state, and that of the regions in it, is dropped first. */
   resets: boolean
   query: Record<string, unknown>
-}
-
-declare module '../http/context.js' {
-  interface InnerContext {
-    planChange(enclosing: string, change: RegionChange): PlannedChange
-  }
 }
 
 /** Whether a URL parameter is a region's own, or that of a region inside it. */

@@ -3,7 +3,7 @@ import type { ComponentChildren } from 'preact'
 import type { Rendered } from '../html/job.js'
 import type { Mark } from '../html/output.js'
 import { render } from '../html/render.js'
-import { inner } from '../http/context.js'
+import type { InnerContext } from '../request/context.js'
 import { type Awaitable, andThen } from '../support/awaitable.js'
 import { checkSpelling } from './check-layout.js'
 import { collectHead, HeadTag, renderTags } from './head.js'
@@ -11,7 +11,7 @@ import type { Frame, LayoutClass } from './layout.js'
 import { CurrentRequest } from './use-ctx.js'
 
 function renderIn({ ctx }: Frame, node: ComponentChildren): Promise<Rendered> {
-  return render(<CurrentRequest value={inner(ctx)}>{node}</CurrentRequest>, ctx)
+  return render(<CurrentRequest value={ctx as InnerContext}>{node}</CurrentRequest>, ctx)
 }
 
 /** A page with no layout is sent as it is. If it writes a `<head>`, its stylesheets and head tags go in there. */

@@ -1,6 +1,6 @@
 import { createContext } from 'preact'
 import { useContext } from 'preact/hooks'
-import type { Context, InnerContext } from '../http/context.js'
+import type { Context, InnerContext } from '../request/context.js'
 
 export const CurrentRequest = createContext<InnerContext | undefined>(undefined)
 
