@@ -43,7 +43,7 @@ export class Attempt {
   /** The text to show in place of what was typed, for fields that were canonicalized. */
   readonly rewritten: Record<string, string[]> = {}
   /** Whether a form in the page has shown its messages. */
-  claimed = false
+  isShown = false
   ran = false
   isPreview = false
   /** Whether it is being tried again, after a conflict. */

@@ -45,7 +45,7 @@ export function takeNotices(ctx: Pick<InnerContext, 'actions' | 'session' | 'isF
   const flashed = ctx.isFragment ? [] : (ctx.session.get<Notice[]>(FLASH) ?? [])
   const left = flashed.filter((notice) => !wanted(notice))
   if (left.length < flashed.length) ctx.session.set(FLASH, left.length > 0 ? left : undefined)
-  const attempts = ctx.actions.attempts.filter((attempt) => !attempt.claimed && wanted(attempt.result))
-  for (const attempt of attempts) attempt.claimed = true
+  const attempts = ctx.actions.attempts.filter((attempt) => !attempt.isShown && wanted(attempt.result))
+  for (const attempt of attempts) attempt.isShown = true
   return [...flashed.filter(wanted), ...attempts.flatMap(noticesOf)]
 }

@@ -62,7 +62,7 @@ function renderRescuedText(ctx: InnerContext, orphans: readonly Attempt[]): Comp
 /** The messages that no form has shown. With `rescuesText`, also what was typed into forms that are gone. */
 export function renderMessages(ctx: InnerContext, rescuesText: boolean): ComponentChildren {
   const orphans = ctx.actions.attempts.filter(
-    ({ claimed, ran, submission }) => !claimed && !ran && submission.active && !submission.isAdded,
+    ({ isShown, ran, submission }) => !isShown && !ran && submission.active && !submission.isAdded,
   )
   return [renderNotices(ctx), rescuesText && renderRescuedText(ctx, orphans)]
 }

@@ -13,13 +13,13 @@ import {
 import { childrenAreSvg, VOID_ELEMENTS } from './elements.js'
 import { escapeHtml, RawHtml } from './escape.js'
 import { Boundary, Captured, Deferred, Isolated, Within } from './instructions.js'
-import { Job, type Rendered } from './job.js'
 import { Mark, Output } from './output.js'
+import { type Rendered, RenderPass } from './render-pass.js'
 import { type Step, TemplateNode } from './template.js'
 
 /** What a node inherits from its ancestors. */
 interface Scope {
-  job: Job
+  pass: RenderPass
   contexts: ContextMap
   idRoot: object
   inSvg: boolean
@@ -36,22 +36,22 @@ interface RenderOptions {
 /** Renders a Preact tree whose components, and children, may be promises. */
 export function render(node: ComponentChildren, { base = '', idPrefix = 'P0' }: RenderOptions = {}): Promise<Rendered> {
   return new Promise((resolve, reject) => {
-    const job = new Job(base, resolve, reject)
+    const pass = new RenderPass(base, resolve, reject)
     const scope: Scope = {
-      job,
+      pass,
       contexts: {},
       idRoot: createIdRoot(idPrefix),
       inSvg: false,
       selectValue: undefined,
-      fail: (error) => job.fail(error),
+      fail: (error) => pass.fail(error),
     }
-    attempt(scope, () => renderNode(node, scope, job.output))
-    job.settle()
+    attempt(scope, () => renderNode(node, scope, pass.output))
+    pass.settle()
   })
 }
 
 function attempt(scope: Scope, work: () => void): void {
-  if (scope.job.finished) return
+  if (scope.pass.finished) return
   try {
     work()
   } catch (error) {
@@ -92,13 +92,13 @@ function renderTemplate(node: TemplateNode, scope: Scope, out: Output): void {
     const step = steps[index] as Step
     const value = step.hole < 0 ? step.constant : node.values[step.hole]
     if (step.quote !== undefined && typeof value === 'string' && value !== '') {
-      html = html + step.opened[inQuotes] + step.quote(value, scope.job.base)
+      html = html + step.opened[inQuotes] + step.quote(value, scope.pass.base)
       inQuotes = 1
       continue
     }
     html += step.before[inQuotes]
     inQuotes = 0
-    if (step.write !== undefined) html += step.write(value, scope.job.base)
+    if (step.write !== undefined) html += step.write(value, scope.pass.base)
     else if (typeof value === 'string') html += escapeHtml(value)
     else if (typeof value === 'number') html += value
     else {
@@ -163,7 +163,7 @@ function renderElement(tag: unknown, props: Record<string, unknown>, scope: Scop
     else if (name === 'dangerouslySetInnerHTML') innerHtml = (value as { __html?: string } | undefined)?.__html
     else if (!(name === 'className' && 'class' in props) && !(name === 'htmlFor' && 'for' in props)) {
       if (isValue && tag === 'option' && !('selected' in props) && isChosen(value, selectValue)) html += ' selected'
-      html += attributeWriter(name, scope.inSvg)(value, scope.job.base)
+      html += attributeWriter(name, scope.inSvg)(value, scope.pass.base)
     }
   }
   if (VOID_ELEMENTS.has(tag)) {
@@ -187,12 +187,12 @@ function renderInstruction(node: object, scope: Scope, out: Output): void {
   if (node instanceof RawHtml) {
     out.html += node.html
   } else if (node instanceof Mark) {
-    scope.job.hasMarks = true
+    scope.pass.hasMarks = true
     out.add(node)
   } else if (node instanceof Deferred) {
     const place = out.reserve()
     const run = (marks: readonly Mark[]): void => attempt(scope, () => renderNode(node.render(marks), scope, place))
-    scope.job.defer({ phase: node.phase, run })
+    scope.pass.defer({ phase: node.phase, run })
   } else if (node instanceof Captured) {
     node.mark.content = new Output()
     renderInstruction(node.mark, scope, out)
@@ -213,15 +213,15 @@ function renderInstruction(node: object, scope: Scope, out: Output): void {
 
 function renderPromise(promise: Promise<unknown>, scope: Scope, out: Output, component = ''): void {
   const place = out.reserve()
-  scope.job.wait()
+  scope.pass.wait()
   promise.then(
     (value) => {
       attempt(scope, () => renderNode(value, scope, place))
-      scope.job.settle()
+      scope.pass.settle()
     },
     (error) => {
       scope.fail(explainLateHook(error, component))
-      scope.job.settle()
+      scope.pass.settle()
     },
   )
 }

@@ -2,17 +2,17 @@ import { type EventBus, GAP } from '../bus/bus.js'
 import { type SignedSubs, topicsOf } from '../regions/subscriptions.js'
 import { SESSION_ENDED } from '../session/session.js'
 import type { Signer } from '../session/signer.js'
-import { Audience, type Stage } from './audience.js'
+import { PushGroup, type Stage } from './push-group.js'
 import type { Venue, Viewer } from './viewer.js'
 
 const RENDERS_AT_ONCE = 8
 const SESSION_OVER = 4001
 
-/** Keeps track of who watches what, and hands bus events to their audiences. */
+/** Keeps track of who watches what, and hands bus events to their groups. */
 export class Hub implements Venue, Stage {
   readonly viewers = new Set<Viewer>()
-  readonly #shared = new Map<string, Audience>()
-  readonly #topics = new Map<string, { audiences: Set<Audience>; stop(): void }>()
+  readonly #shared = new Map<string, PushGroup>()
+  readonly #topics = new Map<string, { groups: Set<PushGroup>; stop(): void }>()
   readonly #queue = new Set<() => void>()
   #rendering = 0
   #stopListening: Array<() => void> = []
@@ -31,53 +31,53 @@ export class Hub implements Venue, Stage {
   }
 
   remove(viewer: Viewer): void {
-    for (const token of [...viewer.audiences.keys()]) viewer.forget(token)
+    for (const token of [...viewer.groups.keys()]) viewer.forget(token)
     this.viewers.delete(viewer)
     if (this.viewers.size === 0) for (const stop of this.#stopListening.splice(0)) stop()
   }
 
-  /** Each viewer starts in an audience of their own, so that the page's guards see each of them. */
+  /** Each viewer starts in a group of their own, so that the page's guards see each of them. */
   join(viewer: Viewer, token: string): void {
     const subs = this.signer.verify<{ subs?: SignedSubs }>('region', token)?.subs
     if (subs === undefined) {
       viewer.refuse(token)
       return
     }
-    const audience = new Audience(token, viewer.url, topicsOf(subs), this)
-    audience.viewers.add(viewer)
-    viewer.audiences.set(token, audience)
-    for (const topic of audience.topics) this.#listen(topic).add(audience)
+    const group = new PushGroup(token, viewer.url, topicsOf(subs), this)
+    group.viewers.add(viewer)
+    viewer.groups.set(token, group)
+    for (const topic of group.topics) this.#listen(topic).add(group)
     // Listening starts before the render, so no event can fall between them.
-    void this.bus.ready().then(() => audience.catchUp())
+    void this.bus.ready().then(() => group.catchUp())
   }
 
-  leave(viewer: Viewer, audience: Audience): void {
-    audience.viewers.delete(viewer)
-    if (audience.viewers.size > 0) return
-    if (audience.key !== undefined) this.#shared.delete(audience.key)
-    for (const topic of audience.topics) {
+  leave(viewer: Viewer, group: PushGroup): void {
+    group.viewers.delete(viewer)
+    if (group.viewers.size > 0) return
+    if (group.key !== undefined) this.#shared.delete(group.key)
+    for (const topic of group.topics) {
       const listening = this.#topics.get(topic)
-      if (!listening?.audiences.delete(audience) || listening.audiences.size > 0) continue
+      if (!listening?.groups.delete(group) || listening.groups.size > 0) continue
       listening.stop()
       this.#topics.delete(topic)
     }
   }
 
-  share(audience: Audience): void {
-    const [viewer] = audience.viewers
+  share(group: PushGroup): void {
+    const [viewer] = group.viewers
     if (viewer === undefined) return
     // A rule or a region may go by a cookie of the app's own, or by the language.
-    const { cookie, authorization, host, 'accept-language': language } = viewer.caller.headers
-    const key = JSON.stringify([audience.token, audience.url, cookie, authorization, host, language])
+    const { cookie, authorization, host, 'accept-language': language } = viewer.handshake.headers
+    const key = JSON.stringify([group.token, group.url, cookie, authorization, host, language])
     const existing = this.#shared.get(key)
     if (existing) {
       existing.viewers.add(viewer)
-      viewer.audiences.delete(audience.token)
-      viewer.audiences.set(existing.token, existing)
-      this.leave(viewer, audience)
+      viewer.groups.delete(group.token)
+      viewer.groups.set(existing.token, existing)
+      this.leave(viewer, group)
     } else {
-      audience.key = key
-      this.#shared.set(key, audience)
+      group.key = key
+      this.#shared.set(key, group)
     }
   }
 
@@ -94,21 +94,21 @@ export class Hub implements Venue, Stage {
     }
   }
 
-  #listen(topic: string): Set<Audience> {
+  #listen(topic: string): Set<PushGroup> {
     let listening = this.#topics.get(topic)
     if (listening === undefined) {
-      const audiences = new Set<Audience>()
+      const groups = new Set<PushGroup>()
       const stop = this.bus.subscribe(topic, (data) => {
-        for (const audience of audiences) audience.hear({ topic, data })
+        for (const group of groups) group.hear({ topic, data })
       })
-      listening = { audiences, stop }
+      listening = { groups, stop }
       this.#topics.set(topic, listening)
     }
-    return listening.audiences
+    return listening.groups
   }
 
   #catchUpAll(): void {
-    for (const { audiences } of this.#topics.values()) for (const audience of audiences) audience.catchUp()
+    for (const { groups } of this.#topics.values()) for (const group of groups) group.catchUp()
   }
 
   #endSession(id: string): void {

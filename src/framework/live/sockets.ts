@@ -1,8 +1,8 @@
 import type { IncomingMessage, Server } from 'node:http'
 import type { WebSocket, WebSocketServer } from 'ws'
 import { takeWebSockets } from '../http/upgrades.js'
-import { type Caller, Errand } from './errand.js'
 import type { Hub } from './hub.js'
+import { type Handshake, SocketRequest } from './socket-request.js'
 import { Viewer } from './viewer.js'
 
 export const SOCKET_PATH = '/__jifty/socket'
@@ -54,19 +54,19 @@ export class Sockets {
     const { socket } = req
     socket.on('error', () => socket.destroy())
     const headers = Object.fromEntries(Object.entries(req.headers).filter(([name]) => !ABOUT_THE_HANDSHAKE.test(name)))
-    const caller: Caller = { server, socket, headers }
-    const { frames } = await new Errand({ kind: 'open' }).run(caller, base + SOCKET_PATH)
+    const handshake: Handshake = { server, socket, headers }
+    const { frames } = await new SocketRequest({ kind: 'open' }).run(handshake, base + SOCKET_PATH)
     if (frames === undefined)
       return void socket.end('HTTP/1.1 403 Forbidden\r\nConnection: close\r\nContent-Length: 0\r\n\r\n')
     this.#server ??= import('ws').then(
       ({ WebSocketServer }) =>
         new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: MOST_MESSAGE_BYTES }),
     )
-    ;(await this.#server).handleUpgrade(req, socket, head, (ws) => this.#welcome(ws, caller, base))
+    ;(await this.#server).handleUpgrade(req, socket, head, (ws) => this.#welcome(ws, handshake, base))
   }
 
-  #welcome(ws: WebSocket, caller: Caller, base: string): void {
-    const viewer = new Viewer(ws, caller, base, this.hub)
+  #welcome(ws: WebSocket, handshake: Handshake, base: string): void {
+    const viewer = new Viewer(ws, handshake, base, this.hub)
     this.hub.add(viewer)
     this.#timer ??= setInterval(() => this.#checkPulses(), this.heartbeatMs).unref()
     ws.on('message', (data) => {

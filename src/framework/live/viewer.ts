@@ -3,13 +3,13 @@ import type { ClientMessage } from '../client/wire.js'
 import { isRecord, parseJson } from '../http/body.js'
 import { sessionIdIn } from '../session/session.js'
 import { Semaphore } from '../support/semaphore.js'
-import type { Audience } from './audience.js'
-import { type Caller, Errand } from './errand.js'
+import type { PushGroup } from './push-group.js'
+import { type Handshake, SocketRequest } from './socket-request.js'
 
 /** What a viewer needs from the hub. */
 export interface Venue {
   join(viewer: Viewer, token: string): void
-  leave(viewer: Viewer, audience: Audience): void
+  leave(viewer: Viewer, group: PushGroup): void
 }
 
 const MOST_SUBSCRIPTIONS = 200
@@ -33,7 +33,7 @@ function isClientMessage(value: unknown): value is ClientMessage {
 
 /** One open page. */
 export class Viewer {
-  readonly audiences = new Map<string, Audience>()
+  readonly groups = new Map<string, PushGroup>()
   readonly sessionId: string | undefined
   url = ''
   isAlive = true
@@ -43,11 +43,11 @@ export class Viewer {
 
   constructor(
     readonly ws: WebSocket,
-    readonly caller: Caller,
+    readonly handshake: Handshake,
     private readonly base: string,
     private readonly venue: Venue,
   ) {
-    this.sessionId = sessionIdIn(caller.headers.cookie)
+    this.sessionId = sessionIdIn(handshake.headers.cookie)
   }
 
   /** A page that cannot keep up is dropped. It reconnects and catches up, which costs no memory meanwhile. */
@@ -62,9 +62,9 @@ export class Viewer {
   }
 
   forget(token: string): void {
-    const audience = this.audiences.get(token)
-    this.audiences.delete(token)
-    if (audience) this.venue.leave(this, audience)
+    const group = this.groups.get(token)
+    this.groups.delete(token)
+    if (group) this.venue.leave(this, group)
   }
 
   hear(data: RawData): void {
@@ -85,16 +85,16 @@ export class Viewer {
   }
 
   #watch(url: string, tokens: ReadonlySet<string>): void {
-    for (const token of [...this.audiences.keys()]) if (url !== this.url || !tokens.has(token)) this.forget(token)
+    for (const token of [...this.groups.keys()]) if (url !== this.url || !tokens.has(token)) this.forget(token)
     this.url = url
-    const added = [...tokens].filter((token) => !this.audiences.has(token))
+    const added = [...tokens].filter((token) => !this.groups.has(token))
     if (this.#spend(added.length)) for (const token of added) this.venue.join(this, token)
   }
 
   #receive(url: string, message: unknown): void {
     this.#receiving ??= new Semaphore()
     void this.#receiving.run(async () => {
-      const { frames = [] } = await new Errand({ kind: 'receive', message }).run(this.caller, url)
+      const { frames = [] } = await new SocketRequest({ kind: 'receive', message }).run(this.handshake, url)
       for (const frame of frames) this.send(frame)
     })
   }

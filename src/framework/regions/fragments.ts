@@ -14,7 +14,7 @@ import type { Grant, Mount, Props } from './types.js'
 const MOST_FRAGMENTS = 50
 
 /** A request for a fragment, with its token and path checked. */
-export interface Wanted {
+export interface WantedFragment {
   granted: (Mount & Grant) | undefined
   /** A public region's. */
   path: string | undefined
@@ -26,7 +26,7 @@ function isArgument(value: unknown): boolean {
   return typeof value !== 'object' || value === null || Object.values(value).every((part) => typeof part !== 'object')
 }
 
-function checkRequest(ctx: InnerContext, request: unknown): Wanted {
+function checkRequest(ctx: InnerContext, request: unknown): WantedFragment {
   const { token, path: typed, args = {}, adds }: FragmentRequest = isRecord(request) ? request : {}
   if (typeof (typed === undefined ? token : typed) !== 'string')
     throw new HttpError(400, 'A fragment needs a region or a path.')
@@ -42,7 +42,7 @@ function checkRequest(ctx: InnerContext, request: unknown): Wanted {
   return { granted, path, args, adds: adds === true }
 }
 
-export function readFragmentRequests(ctx: InnerContext, json: string): Wanted[] {
+export function readFragmentRequests(ctx: InnerContext, json: string): WantedFragment[] {
   const requests = parseJson(json, { depth: 5 })
   if (!Array.isArray(requests)) throw new HttpError(400, 'J:FRAGMENTS must be a JSON list.')
   if (requests.length > MOST_FRAGMENTS)
@@ -51,11 +51,16 @@ export function readFragmentRequests(ctx: InnerContext, json: string): Wanted[] 
 }
 
 /** The paths whose `before` rules must pass: those that led to the page, and each public region's own. */
-export function guardsFor(wanted: readonly Wanted[]): string[] {
+export function guardsFor(wanted: readonly WantedFragment[]): string[] {
   return [...new Set(wanted.flatMap(({ granted, path }) => [...(granted?.guards ?? []), ...(path ? [path] : [])]))]
 }
 
-async function publicMount(ctx: InnerContext, { granted, adds }: Wanted, path: string, args: Props): Promise<Mount> {
+async function publicMount(
+  ctx: InnerContext,
+  { granted, adds }: WantedFragment,
+  path: string,
+  args: Props,
+): Promise<Mount> {
   const { values, errors } = await checkFields(ctx.regions.find(path).props, args, NEUTRAL, { user: ctx.user, ctx })
   const [problem] = Object.entries(errors)
   if (problem) throw new HttpError(400, `The region ${path} cannot use its ${problem[0]}: ${problem[1]}`)
@@ -74,7 +79,7 @@ export function mountOf({ name, tag, class: className, path, props }: Mount): Mo
 /** The tree for one fragment, and the page URL to render it at. `args` have had their mappings resolved. */
 export async function planFragment(
   ctx: InnerContext,
-  wanted: Wanted,
+  wanted: WantedFragment,
   args: Props,
 ): Promise<{ url: string; render(): ComponentChildren }> {
   const { granted, path, adds } = wanted

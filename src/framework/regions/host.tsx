@@ -10,13 +10,13 @@ import { withQuery } from '../http/path.js'
 import type { InnerContext } from '../request/context.js'
 import { HttpError, refusalIn, UsageError } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
-import { Need, RUNTIME } from '../view/needs.js'
 import { Phase } from '../view/phases.js'
 import { belongsTo, EnclosingRegion } from '../view/region-scope.js'
+import { RequiredAsset, RUNTIME } from '../view/required-assets.js'
 import { CurrentRequest, useInnerCtx } from '../view/use-ctx.js'
 import { REMOVED, SHOWN } from './request-regions.js'
 import { Subscriptions } from './subscriptions.js'
-import type { Mount, Placing, Props, RegionDefinition, Showing } from './types.js'
+import type { Mount, PlacementProps, Props, RegionContent, RegionDefinition } from './types.js'
 
 /** Wraps the framework's own content so that it is valid inside a table or a list. */
 function inside(tag: string, content: ComponentChildren): ComponentChildren {
@@ -85,7 +85,7 @@ interface Rendering {
 function renderContent(
   ctx: InnerContext,
   mount: Mount,
-  showing: Showing,
+  showing: RegionContent,
   subs: Subscriptions,
   event: unknown,
 ): ComponentChildren {
@@ -97,7 +97,7 @@ function renderContent(
   )
   const tracked = definition.isLive ? new Within((render) => trackReads(subs.refresh, render), content) : content
   return [
-    new Need('styles', `region:${showing.path}`),
+    new RequiredAsset('styles', `region:${showing.path}`),
     new Boundary(
       <CurrentRequest value={own}>
         <EnclosingRegion value={mount.name}>{tracked}</EnclosingRegion>
@@ -133,7 +133,7 @@ export function RegionHost({
   given,
 }: {
   definition: RegionDefinition
-  given: Placing & Props
+  given: PlacementProps & Props
 }): ComponentChildren {
   const ctx = useInnerCtx()
   const { regionName, regionTag: tag = 'div', class: className, lazy, placeholder, ...props } = given

@@ -4,7 +4,7 @@ import { checkFieldNames } from '../fields/names.js'
 import type { Context } from '../request/context.js'
 import { callSite, checkKeys, UsageError } from '../support/errors.js'
 import { RegionHost } from './host.js'
-import type { Placing, Props, RegionDefinition } from './types.js'
+import type { PlacementProps, Props, RegionDefinition } from './types.js'
 
 type None = Record<never, never>
 
@@ -21,7 +21,7 @@ interface Options<P extends Fields, S extends Fields> {
 
 /** A component that can be rendered again on its own. */
 export interface Region<P extends Fields = Fields> {
-  (props: Inputs<P> & Placing): ComponentChildren
+  (props: Inputs<P> & PlacementProps): ComponentChildren
   readonly definition: RegionDefinition
 }
 

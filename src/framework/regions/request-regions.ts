@@ -3,7 +3,7 @@ import { withoutFinalSlash } from '../http/path.js'
 import type { InnerContext } from '../request/context.js'
 import { checkKeys, suggest, UsageError } from '../support/errors.js'
 import { type SignedSubs, Subscriptions } from './subscriptions.js'
-import type { Grant, Mount, Props, RegionDefinition, Showing } from './types.js'
+import type { Grant, Mount, Props, RegionContent, RegionDefinition } from './types.js'
 
 export type RegionRef = string | { readonly definition: RegionDefinition }
 
@@ -11,7 +11,7 @@ export type RegionRef = string | { readonly definition: RegionDefinition }
 export const REMOVED = 'removed'
 export const SHOWN = 'shown'
 
-function nameFor({ path, props }: Showing): string {
+function nameFor({ path, props }: RegionContent): string {
   const values = Object.values(props)
   const isReadable = values.every((value) => typeof value !== 'object' && /^[a-z\d]{1,16}$/i.test(String(value)))
   const suffix = isReadable ? values : [createHash('sha256').update(JSON.stringify(props)).digest('hex').slice(0, 8)]
@@ -20,7 +20,7 @@ function nameFor({ path, props }: Showing): string {
 
 /** The regions in one request, and the tokens that let a browser ask for them again. */
 export class RequestRegions {
-  readonly mounted = new Map<string, { mount: Mount; showing: Showing }>()
+  readonly mounted = new Map<string, { mount: Mount; showing: RegionContent }>()
 
   /** Regions of the page that a token names, but that this request does not render. */
   readonly #elsewhere = new Map<string, Mount>()
@@ -54,7 +54,7 @@ export class RequestRegions {
   }
 
   /** Checks props, and puts them in the order declared and the form that a token gives back. */
-  describe(region: RegionRef, given: Props): Showing {
+  describe(region: RegionRef, given: Props): RegionContent {
     const { path, props: fields } = this.find(region)
     checkKeys(given, Object.keys(fields), `The region ${path}`)
     const props: Props = {}
@@ -67,7 +67,7 @@ export class RequestRegions {
     return { path, props }
   }
 
-  qualify(enclosing: string, showing: Showing, chosen: string | undefined): string {
+  qualify(enclosing: string, showing: RegionContent, chosen: string | undefined): string {
     const stem = `${enclosing && `${enclosing}-`}${chosen ?? nameFor(showing)}`
     if (chosen !== undefined && !/^\w+$/.test(chosen))
       throw new UsageError(`The regionName "${chosen}" must be letters, digits and _.`)
@@ -113,9 +113,9 @@ export class RequestRegions {
   }
 
   /** What the URL says to show at a mount. */
-  showingAt(mount: Mount): Showing {
+  showingAt(mount: Mount): RegionContent {
     const token = this.ctx.query.get(mount.name)
-    const swap = token ? this.verify<Showing & { name: string }>('swap', token) : undefined
+    const swap = token ? this.verify<RegionContent & { name: string }>('swap', token) : undefined
     return swap?.name === mount.name && this.isForThisUser(swap) && this.registry.has(swap.path) ? swap : mount
   }
 }

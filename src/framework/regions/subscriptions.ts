@@ -2,7 +2,7 @@ import { checkTopic } from '../bus/bus.js'
 import type { Mode, Placement } from '../client/wire.js'
 import { checkKeys, UsageError } from '../support/errors.js'
 import type { RegionRef, RequestRegions } from './request-regions.js'
-import type { Mount, Props, Showing } from './types.js'
+import type { Mount, Props, RegionContent } from './types.js'
 
 interface Subscription {
   topic: string
@@ -29,7 +29,7 @@ export interface Subs {
 
 export interface PlannedUpdate extends Placement {
   topic: string
-  showing?: Showing & { tag: string }
+  showing?: RegionContent & { tag: string }
   /** The region being changed, if it was rendered together with the subscriber. */
   mount?: Mount
 }

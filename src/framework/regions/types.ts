@@ -20,7 +20,7 @@ export interface RegionDefinition {
 }
 
 /** The props that every region takes. */
-export interface Placing {
+export interface PlacementProps {
   /** Its name within the enclosing region. By default it follows from the path and the props. */
   regionName?: string
   /** The element around it: `div` by default; `tr`, `tbody` or `li` where those belong. */
@@ -33,13 +33,13 @@ export interface Placing {
 }
 
 /** Which region is shown. */
-export interface Showing {
+export interface RegionContent {
   path: string
   props: Props
 }
 
 /** A region's place in a page, and what the page put there. */
-export interface Mount extends Showing {
+export interface Mount extends RegionContent {
   /** Qualified. */
   name: string
   tag: string

@@ -7,12 +7,12 @@ import type { Fragments, UpdateReply, ValidateReply } from '../client/wire.js'
 import { renderMessages } from '../forms/messages.js'
 import type { Mark } from '../html/output.js'
 import { render } from '../html/render.js'
-import { planFragment, type Wanted } from '../regions/fragments.js'
+import { planFragment, type WantedFragment } from '../regions/fragments.js'
 import { HttpError } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
 import { CurrentRequest } from '../view/use-ctx.js'
 import type { Outcome } from './context.js'
-import { neededScripts, neededStyles } from './frame.js'
+import { requiredScripts, requiredStyles } from './layout-props.js'
 import type { RequestContext } from './request-context.js'
 
 export function runtimeReply(ctx: RequestContext, kind: string, data: unknown): Outcome {
@@ -84,8 +84,8 @@ export class FragmentBatch {
     const withBase = (urls: string[]): string[] => urls.map((url) => base + url)
     return {
       fragments: this.#fragments,
-      styles: withBase(neededStyles(app, this.#marks)),
-      scripts: withBase(neededScripts(app, this.#marks)),
+      styles: withBase(requiredStyles(app, this.#marks)),
+      scripts: withBase(requiredScripts(app, this.#marks)),
     }
   }
 }
@@ -98,7 +98,7 @@ function resolveArgs(ctx: RequestContext, args: Record<string, unknown>): Record
   }
 }
 
-export async function updateReply(ctx: RequestContext, wanted: readonly Wanted[]): Promise<Outcome> {
+export async function updateReply(ctx: RequestContext, wanted: readonly WantedFragment[]): Promise<Outcome> {
   const batch = new FragmentBatch(ctx)
   if (!ctx.actions.stays) ctx.moveTo(changedPageUrl(ctx))
   for (const fragment of wanted) {

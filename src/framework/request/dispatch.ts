@@ -3,7 +3,7 @@ import { guardsFor, readFragmentRequests } from '../regions/fragments.js'
 import { completeReply, updateReply, validateReply } from './browser-requests.js'
 import type { Outcome } from './context.js'
 import type { RequestContext } from './request-context.js'
-import { runErrand } from './run-errand.js'
+import { runSocketTask } from './socket-tasks.js'
 
 const MAX_STEPS = 20
 const OWN_PAGE: Outcome = { kind: 'show' }
@@ -24,22 +24,22 @@ export class Dispatch {
     ctx.dispatched.push(path)
     const guarding = this.runBeforeRules(ctx.app.pages.spellings(path))
     if (guarding) await guarding
-    if (this.#goesOn && ctx.errand) return runErrand(ctx, this, ctx.errand)
+    if (this.#goesOn && ctx.socketRequest) return runSocketTask(ctx, this, ctx.socketRequest)
     if (this.#goesOn && ctx.requestKind !== undefined && ctx.requestKind !== 'submit') return this.#answerRuntime()
-    if (this.#goesOn && ctx.made.actions?.hasRun === false) await runActionPhase(ctx)
-    const ruling = this.#goesOn && ctx.walk.run('on', [path])
+    if (this.#goesOn && ctx.ifUsed.actions?.hasRun === false) await runActionPhase(ctx)
+    const ruling = this.#goesOn && ctx.rules.run('on', [path])
     if (ruling) await ruling
     return ctx.res.headersSent ? undefined : (ctx.outcome ?? OWN_PAGE)
   }
 
   /** Turns showing the page into a redirect to it, after a post that changed something. */
   afterPost(): Outcome | undefined {
-    return this.ctx.made.actions && redirectAfterPost(this.ctx)
+    return this.ctx.ifUsed.actions && redirectAfterPost(this.ctx)
   }
 
   runBeforeRules(spellings: readonly string[]): Promise<void> | undefined {
     this.visited.push(spellings)
-    return this.ctx.walk.run('before', spellings)
+    return this.ctx.rules.run('before', spellings)
   }
 
   /** Runs the `before` rules of further paths as a GET would. Returns the outcome of one that refuses. */
@@ -52,7 +52,7 @@ export class Dispatch {
     ctx.method = 'GET'
     for (const path of pending) {
       ctx.path = path
-      await ctx.walk.run('before', ctx.app.pages.spellings(path))?.finally(() => (ctx.path = page))
+      await ctx.rules.run('before', ctx.app.pages.spellings(path))?.finally(() => (ctx.path = page))
       ctx.path = page
       if (ctx.outcome?.kind === 'dispatch' && pending.includes(ctx.outcome.path)) ctx.outcome = undefined
       if (ctx.outcome?.kind === 'dispatch') return ctx.redirection(ctx.pageUrl)

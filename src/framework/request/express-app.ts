@@ -1,11 +1,11 @@
 import express, { type Express, type NextFunction, type Request, type Response } from 'express'
 import type { App } from '../app/app.js'
 import { decodePath, splitTarget } from '../http/path.js'
-import { errandOf } from '../live/errand.js'
+import { socketRequestOf } from '../live/socket-request.js'
 import { UsageError } from '../support/errors.js'
-import { mayRunActions } from './intake.js'
 import { logRequest } from './log-request.js'
 import { Pipeline } from './pipeline.js'
+import { mayRunActions } from './read-request.js'
 import { RequestContext } from './request-context.js'
 
 function answerError(app: App, req: Request, res: Response, error: unknown): Promise<unknown> {
@@ -36,7 +36,7 @@ export function createExpressApp(app: App): Express {
   }
   if (log.isLevelEnabled('info')) {
     server.use((req, res, next) => {
-      if (!errandOf(req)) logRequest(log, req, res)
+      if (!socketRequestOf(req)) logRequest(log, req, res)
       next()
     })
   }

@@ -13,11 +13,11 @@ import { hashedAssetOutcome, staticFileOutcome } from './asset-routes.js'
 import { runtimeReply } from './browser-requests.js'
 import type { Outcome, Outcomes } from './context.js'
 import { Dispatch } from './dispatch.js'
-import { identify, intake, isPlainVisit } from './intake.js'
+import { identify, isPlainVisit, readRequest } from './read-request.js'
 import type { RequestContext } from './request-context.js'
-import { openSocket } from './run-errand.js'
 import { prefersJson, showError } from './show-error.js'
 import { choosePage, showPage } from './show-page.js'
+import { openSocket } from './socket-tasks.js'
 
 /** Takes one request from outcome to outcome until one is a reply, and then through the `after` rules. */
 export class Pipeline {
@@ -40,8 +40,8 @@ export class Pipeline {
       ctx.outcome = undefined
     }
     ctx.replied = true
-    if (ctx.errand) return
-    if (ctx.app.stages.after.all.length > 0 || ctx.files.length > 0 || ctx.made.session?.isDirty)
+    if (ctx.socketRequest) return
+    if (ctx.app.stages.after.all.length > 0 || ctx.files.length > 0 || ctx.ifUsed.session?.isDirty)
       ctx.app.services.track(this.#finish())
   }
 
@@ -50,7 +50,7 @@ export class Pipeline {
     const { app, path } = ctx
     if (!ctx.isSafeMethod) return { kind: 'intake' }
     if (path === SOCKET_PATH) return { kind: 'socket' }
-    if (ctx.errand) return { kind: 'intake' }
+    if (ctx.socketRequest) return { kind: 'intake' }
     const hashed = hashedAssetOutcome(ctx)
     if (hashed) return hashed
     const file = app.staticRoots.find(path)
@@ -74,28 +74,29 @@ export class Pipeline {
   #carryOut(outcome: Outcome): Awaitable<Outcome | undefined> {
     const { ctx } = this
     // Neither a push nor a check made while the visitor is still typing may set anything aside.
-    const onlyChecks = ctx.requestKind === 'validate' || ctx.requestKind === 'complete' || ctx.errand !== undefined
+    const onlyChecks =
+      ctx.requestKind === 'validate' || ctx.requestKind === 'complete' || ctx.socketRequest !== undefined
     switch (outcome.kind) {
       case 'socket':
-        if (ctx.errand?.task.kind === 'open') return openSocket(ctx, ctx.errand)
+        if (ctx.socketRequest?.task.kind === 'open') return openSocket(ctx, ctx.socketRequest)
         // Inside another Express app, this can be the first sight of the server. The page's next try succeeds.
         ctx.acceptSockets()
         throw new HttpError(426, 'This address takes WebSocket connections only.')
       case 'intake':
-        return intake(ctx).then((ending) => ending ?? ctx.outcome ?? { kind: 'dispatch', path: ctx.path })
+        return readRequest(ctx).then((ending) => ending ?? ctx.outcome ?? { kind: 'dispatch', path: ctx.path })
       case 'dispatch':
         return this.#dispatch.to(outcome.path)
       case 'guardedFile':
         return this.#guardFile(outcome.file)
       case 'tangent':
         // A program cannot follow a tangent to a login page.
-        if (!ctx.requestKind && !ctx.errand && prefersJson(ctx))
+        if (!ctx.requestKind && !ctx.socketRequest && prefersJson(ctx))
           throw new HttpError(ctx.user.id === undefined ? 401 : 403)
         return onlyChecks ? runtimeReply(ctx, 'none', null) : takeTangent(ctx, outcome)
       case 'return':
         return onlyChecks ? runtimeReply(ctx, 'none', null) : callContinuation(ctx, outcome.fallback)
       case 'redirect':
-        if (ctx.made.actions) flashMessages(ctx)
+        if (ctx.ifUsed.actions) flashMessages(ctx)
         return ctx.requestKind ? runtimeReply(ctx, 'redirect', { redirect: outcome.location }) : this.#send(outcome)
       case 'show':
         return this.#dispatch.afterPost() ?? this.#show(outcome)
@@ -123,7 +124,7 @@ export class Pipeline {
     const { ctx } = this
     const { app, req, res } = ctx
     const headers = app.headers(ctx.secure)
-    if (ctx.made.session?.isDirty) await ctx.session.save()
+    if (ctx.ifUsed.session?.isDirty) await ctx.session.save()
     if (ctx.requestKind && !res.hasHeader('Jifty-Reply')) res.setHeader('Jifty-Reply', 'other')
     if (outcome.kind === 'redirect') {
       writeHead(res, outcome.status, [...headers, 'Location', outcome.location, 'Content-Length', '0'])
@@ -146,9 +147,9 @@ export class Pipeline {
       await finished(ctx.res).catch(() => undefined)
       for (const spellings of this.#dispatch.visited.toReversed()) {
         ctx.path = spellings[0] as string
-        await ctx.walk.run('after', spellings)
+        await ctx.rules.run('after', spellings)
       }
-      await ctx.made.session?.save()
+      await ctx.ifUsed.session?.save()
     } finally {
       await removeFiles(ctx.files)
     }

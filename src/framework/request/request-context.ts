@@ -13,11 +13,11 @@ import type { EventBus } from '../bus/bus.js'
 import type { RequestKind } from '../client/wire.js'
 import type { Database } from '../db/database.js'
 import type { Entries } from '../db/entries.js'
-import { Walk } from '../dispatcher/walk.js'
+import { RuleRunner } from '../dispatcher/rule-runner.js'
 import { FRAMEWORK_PREFIX } from '../html/attributes.js'
 import { normalizePath, type Query } from '../http/path.js'
 import type { Origins } from '../http/same-origin.js'
-import { type Errand, errandOf } from '../live/errand.js'
+import { type SocketRequest, socketRequestOf } from '../live/socket-request.js'
 import type { SendMail } from '../mail/notification.js'
 import type { Model } from '../model-actions/model.js'
 import type { ModelHome } from '../models/table.js'
@@ -32,7 +32,7 @@ import { UsageError } from '../support/errors.js'
 import { Menu } from '../view/menu.js'
 import type { PageComponent } from '../view/page.js'
 import type { InnerContext } from './context.js'
-import { Exchange } from './exchange.js'
+import { HttpContext } from './http-context.js'
 
 interface Parts {
   log: Logger
@@ -48,14 +48,14 @@ interface Parts {
 }
 
 /** What stands behind `ctx`. Each part is made on first use. */
-export class RequestContext extends Exchange implements InnerContext {
-  readonly walk: Walk
+export class RequestContext extends HttpContext implements InnerContext {
+  readonly rules: RuleRunner
   /** What the browser runtime is asking for, if this is its request. */
   readonly requestKind: RequestKind | undefined
   /** The work that this request does for a socket, if it is no visitor's own. */
-  readonly errand: Errand | undefined
-  /** The parts that have been used so far. */
-  readonly made: Partial<Parts> = {}
+  readonly socketRequest: SocketRequest | undefined
+  /** The parts that have been used so far. Looking here makes none. */
+  readonly ifUsed: Partial<Parts> = {}
   user: CurrentUser = anonymous
   #ids = 0
 
@@ -67,14 +67,14 @@ export class RequestContext extends Exchange implements InnerContext {
     search: string,
   ) {
     super(req, res, path, search, app.settings.limits)
-    this.walk = new Walk(this, app.stages)
+    this.rules = new RuleRunner(this, app.stages)
     this.requestKind = this.method === 'POST' ? (req.headers['jifty-request'] as RequestKind | undefined) : undefined
-    this.errand = errandOf(req)
+    this.socketRequest = socketRequestOf(req)
   }
 
   #part<Name extends keyof Parts>(name: Name, make: () => Parts[Name]): Parts[Name] {
-    this.made[name] ??= make()
-    return this.made[name] as Parts[Name]
+    this.ifUsed[name] ??= make()
+    return this.ifUsed[name] as Parts[Name]
   }
 
   get page(): InnerContext {
@@ -135,7 +135,7 @@ export class RequestContext extends Exchange implements InnerContext {
   }
 
   get isFragment(): boolean {
-    return this.requestKind === 'update' || this.errand !== undefined
+    return this.requestKind === 'update' || this.socketRequest !== undefined
   }
 
   get subs(): Subs {
@@ -148,7 +148,7 @@ export class RequestContext extends Exchange implements InnerContext {
 
   /** Whether the reply may hold what is only for this user. An app may guard by its session alone. */
   get isPersonal(): boolean {
-    return this.user.id !== undefined || this.user.isSuperuser === true || this.made.session?.hasValues === true
+    return this.user.id !== undefined || this.user.isSuperuser === true || this.ifUsed.session?.hasValues === true
   }
 
   /** For a reply that the app has made. Back shows a stored page without asking, also after a logout. */
@@ -157,7 +157,7 @@ export class RequestContext extends Exchange implements InnerContext {
   }
 
   get mayHaveMessages(): boolean {
-    return this.made.session !== undefined || this.made.actions !== undefined
+    return this.ifUsed.session !== undefined || this.ifUsed.actions !== undefined
   }
 
   get log(): Logger {
@@ -193,22 +193,22 @@ export class RequestContext extends Exchange implements InnerContext {
   }
 
   get locale(): string {
-    return [this.made.locale, this.user.locale].find(isLocale) ?? this.app.settings.lang
+    return [this.ifUsed.locale, this.user.locale].find(isLocale) ?? this.app.settings.lang
   }
 
   set locale(locale: string) {
-    this.made.locale = locale
+    this.ifUsed.locale = locale
   }
 
   get timeZone(): string {
     return (
-      [this.made.timeZone, this.user.timeZone].find((zone) => zone && IANAZone.create(zone).isValid) ??
+      [this.ifUsed.timeZone, this.user.timeZone].find((zone) => zone && IANAZone.create(zone).isValid) ??
       this.app.settings.timeZone
     )
   }
 
   set timeZone(zone: string) {
-    this.made.timeZone = zone
+    this.ifUsed.timeZone = zone
   }
 
   /** A fragment joins a page that is already open, so its ids must differ from any in there. */
@@ -237,15 +237,15 @@ export class RequestContext extends Exchange implements InnerContext {
   }
 
   nextRule(): never {
-    return this.walk.leave('nextRule')
+    return this.rules.leave('nextRule')
   }
 
   lastRule(): never {
-    return this.walk.leave('lastRule')
+    return this.rules.leave('lastRule')
   }
 
   alreadyRun(): boolean {
-    return this.walk.alreadyRun()
+    return this.rules.alreadyRun()
   }
 
   tangent(to: string, { results }: { results?: Mapped } = {}): never {
@@ -266,12 +266,12 @@ export class RequestContext extends Exchange implements InnerContext {
   }
 
   result<C>(action: Named): ActionResult<C> | undefined {
-    return this.made.actions?.result(action) as ActionResult<C> | undefined
+    return this.ifUsed.actions?.result(action) as ActionResult<C> | undefined
   }
 
   async throttle(key: string, allowance: Allowance): Promise<void> {
     // The first try has been counted.
-    if (this.made.actions?.running?.isRetry) return
+    if (this.ifUsed.actions?.running?.isRetry) return
     await this.app.services.throttle.countAttempt(key, allowance).catch((error) => {
       if (error instanceof TooManyAttempts) this.res.setHeader('Retry-After', error.retryAfter)
       throw error

@@ -29,7 +29,7 @@ function keepTypedText(ctx: RequestContext): void {
   } catch {
     // A form that cannot be read has no text to show.
   }
-  for (const attempt of ctx.actions.attempts) attempt.claimed = false
+  for (const attempt of ctx.actions.attempts) attempt.isShown = false
 }
 
 export function prefersJson({ req }: RequestContext): boolean {
@@ -66,7 +66,7 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
       detail: message,
       errors,
     })
-    await ctx.made.session?.save()
+    await ctx.ifUsed.session?.save()
     sendBody(req, res, status, app.headers(ctx.secure), 'application/problem+json', problem)
     return
   }

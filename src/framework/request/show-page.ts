@@ -6,7 +6,7 @@ import { HALT } from '../support/halt.js'
 import { type ChosenPage, loadPage, NO_META } from '../view/load-page.js'
 import { inlineScriptHashes, renderDocument } from '../view/render-document.js'
 import type { Outcomes } from './context.js'
-import { frameFor } from './frame.js'
+import { layoutPropsFor } from './layout-props.js'
 import type { RequestContext } from './request-context.js'
 
 export function choosePage({ app, path }: RequestContext, page: Outcomes['show']['page']): Awaitable<ChosenPage> {
@@ -25,9 +25,9 @@ export function choosePage({ app, path }: RequestContext, page: Outcomes['show']
 /** Renders all of the page before sending any, so that a failure leaves no partial output. */
 export async function showPage(ctx: RequestContext, page: ChosenPage, props?: object): Promise<undefined> {
   const { app } = ctx
-  const { html, pieces, marks } = await renderDocument(frameFor(ctx, page, props), page.meta.layout ?? app.layout)
+  const { html, pieces, marks } = await renderDocument(layoutPropsFor(ctx, page, props), page.meta.layout ?? app.layout)
   if (ctx.outcome !== undefined) throw HALT
-  if (ctx.made.session?.isDirty) await ctx.session.save()
+  if (ctx.ifUsed.session?.isDirty) await ctx.session.save()
   if (ctx.requestKind) ctx.res.setHeader('Jifty-Reply', 'page')
   const hashes = inlineScriptHashes(marks)
   const headers =

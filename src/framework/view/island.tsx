@@ -3,7 +3,7 @@ import { type ComponentChildren, createContext, type FunctionComponent, h } from
 import { useContext } from 'preact/hooks'
 import { Isolated } from '../html/instructions.js'
 import { UsageError } from '../support/errors.js'
-import { ISLAND_RUNTIME, Need } from './needs.js'
+import { ISLAND_RUNTIME, RequiredAsset } from './required-assets.js'
 import { useInnerCtx } from './use-ctx.js'
 
 const InsideIsland = createContext(false)
@@ -44,6 +44,6 @@ export function island(module: { default?: FunctionComponent; hydrate?: string }
       'data-ids': idPrefix,
     }
     const content = new Isolated(idPrefix, <InsideIsland value={true}>{h(Component, props)}</InsideIsland>)
-    return [ISLAND_RUNTIME, new Need('styles', file), h('jifty-island', attributes, content)]
+    return [ISLAND_RUNTIME, new RequiredAsset('styles', file), h('jifty-island', attributes, content)]
   }
 }

@@ -9,7 +9,7 @@ import type { PageMeta } from './page.js'
 import { Phase } from './phases.js'
 
 /** What the framework hands a layout. */
-export interface Frame {
+export interface LayoutProps {
   ctx: Context
   meta: PageMeta
   /** @internal */
@@ -22,7 +22,7 @@ export interface Frame {
   part(name: 'salutation' | 'messages' | 'detritus' | 'bodyEnd'): ComponentChildren
 }
 
-export type LayoutClass = new (frame: Frame) => Layout
+export type LayoutClass = new (layoutProps: LayoutProps) => Layout
 
 /**
  * Wraps a page. Subclass it and override the parts to change; any override may be async, and may use `super`.
@@ -39,15 +39,15 @@ export class Layout {
   title: string
   /** Whether to link the framework's stylesheet. */
   stockStyles = true
-  readonly #frame: Frame
+  readonly #layoutProps: LayoutProps
 
-  constructor(frame: Frame) {
-    this.#frame = frame
-    this.ctx = frame.ctx
-    this.meta = frame.meta
-    this.siteName = frame.siteName
-    this.lang = frame.lang
-    this.title = frame.meta.title ?? ''
+  constructor(layoutProps: LayoutProps) {
+    this.#layoutProps = layoutProps
+    this.ctx = layoutProps.ctx
+    this.meta = layoutProps.meta
+    this.siteName = layoutProps.siteName
+    this.lang = layoutProps.lang
+    this.title = layoutProps.meta.title ?? ''
   }
 
   /** Runs before anything is rendered. The place to build menus and load what the layout shows. */
@@ -83,7 +83,7 @@ export class Layout {
     return (
       <body>
         {this.renderPage()}
-        {this.#frame.part('bodyEnd')}
+        {this.#layoutProps.part('bodyEnd')}
       </body>
     )
   }
@@ -104,7 +104,7 @@ export class Layout {
 
   /** Who is signed in. */
   renderSalutation(): ComponentChildren {
-    return <div id="salutation">{this.#frame.part('salutation')}</div>
+    return <div id="salutation">{this.#layoutProps.part('salutation')}</div>
   }
 
   /** The site's menu, `ctx.navigation`. */
@@ -123,14 +123,14 @@ export class Layout {
       <>
         {title && <h1 class="title">{title}</h1>}
         {renderMenu(this.ctx.pageNavigation, this.ctx, 'page-navigation', 'Page')}
-        {this.#frame.part('messages')}
+        {this.#layoutProps.part('messages')}
       </>
     )
   }
 
   /** The page itself. */
   renderContent(): ComponentChildren {
-    return <PageContent value={this}>{this.#frame.content}</PageContent>
+    return <PageContent value={this}>{this.#layoutProps.content}</PageContent>
   }
 
   /** Shown where the content has a `<HeadLink>`: a feed icon, say. Nothing by default. */
@@ -140,7 +140,7 @@ export class Layout {
 
   /** The small print that the framework needs in a page. */
   renderPageDetritus(): ComponentChildren {
-    return this.#frame.part('detritus')
+    return this.#layoutProps.part('detritus')
   }
 
   /** The closing `</html>` tag. */
@@ -168,7 +168,7 @@ export class Layout {
         {!hasViewport && <meta name="viewport" content="width=device-width, initial-scale=1" />}
         {this.renderTitleInHead(this.title)}
         {renderTags(tags, 'meta')}
-        {this.#frame.assets(this.stockStyles, marks)}
+        {this.#layoutProps.assets(this.stockStyles, marks)}
         {this.renderLinksInHead(links)}
         {renderTags(tags, 'script')}
       </head>

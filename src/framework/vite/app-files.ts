@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { isCSSRequest, normalizePath } from 'vite'
 import { ROLES } from '../app/site.js'
-import { ISLAND_RUNTIME, RUNTIME } from '../view/needs.js'
+import { ISLAND_RUNTIME, RUNTIME } from '../view/required-assets.js'
 
 const NOT_SOURCE = /\.(?:test|spec|d)\.[jt]sx?$|\/\./
 

@@ -5,7 +5,7 @@ import type { Rule } from './rules.js'
 import type { Branch, Stage, Stages } from './stages.js'
 
 /** One request's way through the rules. */
-export class Walk {
+export class RuleRunner {
   #stage: Stage = 'before'
   #rule: Rule | undefined
   #stopped = false

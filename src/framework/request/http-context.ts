@@ -14,7 +14,7 @@ const DELETED = Symbol('deleted')
 const CONTINUATION = 'J:C'
 
 /** The part of the context that is plain HTTP: arguments, URLs and replies. */
-export class Exchange {
+export class HttpContext {
   method: string
   readonly requestedPath: string
   readonly dispatched: string[] = []

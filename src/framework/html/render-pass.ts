@@ -15,7 +15,7 @@ interface Task {
 }
 
 /** One render: counts the promises in flight, and runs deferred work when none is left. */
-export class Job {
+export class RenderPass {
   readonly output = new Output()
 
   finished = false

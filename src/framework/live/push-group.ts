@@ -1,13 +1,13 @@
 import { setTimeout as delay } from 'node:timers/promises'
-import { type BusEvent, Errand } from './errand.js'
+import { type BusEvent, SocketRequest } from './socket-request.js'
 import type { Viewer } from './viewer.js'
 
-/** What an audience needs from the hub. */
+/** What a group needs from the hub. */
 export interface Stage {
   /** Runs `work` when there is room. */
   whenFree<T>(work: () => Promise<T>): Promise<T>
-  /** Lets the viewer of a new audience join others who must see the same. */
-  share(audience: Audience): void
+  /** Lets the viewer of a new group join others who must see the same. */
+  share(group: PushGroup): void
 }
 
 const MOST_WAITING_EVENTS = 100
@@ -16,7 +16,7 @@ const PAUSE_MS = 50
 const RETRY_MS = [500, 1000, 2000, 4000, 8000, 16_000]
 
 /** The viewers of one subscription who get the same render: one signed-in viewer, or any number of anonymous ones. */
-export class Audience {
+export class PushGroup {
   readonly viewers = new Set<Viewer>()
   /** Set once it is open to further viewers. */
   key: string | undefined
@@ -54,29 +54,29 @@ export class Audience {
     this.#isRunning = true
     await new Promise(setImmediate)
     for (let failures = 0; this.#hasWork; ) {
-      const errand = await this.stage.whenFree(() => this.#render())
-      const retryMs = errand?.hasFailed ? RETRY_MS[failures++] : undefined
+      const socketRequest = await this.stage.whenFree(() => this.#render())
+      const retryMs = socketRequest?.hasFailed ? RETRY_MS[failures++] : undefined
       if (retryMs === undefined) failures = 0
       if (retryMs !== undefined) this.#catchesUp = true
-      else if (errand) this.#deliver(errand)
+      else if (socketRequest) this.#deliver(socketRequest)
       if (this.#hasWork || this.viewers.size > 0) await delay(retryMs ?? PAUSE_MS, undefined, { ref: false })
     }
     this.#isRunning = false
   }
 
-  async #render(): Promise<Errand | undefined> {
+  async #render(): Promise<SocketRequest | undefined> {
     const [viewer] = this.viewers
-    const errand = new Errand({
+    const socketRequest = new SocketRequest({
       kind: 'push',
       token: this.token,
       events: this.#events.splice(0),
       catchesUp: this.#catchesUp,
     })
     this.#catchesUp = false
-    return viewer && errand.run(viewer.caller, this.url)
+    return viewer && socketRequest.run(viewer.handshake, this.url)
   }
 
-  #deliver({ frames, isShareable }: Errand): void {
+  #deliver({ frames, isShareable }: SocketRequest): void {
     for (const viewer of this.viewers) {
       if (frames === undefined) viewer.refuse(this.token)
       else for (const frame of frames) viewer.send(frame)

@@ -39,13 +39,13 @@ export function mayRunActions({ isSafeMethod, search }: RequestContext): boolean
   return !isSafeMethod || /J(?::|%3A)/i.test(search)
 }
 
-/** Whether `intake` would find nothing to do, as for a plain anonymous GET. */
+/** Whether `readRequest` would find nothing to do, as for a plain anonymous GET. */
 export function isPlainVisit(ctx: RequestContext): boolean {
   return !mayRunActions(ctx) && ctx.req.headers.cookie === undefined && !ctx.app.registry.hasRequestHooks
 }
 
 /** Returns an outcome if the request ends here. */
-export async function intake(ctx: RequestContext): Promise<Outcome | undefined> {
+export async function readRequest(ctx: RequestContext): Promise<Outcome | undefined> {
   const { req, query } = ctx
   if (!ctx.isSafeMethod) {
     if (ctx.method !== 'OPTIONS' && isCrossSite(req.headers, req.host, ctx.origins)) {
@@ -54,7 +54,7 @@ export async function intake(ctx: RequestContext): Promise<Outcome | undefined> 
     await readForm(ctx)
   }
   await identify(ctx)
-  if (ctx.errand) return undefined
+  if (ctx.socketRequest) return undefined
   if (ctx.posted) {
     receiveActions(ctx, ctx.posted)
     // Rendering fragments is a visit to the page, and rules for GET have to see it as one.

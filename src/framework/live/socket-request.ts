@@ -5,30 +5,30 @@ export interface BusEvent {
   data: unknown
 }
 
-export type Task =
+export type SocketTask =
   | { kind: 'open' }
   | { kind: 'push'; token: string; events: readonly BusEvent[]; catchesUp: boolean }
   | { kind: 'receive'; message: unknown }
 
 /** What a socket keeps of the request that opened it. */
-export interface Caller {
+export interface Handshake {
   server: Server
   socket: IncomingMessage['socket']
   headers: IncomingMessage['headers']
 }
 
-const errands = new WeakMap<IncomingMessage, Errand>()
+const socketRequests = new WeakMap<IncomingMessage, SocketRequest>()
 const TIME_LIMIT_MS = 30_000
 
-export function errandOf(req: IncomingMessage): Errand | undefined {
-  return errands.get(req)
+export function socketRequestOf(req: IncomingMessage): SocketRequest | undefined {
+  return socketRequests.get(req)
 }
 
 /**
  * Work for a socket, run as a request to its page with the socket's own headers. It passes through the same
  * middleware, rules and user resolvers as any other, so a push can never show what a visit would not.
  */
-export class Errand {
+export class SocketRequest {
   /** The messages to send, as JSON. Set only if everything let it through. */
   frames: Buffer[] | undefined
   /** Whether the viewer is anonymous and has no session. */
@@ -36,9 +36,9 @@ export class Errand {
   /** Whether it failed in a way that may pass. */
   hasFailed = false
 
-  constructor(readonly task: Task) {}
+  constructor(readonly task: SocketTask) {}
 
-  run({ server, socket, headers }: Caller, url: string): Promise<this> {
+  run({ server, socket, headers }: Handshake, url: string): Promise<this> {
     return new Promise((resolve) => {
       const req = Object.assign(new IncomingMessage(socket), {
         method: 'GET',
@@ -55,7 +55,7 @@ export class Errand {
       }
       const timer = setTimeout(end, TIME_LIMIT_MS, 504).unref()
       Object.assign(res, { end: () => end(res.statusCode), destroy: () => end(500) })
-      errands.set(req, this)
+      socketRequests.set(req, this)
       try {
         server.emit('request', req, res)
       } catch {

@@ -1,6 +1,6 @@
 import type { ServerMessage } from '../client/wire.js'
 import { isCrossSite } from '../http/same-origin.js'
-import type { BusEvent, Errand, Task } from '../live/errand.js'
+import type { BusEvent, SocketRequest, SocketTask } from '../live/socket-request.js'
 import { mountOf, newPlace } from '../regions/fragments.js'
 import { renderMount } from '../regions/host.js'
 import type { PlannedUpdate, SignedSubs } from '../regions/subscriptions.js'
@@ -35,7 +35,7 @@ async function renderUpdate(
 async function push(
   ctx: RequestContext,
   dispatch: Dispatch,
-  { token, events, catchesUp }: Task & { kind: 'push' },
+  { token, events, catchesUp }: SocketTask & { kind: 'push' },
 ): Promise<ServerMessage[] | Outcome> {
   const granted = ctx.regions.verify<Partial<Mount> & { subs: SignedSubs }>('region', token)
   if (
@@ -72,15 +72,19 @@ async function push(
 }
 
 /** The handshake belongs to no page, so it passes middleware and the origin check but no rules. */
-export function openSocket({ req, origins }: RequestContext, errand: Errand): Outcome {
+export function openSocket({ req, origins }: RequestContext, socketRequest: SocketRequest): Outcome {
   if (isCrossSite(req.headers, req.host, origins)) throw new HttpError(403)
-  errand.frames = []
+  socketRequest.frames = []
   return DONE
 }
 
-/** Does an errand's work, once the `before` rules of its page have passed. */
-export async function runErrand(ctx: RequestContext, dispatch: Dispatch, errand: Errand): Promise<Outcome> {
-  const { task } = errand
+/** Does a socket request's work, once the `before` rules of its page have passed. */
+export async function runSocketTask(
+  ctx: RequestContext,
+  dispatch: Dispatch,
+  socketRequest: SocketRequest,
+): Promise<Outcome> {
+  const { task } = socketRequest
   const result: ServerMessage[] | Outcome = task.kind === 'push' ? await push(ctx, dispatch, task) : []
   if (!Array.isArray(result)) return result
   if (task.kind === 'receive') {
@@ -90,8 +94,9 @@ export async function runErrand(ctx: RequestContext, dispatch: Dispatch, errand:
     await connection.receive(task.message)
   }
   // Encoded here, so that data which is no JSON fails this request.
-  errand.frames = result.map((message) => Buffer.from(JSON.stringify(message)))
-  errand.hasFailed = ctx.regions.hasFailure
-  errand.isShareable = ctx.user.id === undefined && ctx.user.isSuperuser !== true && ctx.made.session?.id === undefined
+  socketRequest.frames = result.map((message) => Buffer.from(JSON.stringify(message)))
+  socketRequest.hasFailed = ctx.regions.hasFailure
+  socketRequest.isShareable =
+    ctx.user.id === undefined && ctx.user.isSuperuser !== true && ctx.ifUsed.session?.id === undefined
   return DONE
 }

@@ -3,11 +3,11 @@ import type { App } from '../app/app.js'
 import { renderMessages } from '../forms/messages.js'
 import { Deferred } from '../html/instructions.js'
 import type { Mark } from '../html/output.js'
-import type { Frame } from '../view/layout.js'
+import type { LayoutProps } from '../view/layout.js'
 import type { ChosenPage } from '../view/load-page.js'
-import { needed, RUNTIME } from '../view/needs.js'
 import type { PageComponent } from '../view/page.js'
 import { Phase } from '../view/phases.js'
+import { RUNTIME, requiredFiles } from '../view/required-assets.js'
 import type { RequestContext } from './request-context.js'
 
 function addStyles({ site }: App, files: ReadonlyArray<string | undefined>, urls: string[]): string[] {
@@ -17,14 +17,14 @@ function addStyles({ site }: App, files: ReadonlyArray<string | undefined>, urls
 }
 
 /** The stylesheets of regions and islands, which a URL can bring into a page that never imported them. */
-export function neededStyles(app: App, marks: readonly Mark[], urls: string[] = []): string[] {
+export function requiredStyles(app: App, marks: readonly Mark[], urls: string[] = []): string[] {
   const fileOf = (name: string): string | undefined =>
     name.startsWith('region:') ? app.registry.regionFiles.get(name.slice('region:'.length)) : name
-  return addStyles(app, needed(marks, 'styles').map(fileOf), urls)
+  return addStyles(app, requiredFiles(marks, 'styles').map(fileOf), urls)
 }
 
-export function neededScripts({ site }: App, marks: readonly Mark[]): string[] {
-  return needed(marks, 'script').flatMap((file) => site.scriptUrl(file) ?? [])
+export function requiredScripts({ site }: App, marks: readonly Mark[]): string[] {
+  return requiredFiles(marks, 'script').flatMap((file) => site.scriptUrl(file) ?? [])
 }
 
 /** Plugins' stylesheets come first and the page's last, so that the page wins the cascade. */
@@ -32,11 +32,11 @@ function renderAssets(app: App, page: ChosenPage, stockStyles: boolean, marks: r
   const { files, stockStylesheet, site } = app
   const own = [files.config, page.meta.layout === undefined ? files.layout : undefined, page.source]
   return [
-    neededStyles(app, marks, addStyles(app, own, stockStyles ? [stockStylesheet] : [])).map((url) => (
+    requiredStyles(app, marks, addStyles(app, own, stockStyles ? [stockStylesheet] : [])).map((url) => (
       <link rel="stylesheet" href={url} />
     )),
     site.dev?.headTags(),
-    neededScripts(app, marks).map((url) => <script type="module" src={url} />),
+    requiredScripts(app, marks).map((url) => <script type="module" src={url} />),
   ]
 }
 
@@ -60,12 +60,12 @@ const RUNTIME_DETRITUS = new Deferred(
     ),
 )
 
-function renderPageSubscriptions({ made: { regions } }: RequestContext): ComponentChildren {
+function renderPageSubscriptions({ ifUsed: { regions } }: RequestContext): ComponentChildren {
   const token = regions?.tokenFor(undefined, regions.subs)?.token
   return token && [RUNTIME, <template data-live={token} />]
 }
 
-function renderPart(ctx: RequestContext, name: Parameters<Frame['part']>[0]): ComponentChildren {
+function renderPart(ctx: RequestContext, name: Parameters<LayoutProps['part']>[0]): ComponentChildren {
   if (name === 'messages') return <div id="messages">{ctx.mayHaveMessages && renderMessages(ctx, true)}</div>
   const fromPlugins = ctx.app.settings.plugins.map((plugin) => {
     const Part = plugin[name]
@@ -79,7 +79,7 @@ function renderPart(ctx: RequestContext, name: Parameters<Frame['part']>[0]): Co
 }
 
 /** What a layout gets to work with. */
-export function frameFor(ctx: RequestContext, page: ChosenPage, props: object | undefined): Frame {
+export function layoutPropsFor(ctx: RequestContext, page: ChosenPage, props: object | undefined): LayoutProps {
   const { app } = ctx
   return {
     ctx,

@@ -1,0 +1,21 @@
+import { Mark } from '../html/output.js'
+
+/** Says that the page needs something in its head: a browser entry, or the stylesheets of a source file. */
+export class RequiredAsset extends Mark {
+  constructor(
+    readonly kind: 'script' | 'styles',
+    readonly file: string,
+  ) {
+    super()
+  }
+}
+
+export const RUNTIME = new RequiredAsset('script', 'jifty:runtime')
+export const ISLAND_RUNTIME = new RequiredAsset('script', 'jifty:islands')
+
+export function requiredFiles(marks: readonly Mark[], kind: RequiredAsset['kind']): string[] {
+  const files: string[] = []
+  for (const mark of marks)
+    if (mark instanceof RequiredAsset && mark.kind === kind && !files.includes(mark.file)) files.push(mark.file)
+  return files
+}
