@@ -231,9 +231,6 @@ export interface Outcomes {
   redirect: { location: string; status: number }
   body: { body: string; type: string; status: number }
   stream: { source: StreamSource | (() => StreamSource); type: string; status: number }
-  intake: object
-  socket: object
-  guardedFile: { file: import('../assets/static-roots.js').StaticFile }
   asset: { find(): Promise<Asset | undefined>; cacheControl: string }
 }
 

@@ -4,24 +4,21 @@ import { decodePath, splitTarget } from '../http/path.js'
 import { socketRequestOf } from '../live/socket-request.js'
 import { UsageError } from '../support/errors.js'
 import { logRequest } from './log-request.js'
-import { Pipeline } from './pipeline.js'
+import { answerRequest } from './pipeline.js'
 import { mayRunActions } from './read-request.js'
 import { RequestContext } from './request-context.js'
 
 function answerError(app: App, req: Request, res: Response, error: unknown): Promise<unknown> {
   // If this fails too, as when the error cannot even be logged, all that is left is to hang up.
-  return new Pipeline(new RequestContext(app, req, res, '/', ''))
-    .run({ kind: 'error', error })
-    .catch(() => res.destroy())
+  return answerRequest(new RequestContext(app, req, res, '/', ''), { kind: 'error', error }).catch(() => res.destroy())
 }
 
 /** Express hands a throw, or a rejection, to the error handler. */
 function answer(app: App, req: Request, res: Response): Promise<void> {
   const [path, search] = splitTarget(req.url)
   const ctx = new RequestContext(app, req, res, decodePath(path), search)
-  const pipeline = new Pipeline(ctx)
   // An action may rest its decision on a record that a rule or a user resolver has loaded.
-  return mayRunActions(ctx) ? ctx.db.readLogs.during('request', () => pipeline.run()) : pipeline.run()
+  return mayRunActions(ctx) ? ctx.db.readLogs.during('request', () => answerRequest(ctx)) : answerRequest(ctx)
 }
 
 export function createExpressApp(app: App): Express {

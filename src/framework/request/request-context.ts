@@ -33,6 +33,7 @@ import { Menu } from '../view/menu.js'
 import type { PageComponent } from '../view/page.js'
 import type { InnerContext } from './context.js'
 import { HttpContext } from './http-context.js'
+import { StepLimit } from './step-limit.js'
 
 interface Parts {
   log: Logger
@@ -56,6 +57,9 @@ export class RequestContext extends HttpContext implements InnerContext {
   readonly socketRequest: SocketRequest | undefined
   /** The parts that have been used so far. Looking here makes none. */
   readonly ifUsed: Partial<Parts> = {}
+  readonly steps = new StepLimit()
+  /** The spellings of each path that the `before` rules have been run for. */
+  readonly guarded: Array<readonly string[]> = []
   user: CurrentUser = anonymous
   #ids = 0
 
@@ -79,6 +83,11 @@ export class RequestContext extends HttpContext implements InnerContext {
 
   get page(): InnerContext {
     return this
+  }
+
+  /** Whether a directive has said what comes next, or a rule has answered through Express's own `res`. */
+  get isDecided(): boolean {
+    return this.outcome !== undefined || this.res.headersSent
   }
 
   get isDev(): boolean {

@@ -1,18 +1,15 @@
 // Answers the browser runtime. Its requests are posts to the page's own URL, so they pass through the page's rules.
-import type { ComponentChildren } from 'preact'
+
 import { normalizeMappings, resolveMappings } from '../actions/mapper.js'
-import { changedPageUrl } from '../actions/phase.js'
+import { changedPageUrl, runActionPhase } from '../actions/phase.js'
 import { fieldName } from '../actions/wire.js'
-import type { Fragments, UpdateReply, ValidateReply } from '../client/wire.js'
+import type { UpdateReply, ValidateReply } from '../client/wire.js'
 import { renderMessages } from '../forms/messages.js'
-import type { Mark } from '../html/output.js'
-import { render } from '../html/render.js'
-import { planFragment, type WantedFragment } from '../regions/fragments.js'
+import { guardsFor, planFragment, readFragmentRequests, type WantedFragment } from '../regions/fragments.js'
 import { HttpError } from '../support/errors.js'
-import { HALT } from '../support/halt.js'
-import { CurrentRequest } from '../view/use-ctx.js'
 import type { Outcome } from './context.js'
-import { requiredScripts, requiredStyles } from './layout-props.js'
+import { FragmentBatch } from './fragment-batch.js'
+import { passGuards } from './guards.js'
 import type { RequestContext } from './request-context.js'
 
 export function runtimeReply(ctx: RequestContext, kind: string, data: unknown): Outcome {
@@ -20,7 +17,23 @@ export function runtimeReply(ctx: RequestContext, kind: string, data: unknown): 
   return { kind: 'body', type: 'json', status: 200, body: JSON.stringify(data) }
 }
 
-export async function validateReply(ctx: RequestContext): Promise<Outcome> {
+export function answerRuntime(ctx: RequestContext): Promise<Outcome | undefined> {
+  if (ctx.requestKind === 'update') return runActionsAndUpdate(ctx)
+  return ctx.requestKind === 'complete' ? completeReply(ctx) : validateReply(ctx)
+}
+
+async function runActionsAndUpdate(ctx: RequestContext): Promise<Outcome | undefined> {
+  // Read first, so that a request with an unusable token runs no action.
+  const wanted = readFragmentRequests(ctx, ctx.get('J:FRAGMENTS') ?? '[]')
+  await runActionPhase(ctx)
+  if (ctx.isDecided) return ctx.outcome
+  ctx.status = 200
+  const refusal = wanted.length > 0 ? await passGuards(ctx, guardsFor(wanted)) : undefined
+  ctx.dispatched.push(...wanted.flatMap(({ granted }) => granted?.guards ?? []))
+  return refusal ?? updateReply(ctx, wanted)
+}
+
+async function validateReply(ctx: RequestContext): Promise<Outcome> {
   await ctx.actions.validateOnly()
   const fields: ValidateReply = {}
   for (const { result, submission, rewritten } of ctx.actions.active) {
@@ -39,7 +52,7 @@ export async function validateReply(ctx: RequestContext): Promise<Outcome> {
   return runtimeReply(ctx, 'validate', fields)
 }
 
-export async function completeReply(ctx: RequestContext): Promise<Outcome> {
+async function completeReply(ctx: RequestContext): Promise<Outcome> {
   const wireName = ctx.get('J:COMPLETE') ?? ''
   for (const { submission } of ctx.actions.attempts) {
     const field = submission.offered.find((name) => fieldName(name, submission.moniker) === wireName)
@@ -54,42 +67,6 @@ export async function completeReply(ctx: RequestContext): Promise<Outcome> {
   throw new HttpError(400, 'J:COMPLETE names no field of this form.')
 }
 
-/** Renders parts of a page one after another, and gathers what they need in the head. */
-export class FragmentBatch {
-  readonly #marks: Mark[] = []
-  readonly #fragments: string[] = []
-
-  constructor(private readonly ctx: RequestContext) {}
-
-  async html(build: () => ComponentChildren): Promise<string> {
-    const { ctx } = this
-    const Part = build
-    const { html, marks } = await render(
-      <CurrentRequest value={ctx}>
-        <Part />
-      </CurrentRequest>,
-      { base: ctx.base, idPrefix: ctx.uniqueId() },
-    )
-    if (ctx.outcome !== undefined) throw HALT
-    this.#marks.push(...marks)
-    return html
-  }
-
-  async add(build: () => ComponentChildren): Promise<void> {
-    this.#fragments.push(await this.html(build))
-  }
-
-  result(): Fragments {
-    const { app, base } = this.ctx
-    const withBase = (urls: string[]): string[] => urls.map((url) => base + url)
-    return {
-      fragments: this.#fragments,
-      styles: withBase(requiredStyles(app, this.#marks)),
-      scripts: withBase(requiredScripts(app, this.#marks)),
-    }
-  }
-}
-
 function resolveArgs(ctx: RequestContext, args: Record<string, unknown>): Record<string, unknown> {
   try {
     return resolveMappings(normalizeMappings(args), ctx.actions)
@@ -98,7 +75,7 @@ function resolveArgs(ctx: RequestContext, args: Record<string, unknown>): Record
   }
 }
 
-export async function updateReply(ctx: RequestContext, wanted: readonly WantedFragment[]): Promise<Outcome> {
+async function updateReply(ctx: RequestContext, wanted: readonly WantedFragment[]): Promise<Outcome> {
   const batch = new FragmentBatch(ctx)
   if (!ctx.actions.stays) ctx.moveTo(changedPageUrl(ctx))
   for (const fragment of wanted) {

@@ -1,0 +1,44 @@
+import type { ComponentChildren } from 'preact'
+import type { Fragments } from '../client/wire.js'
+import type { Mark } from '../html/output.js'
+import { render } from '../html/render.js'
+import { HALT } from '../support/halt.js'
+import { CurrentRequest } from '../view/use-ctx.js'
+import { requiredScripts, requiredStyles } from './layout-props.js'
+import type { RequestContext } from './request-context.js'
+
+/** Renders parts of a page one after another, and gathers what they need in the head. */
+export class FragmentBatch {
+  readonly #marks: Mark[] = []
+  readonly #fragments: string[] = []
+
+  constructor(private readonly ctx: RequestContext) {}
+
+  async html(build: () => ComponentChildren): Promise<string> {
+    const { ctx } = this
+    const Part = build
+    const { html, marks } = await render(
+      <CurrentRequest value={ctx}>
+        <Part />
+      </CurrentRequest>,
+      { base: ctx.base, idPrefix: ctx.uniqueId() },
+    )
+    if (ctx.outcome !== undefined) throw HALT
+    this.#marks.push(...marks)
+    return html
+  }
+
+  async add(build: () => ComponentChildren): Promise<void> {
+    this.#fragments.push(await this.html(build))
+  }
+
+  result(): Fragments {
+    const { app, base } = this.ctx
+    const withBase = (urls: string[]): string[] => urls.map((url) => base + url)
+    return {
+      fragments: this.#fragments,
+      styles: withBase(requiredStyles(app, this.#marks)),
+      scripts: withBase(requiredScripts(app, this.#marks)),
+    }
+  }
+}
