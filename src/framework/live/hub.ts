@@ -2,19 +2,20 @@ import { type EventBus, GAP } from '../bus/bus.js'
 import { type SignedSubs, topicsOf } from '../regions/subscriptions.js'
 import { SESSION_ENDED } from '../session/session.js'
 import type { Signer } from '../session/signer.js'
-import { PushGroup, type Stage } from './push-group.js'
-import type { Venue, Viewer } from './viewer.js'
+import { Semaphore } from '../support/semaphore.js'
+import { PushGroup } from './push-group.js'
+import type { Viewer } from './viewer.js'
 
 const RENDERS_AT_ONCE = 8
 const SESSION_OVER = 4001
 
 /** Keeps track of who watches what, and hands bus events to their groups. */
-export class Hub implements Venue, Stage {
-  readonly viewers = new Set<Viewer>()
+export class Hub {
+  /** Each viewer's groups, by token. */
+  readonly #watching = new Map<Viewer, Map<string, PushGroup>>()
   readonly #shared = new Map<string, PushGroup>()
   readonly #topics = new Map<string, { groups: Set<PushGroup>; stop(): void }>()
-  readonly #queue = new Set<() => void>()
-  #rendering = 0
+  readonly #renderSlots = new Semaphore(RENDERS_AT_ONCE)
   #stopListening: Array<() => void> = []
 
   constructor(
@@ -22,8 +23,12 @@ export class Hub implements Venue, Stage {
     private readonly signer: Signer,
   ) {}
 
+  get viewers(): Iterable<Viewer> {
+    return this.#watching.keys()
+  }
+
   add(viewer: Viewer): void {
-    if (this.viewers.add(viewer).size > 1) return
+    if (this.#watching.set(viewer, new Map()).size > 1) return
     this.#stopListening = [
       this.bus.subscribe(GAP, () => this.#catchUpAll()),
       this.bus.subscribe<string>(SESSION_ENDED, (id) => this.#endSession(id)),
@@ -31,31 +36,58 @@ export class Hub implements Venue, Stage {
   }
 
   remove(viewer: Viewer): void {
-    for (const token of [...viewer.groups.keys()]) viewer.forget(token)
-    this.viewers.delete(viewer)
-    if (this.viewers.size === 0) for (const stop of this.#stopListening.splice(0)) stop()
+    for (const token of this.#watching.get(viewer)?.keys() ?? []) this.#leave(viewer, token)
+    this.#watching.delete(viewer)
+    if (this.#watching.size === 0) for (const stop of this.#stopListening.splice(0)) stop()
+  }
+
+  /** Makes these a viewer's subscriptions, in place of those that it had. */
+  readonly watch = (viewer: Viewer, url: string, tokens: ReadonlySet<string>): void => {
+    const groups = this.#watching.get(viewer)
+    if (groups === undefined) return
+    for (const [token, group] of groups) if (url !== group.options.url || !tokens.has(token)) this.#leave(viewer, token)
+    const added = [...tokens].filter((token) => !groups.has(token))
+    if (viewer.spend(added.length)) for (const token of added) this.#join(viewer, url, token)
   }
 
   /** Each viewer starts in a group of their own, so that the page's guards see each of them. */
-  join(viewer: Viewer, token: string): void {
+  #join(viewer: Viewer, url: string, token: string): void {
     const subs = this.signer.verify<{ subs?: SignedSubs }>('region', token)?.subs
     if (subs === undefined) {
       viewer.refuse(token)
       return
     }
-    const group = new PushGroup(token, viewer.url, topicsOf(subs), this)
-    group.viewers.add(viewer)
-    viewer.groups.set(token, group)
-    for (const topic of group.topics) this.#listen(topic).add(group)
+    const topics = topicsOf(subs)
+    const group = new PushGroup({
+      token,
+      url,
+      topics,
+      renderSlots: this.#renderSlots,
+      onShareable: this.#share,
+      onRefused: this.#refuse,
+    })
+    this.#enter(viewer, group)
+    for (const topic of topics) this.#listen(topic).add(group)
     // Listening starts before the render, so no event can fall between them.
     void this.bus.ready().then(() => group.catchUp())
   }
 
-  leave(viewer: Viewer, group: PushGroup): void {
-    group.viewers.delete(viewer)
-    if (group.viewers.size > 0) return
+  #enter(viewer: Viewer, group: PushGroup): void {
+    group.viewers.add(viewer)
+    this.#watching.get(viewer)?.set(group.options.token, group)
+  }
+
+  #leave(viewer: Viewer, token: string): void {
+    const groups = this.#watching.get(viewer)
+    const group = groups?.get(token)
+    groups?.delete(token)
+    group?.viewers.delete(viewer)
+    if (group?.viewers.size === 0) this.#dissolve(group)
+  }
+
+  #dissolve(group: PushGroup): void {
     if (group.key !== undefined) this.#shared.delete(group.key)
-    for (const topic of group.topics) {
+    for (const topic of group.options.topics) {
       const listening = this.#topics.get(topic)
       if (!listening?.groups.delete(group) || listening.groups.size > 0) continue
       listening.stop()
@@ -63,34 +95,26 @@ export class Hub implements Venue, Stage {
     }
   }
 
-  share(group: PushGroup): void {
+  readonly #refuse = (viewer: Viewer, token: string): void => {
+    viewer.refuse(token)
+    this.#leave(viewer, token)
+  }
+
+  /** Lets the viewer of a new group join others who must see the same. */
+  readonly #share = (group: PushGroup): void => {
     const [viewer] = group.viewers
     if (viewer === undefined) return
+    const { token, url } = group.options
     // A rule or a region may go by a cookie of the app's own, or by the language.
     const { cookie, authorization, host, 'accept-language': language } = viewer.handshake.headers
-    const key = JSON.stringify([group.token, group.url, cookie, authorization, host, language])
+    const key = JSON.stringify([token, url, cookie, authorization, host, language])
     const existing = this.#shared.get(key)
     if (existing) {
-      existing.viewers.add(viewer)
-      viewer.groups.delete(group.token)
-      viewer.groups.set(existing.token, existing)
-      this.leave(viewer, group)
+      this.#leave(viewer, token)
+      this.#enter(viewer, existing)
     } else {
       group.key = key
       this.#shared.set(key, group)
-    }
-  }
-
-  async whenFree<T>(work: () => Promise<T>): Promise<T> {
-    if (this.#rendering < RENDERS_AT_ONCE) this.#rendering++
-    else await new Promise<void>((resolve) => this.#queue.add(resolve))
-    try {
-      return await work()
-    } finally {
-      const [next] = this.#queue
-      // Ordinary requests get their turn between renders.
-      if (next && this.#queue.delete(next)) setImmediate(next)
-      else this.#rendering--
     }
   }
 

@@ -1,13 +1,17 @@
 import { setTimeout as delay } from 'node:timers/promises'
+import type { Semaphore } from '../support/semaphore.js'
 import { type BusEvent, SocketRequest } from './socket-request.js'
 import type { Viewer } from './viewer.js'
 
-/** What a group needs from the hub. */
-export interface Stage {
-  /** Runs `work` when there is room. */
-  whenFree<T>(work: () => Promise<T>): Promise<T>
-  /** Lets the viewer of a new group join others who must see the same. */
-  share(group: PushGroup): void
+export interface PushGroupOptions {
+  token: string
+  url: string
+  topics: ReadonlySet<string>
+  /** Limits how many groups render at once. */
+  renderSlots: Semaphore
+  /** Called once a render has shown that others could be sent the same. */
+  onShareable(group: PushGroup): void
+  onRefused(viewer: Viewer, token: string): void
 }
 
 const MOST_WAITING_EVENTS = 100
@@ -24,12 +28,7 @@ export class PushGroup {
   #catchesUp = false
   #isRunning = false
 
-  constructor(
-    readonly token: string,
-    readonly url: string,
-    readonly topics: ReadonlySet<string>,
-    private readonly stage: Stage,
-  ) {}
+  constructor(readonly options: PushGroupOptions) {}
 
   hear(event: BusEvent): void {
     // Past the limit the queue is given up for one fresh rendering, so that memory stays bounded.
@@ -54,7 +53,7 @@ export class PushGroup {
     this.#isRunning = true
     await new Promise(setImmediate)
     for (let failures = 0; this.#hasWork; ) {
-      const socketRequest = await this.stage.whenFree(() => this.#render())
+      const socketRequest = await this.#renderInTurn()
       const retryMs = socketRequest?.hasFailed ? RETRY_MS[failures++] : undefined
       if (retryMs === undefined) failures = 0
       if (retryMs !== undefined) this.#catchesUp = true
@@ -64,23 +63,29 @@ export class PushGroup {
     this.#isRunning = false
   }
 
+  async #renderInTurn(): Promise<SocketRequest | undefined> {
+    const release = await this.options.renderSlots.acquire()
+    // Ordinary requests get their turn between renders.
+    return this.#render().finally(() => setImmediate(release))
+  }
+
   async #render(): Promise<SocketRequest | undefined> {
     const [viewer] = this.viewers
     const socketRequest = new SocketRequest({
       kind: 'push',
-      token: this.token,
+      token: this.options.token,
       events: this.#events.splice(0),
       catchesUp: this.#catchesUp,
     })
     this.#catchesUp = false
-    return viewer && socketRequest.run(viewer.handshake, this.url)
+    return viewer && socketRequest.run(viewer.handshake, this.options.url)
   }
 
   #deliver({ frames, isShareable }: SocketRequest): void {
     for (const viewer of this.viewers) {
-      if (frames === undefined) viewer.refuse(this.token)
+      if (frames === undefined) this.options.onRefused(viewer, this.options.token)
       else for (const frame of frames) viewer.send(frame)
     }
-    if (isShareable && this.key === undefined && !this.#hasWork) this.stage.share(this)
+    if (isShareable && this.key === undefined && !this.#hasWork) this.options.onShareable(this)
   }
 }

@@ -66,7 +66,7 @@ export class Sockets {
   }
 
   #welcome(ws: WebSocket, handshake: Handshake, base: string): void {
-    const viewer = new Viewer(ws, handshake, base, this.hub)
+    const viewer = new Viewer(ws, handshake, base, this.hub.watch)
     this.hub.add(viewer)
     this.#timer ??= setInterval(() => this.#checkPulses(), this.heartbeatMs).unref()
     ws.on('message', (data) => {

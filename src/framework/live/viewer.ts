@@ -3,14 +3,7 @@ import type { ClientMessage } from '../client/wire.js'
 import { isRecord, parseJson } from '../http/body.js'
 import { sessionIdIn } from '../session/session.js'
 import { Semaphore } from '../support/semaphore.js'
-import type { PushGroup } from './push-group.js'
 import { type Handshake, SocketRequest } from './socket-request.js'
-
-/** What a viewer needs from the hub. */
-export interface Venue {
-  join(viewer: Viewer, token: string): void
-  leave(viewer: Viewer, group: PushGroup): void
-}
 
 const MOST_SUBSCRIPTIONS = 200
 const MOST_UNSENT_BYTES = 2 ** 20
@@ -33,9 +26,7 @@ function isClientMessage(value: unknown): value is ClientMessage {
 
 /** One open page. */
 export class Viewer {
-  readonly groups = new Map<string, PushGroup>()
   readonly sessionId: string | undefined
-  url = ''
   isAlive = true
   #budget = BUDGET.most
   #budgetAt = Date.now()
@@ -45,7 +36,8 @@ export class Viewer {
     readonly ws: WebSocket,
     readonly handshake: Handshake,
     private readonly base: string,
-    private readonly venue: Venue,
+    /** Hears the page's URL, and all that it now subscribes to. */
+    private readonly onWatch: (viewer: Viewer, url: string, tokens: ReadonlySet<string>) => void,
   ) {
     this.sessionId = sessionIdIn(handshake.headers.cookie)
   }
@@ -58,20 +50,13 @@ export class Viewer {
 
   refuse(token: string): void {
     this.send(JSON.stringify({ type: 'refused', token }))
-    this.forget(token)
-  }
-
-  forget(token: string): void {
-    const group = this.groups.get(token)
-    this.groups.delete(token)
-    if (group) this.venue.leave(this, group)
   }
 
   hear(data: RawData): void {
-    if (this.ws.readyState !== this.ws.OPEN || !this.#spend(BUDGET.perMessage)) return
+    if (this.ws.readyState !== this.ws.OPEN || !this.spend(BUDGET.perMessage)) return
     const message = this.#parse(data)
     if (message === undefined) this.ws.close(POLICY_VIOLATION, 'The message is malformed.')
-    else if (message.type === 'watch') this.#watch(message.url, new Set(message.tokens))
+    else if (message.type === 'watch') this.onWatch(this, message.url, new Set(message.tokens))
     else this.#receive(message.url, message.data)
   }
 
@@ -84,13 +69,6 @@ export class Viewer {
     }
   }
 
-  #watch(url: string, tokens: ReadonlySet<string>): void {
-    for (const token of [...this.groups.keys()]) if (url !== this.url || !tokens.has(token)) this.forget(token)
-    this.url = url
-    const added = [...tokens].filter((token) => !this.groups.has(token))
-    if (this.#spend(added.length)) for (const token of added) this.venue.join(this, token)
-  }
-
   #receive(url: string, message: unknown): void {
     this.#receiving ??= new Semaphore()
     void this.#receiving.run(async () => {
@@ -99,7 +77,8 @@ export class Viewer {
     })
   }
 
-  #spend(cost: number): boolean {
+  /** Returns whether the page could afford it. If not, its socket is closed. */
+  spend(cost: number): boolean {
     const now = Date.now()
     this.#budget = Math.min(BUDGET.most, this.#budget + ((now - this.#budgetAt) / 1000) * BUDGET.perSecond) - cost
     this.#budgetAt = now

@@ -1,7 +1,8 @@
 import type { InnerContext } from '../request/context.js'
 import { checkKeys, UsageError } from '../support/errors.js'
 import type { PlannedChange } from '../view/region-scope.js'
-import { REMOVED, type RegionRef } from './request-regions.js'
+import { REMOVED } from './request-regions.js'
+import type { RegionRef } from './types.js'
 
 /** What a link, a button or a form does to a region. */
 export interface RegionChange {

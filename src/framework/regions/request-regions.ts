@@ -3,9 +3,7 @@ import { withoutFinalSlash } from '../http/path.js'
 import type { InnerContext } from '../request/context.js'
 import { checkKeys, suggest, UsageError } from '../support/errors.js'
 import { type SignedSubs, Subscriptions } from './subscriptions.js'
-import type { Grant, Mount, Props, RegionContent, RegionDefinition } from './types.js'
-
-export type RegionRef = string | { readonly definition: RegionDefinition }
+import type { Grant, Mount, Props, RegionContent, RegionDefinition, RegionRef } from './types.js'
 
 /** The value of a region's own URL parameter, when that is not a signed swap. */
 export const REMOVED = 'removed'

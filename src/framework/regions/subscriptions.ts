@@ -1,8 +1,7 @@
 import { checkTopic } from '../bus/bus.js'
 import type { Mode, Placement } from '../client/wire.js'
 import { checkKeys, UsageError } from '../support/errors.js'
-import type { RegionRef, RequestRegions } from './request-regions.js'
-import type { Mount, Props, RegionContent } from './types.js'
+import type { Mount, Props, RegionContent, RegionRef } from './types.js'
 
 interface Subscription {
   topic: string
@@ -41,6 +40,11 @@ export interface SignedSubs {
   heard: string[]
 }
 
+interface RegionFinder {
+  describe(region: RegionRef, props: Props): RegionContent
+  mountNamed(name: string): Mount | undefined
+}
+
 const KEYS = ['topic', 'region', 'element', 'path', 'props', 'regionTag', 'mode', 'effect']
 
 export function topicsOf({ refresh, updates, heard }: SignedSubs): Set<string> {
@@ -54,7 +58,7 @@ export class Subscriptions implements Subs {
   readonly #heard = new Set<string>()
 
   constructor(
-    private readonly regions: RequestRegions,
+    private readonly regions: RegionFinder,
     private readonly enclosing?: string,
   ) {}
 

@@ -53,3 +53,5 @@ export interface Grant {
   guards?: string[]
   user?: number | string
 }
+
+export type RegionRef = string | { readonly definition: RegionDefinition }

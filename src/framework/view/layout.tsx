@@ -5,8 +5,15 @@ import type { Mark } from '../html/output.js'
 import type { Context } from '../request/context.js'
 import { collectHead, type HeadLinkProps, PageContent, renderTags } from './head.js'
 import { renderMenu } from './menu.js'
-import type { PageMeta } from './page.js'
 import { Phase } from './phases.js'
+
+/** A page's `meta` export. Layouts read it, your own keys included, as `this.meta`. */
+export interface PageMeta {
+  title?: string
+  /** Another layout than the default, or `false` for none. */
+  layout?: LayoutClass | false
+  [key: string]: unknown
+}
 
 /** What the framework hands a layout. */
 export interface LayoutProps {

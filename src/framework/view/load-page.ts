@@ -1,7 +1,8 @@
 import { type Awaitable, andThen } from '../support/awaitable.js'
 import { UsageError } from '../support/errors.js'
 import { asLayoutClass } from './check-layout.js'
-import type { PageComponent, PageMeta, PageModule } from './page.js'
+import type { PageMeta } from './layout.js'
+import type { PageComponent, PageModule } from './page.js'
 import type { PageEntry } from './page-index.js'
 
 export interface ChosenPage {
