@@ -53,9 +53,9 @@ test('a folder imports only from the rows above its own', () => {
   expect(local.filter((found) => !allowed(found))).toEqual([])
 })
 
-test('no modules import each other in a cycle', () => {
+test('no files import each other in a cycle, for their types either', () => {
   const stem = (file) => file.replace(/\.tsx?$/, '')
-  let edges = local.filter(({ typeOnly }) => !typeOnly).map(({ file, target }) => [stem(file), stem(target)])
+  let edges = local.filter(({ target }) => target !== CONTEXT).map(({ file, target }) => [stem(file), stem(target)])
   for (let before = 0; before !== edges.length; ) {
     before = edges.length
     const importers = new Set(edges.map(([from]) => from))

@@ -1,12 +1,14 @@
 import type { Action } from '../actions/action.js'
 import type { Field, Fields, Flat, ValueOf } from '../fields/field.js'
 import { KINDS } from '../fields/kinds.js'
-import { Access } from '../models/access.js'
-import type { Collection, Relations } from '../models/collection.js'
-import type { Mixin, ModelBase } from '../models/model.js'
+import type { Access, Collection, Relations } from '../models/collection.js'
+import type { Parts, Rules } from '../models/declaration.js'
+import type { Mixin } from '../models/mixin.js'
+import type { ModelBase } from '../models/model.js'
+import type { HasMany, ModelRecord, Name } from '../models/record.js'
 import { reference } from '../models/reference.js'
 import { Table, type TableOptions } from '../models/table.js'
-import type { HasMany, ModelRecord, Name, Parts, Rules } from '../models/types.js'
+import { TableAccess } from '../models/table-access.js'
 import type { CurrentUser } from '../session/user.js'
 import { checkKeys } from '../support/errors.js'
 import { searchAction } from './search-action.js'
@@ -85,7 +87,7 @@ export class DeclaredModel {
   }
 
   as(user: CurrentUser): Access<Fields, never> {
-    const records = new Access<Fields, never>(this.registered.table, user)
+    const records = new TableAccess<Fields, never>(this.registered.table, user)
     const queries = this.registered.#queries ?? this.#queries
     return queries ? Object.assign(records, queries(records as never, user)) : records
   }

@@ -1,11 +1,8 @@
-import type { Fields, Flat, OptionsOf } from '../fields/field.js'
-import type { CurrentUser } from '../session/user.js'
-import { UsageError } from '../support/errors.js'
-import { Query, type QuerySpec } from './query.js'
-import { loadRelation } from './relations.js'
-import { asId, noteLock, noteSeen } from './rows.js'
-import type { Table } from './table.js'
-import type { Filter, HasMany, Name, WholeRecord } from './types.js'
+// What `Model.as(user)` offers.
+import type { Fields, Flat, Inputs, OptionsOf } from '../fields/field.js'
+import type { Changes, Filter, HasMany, ModelRecord, Name, Right, Updates, WholeRecord } from './record.js'
+
+export type Id = number | string | undefined
 
 /** What `with` can load, by name. */
 export type Relations<C extends Fields, H> = string extends keyof C
@@ -26,114 +23,38 @@ export interface Page<R> {
   hasNext: boolean
 }
 
-interface Spec extends QuerySpec {
-  relations: readonly string[]
-}
-
-const EVERYTHING: Spec = {
-  filters: [],
-  searches: [],
-  order: [],
-  offset: 0,
-  limit: undefined,
-  includesPrivate: false,
-  locks: false,
-  relations: [],
-}
-
-function checkCount(method: string, count: number, least: number): number {
-  if (Number.isSafeInteger(count) && count >= least) return count
-  throw new UsageError(`${method}() needs a whole number of ${least} or more, not ${count}.`)
-}
-
 /** The records of a model that one user may read. Each narrowing returns a new collection. */
-export class Collection<C extends Fields, R, Related> {
-  readonly #table: Table
-  readonly #user: CurrentUser
-  readonly #spec: Spec
-
-  /** @internal */
-  constructor(table: Table, user: CurrentUser, spec: Spec = EVERYTHING) {
-    this.#table = table
-    this.#user = user
-    this.#spec = spec
-  }
-
+export interface Collection<C extends Fields, R, Related> {
   /** A condition whose value is `undefined` matches nothing. */
-  where(filter: Filter<C>): Collection<C, R, Related> {
-    return this.#and({ filters: [...this.#spec.filters, filter] })
-  }
-
+  where(filter: Filter<C>): Collection<C, R, Related>
   /** The records that have `text`, ignoring case, in one of these columns which the user may read. */
-  search(text: string, columns: ReadonlyArray<Name<C>>): Collection<C, R, Related> {
-    return this.#and({ searches: [...this.#spec.searches, { text, columns }] })
-  }
-
+  search(text: string, columns: ReadonlyArray<Name<C>>): Collection<C, R, Related>
   /** Blank values come last. Ties, and a collection with no order, go by id. */
-  orderBy(column: Name<C> | 'id', direction: 'asc' | 'desc' = 'asc'): Collection<C, R, Related> {
-    if (direction !== 'asc' && direction !== 'desc')
-      throw new UsageError(`orderBy() takes 'asc' or 'desc', not "${direction}".`)
-    return this.#and({ order: [...this.#spec.order, [column, direction]] })
-  }
-
-  limit(count: number): Collection<C, R, Related> {
-    return this.#and({ limit: checkCount('limit', count, 0) })
-  }
-
+  orderBy(column: Name<C> | 'id', direction?: 'asc' | 'desc'): Collection<C, R, Related>
+  limit(count: number): Collection<C, R, Related>
   /** Loads references and has-manys, with one query for each name. What the user may not read is null or left out. */
-  with<K extends keyof Related & string>(...names: K[]): Collection<C, Flat<Omit<R, K> & Pick<Related, K>>, Related> {
-    return this.#and({ relations: [...new Set([...this.#spec.relations, ...names])] })
-  }
-
+  with<K extends keyof Related & string>(...names: K[]): Collection<C, Flat<Omit<R, K> & Pick<Related, K>>, Related>
   /** Includes private columns, but never password hashes. For superusers only. */
-  withPrivate(): Collection<C, Flat<R & Omit<WholeRecord<C>, keyof R>>, Related> {
-    if (this.#user.isSuperuser !== true)
-      throw new UsageError(`Only a superuser can read the private columns of ${this.#table.name}.`)
-    return this.#and({ includesPrivate: true })
-  }
-
+  withPrivate(): Collection<C, Flat<R & Omit<WholeRecord<C>, keyof R>>, Related>
   /** Locks the records that it reads until the transaction ends, so that they stay as they were read. */
-  forUpdate(): Collection<C, R, Related> {
-    if (!this.#table.home.db.isInTransaction)
-      throw new UsageError(
-        `forUpdate() on ${this.#table.name} is outside any transaction, so its lock would hold nothing. Call it in an action’s run, or in ctx.db.transaction().`,
-      )
-    return this.#and({ locks: true })
-  }
-
-  async all(): Promise<R[]> {
-    const query = new Query(this.#table, this.#user, this.#spec)
-    const records = await query.records()
-    noteSeen(this.#table, records, this.#spec.locks)
-    for (const name of this.#spec.relations) await loadRelation(query.guard, this.#table, records, name)
-    return records as R[]
-  }
-
-  async first(): Promise<R | undefined> {
-    return (await this.limit(1).all())[0]
-  }
-
+  forUpdate(): Collection<C, R, Related>
+  all(): Promise<R[]>
+  first(): Promise<R | undefined>
   /** Undefined if there is no such record, or the user may not read it. */
-  async get(id: number | string | null | undefined): Promise<R | undefined> {
-    const wanted = asId(id)
-    if (wanted === undefined) return undefined
-    if (this.#spec.locks) noteLock(this.#table, wanted)
-    return this.where({ id: wanted } as Filter<C>).first()
-  }
+  get(id: number | string | null | undefined): Promise<R | undefined>
+  /** Pages count from 1, and hold 20 records by default. */
+  page(page: number, size?: number): Promise<Page<R>>
+  count(): Promise<number>
+}
 
-  /** Pages count from 1. */
-  async page(page: number, size = 20): Promise<Page<R>> {
-    const offset = Math.min((checkCount('page', page, 1) - 1) * checkCount('page', size, 1), Number.MAX_SAFE_INTEGER)
-    const records = await this.#and<R>({ offset, limit: size + 1 }).all()
-    return { records: records.slice(0, size), page, hasNext: records.length > size }
-  }
-
-  async count(): Promise<number> {
-    const count = await new Query(this.#table, this.#user, this.#spec).count()
-    return Math.min(count, this.#spec.limit ?? count)
-  }
-
-  #and<Next>(changes: Partial<Spec>): Collection<C, Next, Related> {
-    return new Collection(this.#table, this.#user, { ...this.#spec, ...changes })
-  }
+/** A model as one user may use it: all its readable records, and the writes. A refused write throws. */
+export interface Access<C extends Fields, Related> extends Collection<C, ModelRecord<C>, Related> {
+  create(values: Inputs<C>): Promise<ModelRecord<C>>
+  /** Writes the columns that are given and differ. A 409 refuses one that this action read, if it has changed since. */
+  update(id: Id, changes: Changes<C> | Updates<C>): Promise<ModelRecord<C>>
+  delete(id: Id): Promise<void>
+  /** Asks the access rule, about a stored record by its id, or for `create` about proposed values. */
+  can(right: Right, subject?: Id | Changes<C>, column?: Name<C>): Promise<boolean>
+  /** Whether a password column holds this password. For superusers only. It takes as long for an id that is absent. */
+  checkPassword(id: Id, column: Name<C>, password: string): Promise<boolean>
 }

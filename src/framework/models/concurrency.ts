@@ -1,8 +1,8 @@
 // What keeps one update from undoing another.
 import { isRecord } from '../http/body.js'
 import { ConflictError, UsageError } from '../support/errors.js'
+import type { Row } from './record.js'
 import type { Table } from './table.js'
-import type { Row } from './types.js'
 
 type Values = Record<string, unknown>
 

@@ -3,9 +3,10 @@ import type { CurrentUser } from '../session/user.js'
 import type { Awaitable } from '../support/awaitable.js'
 import { allOf, andThen } from '../support/awaitable.js'
 import { UsageError } from '../support/errors.js'
+import type { Question } from './declaration.js'
+import type { Right, Row } from './record.js'
 import { fetchByIds } from './rows.js'
 import type { Table } from './table.js'
-import type { Question, Right, Row } from './types.js'
 
 const MOST_DELEGATIONS = 50
 

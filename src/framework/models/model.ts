@@ -1,8 +1,7 @@
 import type { Fields } from '../fields/field.js'
 import type { CurrentUser } from '../session/user.js'
-import type { Access } from './access.js'
-import type { Relations } from './collection.js'
-import type { HasMany, ModelRecord, Parts } from './types.js'
+import type { Access, Relations } from './collection.js'
+import type { HasMany, ModelRecord } from './record.js'
 
 /** A model without its generated actions. */
 export interface ModelBase<C extends Fields = Fields, H = unknown, Queries = unknown> {
@@ -16,21 +15,6 @@ export interface ModelBase<C extends Fields = Fields, H = unknown, Queries = unk
 
 /** The type of a model's records: `RecordOf<typeof Post>`. */
 export type RecordOf<M extends { columns: Fields }> = ModelRecord<M['columns']>
-
-export interface Mixin<C extends Fields = Fields, Members = unknown> extends Parts<C> {
-  columns?: C
-  /** Further models that come with each model that uses the mixin. */
-  models?(owner: ModelBase): ReadonlyArray<{ readonly name: string }>
-  /** Members to add to the model itself. Once the app is running, `find` gives other models by name. */
-  members?(owner: ModelBase, find: (name: string) => ModelBase): Members
-}
-
-/** Declares columns, hooks and rules for models to share. */
-export function mixin<C extends Fields = Record<never, never>, Members = unknown>(
-  parts: { columns?: C } & NoInfer<Parts<C>> & Pick<Mixin<Fields, Members>, 'models' | 'members'>,
-): Mixin<C, Members> {
-  return parts
-}
 
 /** Declares the records of another model whose reference column `by` points at this one. */
 export function hasMany<C extends Fields = Fields>(

@@ -4,9 +4,9 @@ import { allOf } from '../support/awaitable.js'
 import { UsageError } from '../support/errors.js'
 import { type AnyFilter, columnsIn, toExpression } from './filters.js'
 import { Guard } from './guard.js'
+import type { Row } from './record.js'
 import { fetchRows, from, type Select } from './rows.js'
 import type { Table } from './table.js'
-import type { Row } from './types.js'
 
 export interface QuerySpec {
   filters: readonly AnyFilter[]

@@ -11,10 +11,11 @@ import {
 import type { AllOptions, Declared, Summary } from '../fields/kinds.js'
 import { asPlainText } from '../fields/text.js'
 import type { InnerContext } from '../request/context.js'
-import { Access } from './access.js'
+import type { Access } from './collection.js'
+import type { ModelRecord, Row } from './record.js'
 import { asId } from './rows.js'
 import type { ModelHome } from './table.js'
-import type { ModelRecord, Row } from './types.js'
+import { TableAccess } from './table-access.js'
 
 /** With more records than this, a form offers a search in place of a list. */
 const LONGEST_LIST = 100
@@ -27,7 +28,7 @@ class Picker {
   constructor(model: string, { user, ctx, models = ctx && (ctx as InnerContext).modelHome }: FieldScope) {
     this.home = models as ModelHome
     const table = this.home.find(model)
-    this.records = new Access(table, user)
+    this.records = new TableAccess(table, user)
     this.#label = table.label
   }
 

@@ -2,9 +2,9 @@ import { allOf } from '../support/awaitable.js'
 import { suggest, UsageError } from '../support/errors.js'
 import type { Guard } from './guard.js'
 import { shownColumns } from './query.js'
+import type { Row } from './record.js'
 import { fetchByIds, noteSeen } from './rows.js'
 import type { Table } from './table.js'
-import type { Row } from './types.js'
 
 async function readable(guard: Guard, table: Table, column: string, ids: unknown[]): Promise<Row[]> {
   const rows = await fetchByIds(

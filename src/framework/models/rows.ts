@@ -1,9 +1,9 @@
 import type { CompiledQuery, SelectQueryBuilder } from 'kysely'
 import { noteRead } from '../bus/reads.js'
 import type { AnyTables } from '../db/query-builder.js'
+import type { Row } from './record.js'
 import { decoderFor } from './storage.js'
 import type { Table } from './table.js'
-import type { Row } from './types.js'
 
 export type Select = SelectQueryBuilder<AnyTables, string, Record<string, unknown>>
 

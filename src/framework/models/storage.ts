@@ -2,8 +2,8 @@
 import { createHash } from 'node:crypto'
 import type { Field, Kind } from '../fields/field.js'
 import { UsageError } from '../support/errors.js'
+import type { Row } from './record.js'
 import type { Index, Table } from './table.js'
-import type { Row } from './types.js'
 
 export type SqlType = 'text' | 'bigint' | 'double precision' | 'boolean' | 'date' | 'timestamptz'
 

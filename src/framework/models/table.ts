@@ -6,8 +6,9 @@ import { Field, type Fields } from '../fields/field.js'
 import { checkFieldNames } from '../fields/names.js'
 import type { Throttle } from '../session/throttle.js'
 import { callSite, suggest, UsageError } from '../support/errors.js'
+import type { Hooks, Parts, Rules, Trigger } from './declaration.js'
 import type { ModelBase } from './model.js'
-import type { HasMany, Hooks, Parts, Rules, Trigger } from './types.js'
+import type { HasMany } from './record.js'
 
 /** What a model needs from the app that has loaded it. */
 export interface ModelHome {

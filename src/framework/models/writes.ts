@@ -4,13 +4,14 @@ import { Field, type Fields, inWords, NEUTRAL } from '../fields/field.js'
 import type { CurrentUser } from '../session/user.js'
 import { HttpError } from '../support/errors.js'
 import { applyIncrements, checkUnchanged, noteWritten } from './concurrency.js'
+import type { HookScope } from './declaration.js'
 import { Guard } from './guard.js'
 import { hashPassword } from './passwords.js'
 import { shownColumns } from './query.js'
+import type { Right, Row } from './record.js'
 import { asId, decodeRows, fetchByIds, lockRow } from './rows.js'
 import { indexName, toStored } from './storage.js'
 import type { Index, Table } from './table.js'
-import type { HookScope, Right, Row } from './types.js'
 
 type Values = Record<string, unknown>
 

@@ -1,22 +1,22 @@
 import type { Fields, Inputs } from '../fields/field.js'
 import type { CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
-import { Collection } from './collection.js'
+import type { Access, Id } from './collection.js'
 import { Guard } from './guard.js'
 import { matchesHash } from './passwords.js'
+import type { Changes, ModelRecord, Name, Right, Updates } from './record.js'
 import { asId, fetchByIds, from } from './rows.js'
 import type { Table } from './table.js'
-import type { Changes, ModelRecord, Name, Right, Updates } from './types.js'
+import { TableCollection } from './table-collection.js'
 import { Write } from './writes.js'
 
-type Id = number | string | undefined
-
-/** A model as one user may use it: all its readable records, and the writes. A refused write throws. */
-export class Access<C extends Fields, Related> extends Collection<C, ModelRecord<C>, Related> {
+export class TableAccess<C extends Fields, Related>
+  extends TableCollection<C, ModelRecord<C>, Related>
+  implements Access<C, Related>
+{
   readonly #table: Table
   readonly #user: CurrentUser
 
-  /** @internal */
   constructor(table: Table, user: CurrentUser) {
     if (typeof user !== 'object' || user === null || 'req' in user)
       throw new UsageError(`${table.name}.as() needs a user: ctx.user, anonymous or superuser.`)
@@ -29,7 +29,6 @@ export class Access<C extends Fields, Related> extends Collection<C, ModelRecord
     return new Write(this.#table, this.#user).create(values) as Promise<ModelRecord<C>>
   }
 
-  /** Writes the columns that are given and differ. A 409 refuses one that this action read, if it has changed since. */
   update(id: Id, changes: Changes<C> | Updates<C>): Promise<ModelRecord<C>> {
     return new Write(this.#table, this.#user).update(id, changes) as Promise<ModelRecord<C>>
   }
@@ -38,7 +37,6 @@ export class Access<C extends Fields, Related> extends Collection<C, ModelRecord
     return new Write(this.#table, this.#user).delete(id)
   }
 
-  /** Asks the access rule, about a stored record by its id, or for `create` about proposed values. */
   async can(right: Right, subject: Id | Changes<C> = {}, column?: Name<C>): Promise<boolean> {
     const [table, guard] = [this.#table, new Guard(this.#user)]
     const record =
@@ -52,7 +50,6 @@ export class Access<C extends Fields, Related> extends Collection<C, ModelRecord
     )
   }
 
-  /** Whether a password column holds this password. For superusers only. It takes as long for an id that is absent. */
   async checkPassword(id: Id, column: Name<C>, password: string): Promise<boolean> {
     if (this.#user.isSuperuser !== true || this.#table.column(column).kind !== 'password') {
       throw new UsageError(`checkPassword() needs a superuser, and a field.password() column of ${this.#table.name}.`)

@@ -1,0 +1,56 @@
+// Records, and the values that pick or change them.
+import type { AlwaysSet, Field, Fields, Flat, Inputs, OptionsOf, ValueOf } from '../fields/field.js'
+
+export type Right = 'create' | 'read' | 'update' | 'delete'
+export type Row = { id: number } & Record<string, unknown>
+export type Name<C> = keyof C & string
+
+type Stored<F extends Field> =
+  OptionsOf<F> extends AlwaysSet ? ValueOf<F> : ValueOf<F> extends unknown[] ? ValueOf<F> : ValueOf<F> | null
+
+/** A record with its private columns. */
+export type WholeRecord<C extends Fields> = Flat<{ id: number } & { [K in keyof C]: Stored<C[K]> }>
+
+/** A record as plain data. A column that the user may not read is absent. */
+export type ModelRecord<C extends Fields> = Flat<
+  { id: number } & { [K in keyof C as OptionsOf<C[K]> extends { private: true } ? never : K]: Stored<C[K]> }
+>
+
+export type Changes<C extends Fields> = Partial<Inputs<C>>
+
+/** Adds to what the column holds when the update runs, so that no concurrent change is lost. */
+export interface Increment {
+  increment: number
+}
+
+export type Updates<C extends Fields> = {
+  [K in keyof Changes<C>]: Changes<C>[K] | (number extends Changes<C>[K] ? Increment : never)
+}
+
+export interface Comparison<T> {
+  not?: T | null
+  in?: readonly T[]
+  gt?: T
+  gte?: T
+  lt?: T
+  lte?: T
+  /** Text that it holds, ignoring case; or one of its values, for a column that takes several. */
+  contains?: string
+  lacks?: string
+}
+
+/** All the conditions must hold. A plain value means "equals". */
+export type Filter<C extends Fields> = string extends keyof C
+  ? Record<string, unknown>
+  : { [K in keyof C]?: ValueOf<C[K]> | null | Comparison<ValueOf<C[K]>> } & {
+      id?: number | Comparison<number>
+      or?: ReadonlyArray<Filter<C>>
+    }
+
+export interface HasMany<Child = unknown> {
+  model: string
+  /** The child's column that refers to the parent. */
+  by: string
+  /** Types only. */
+  readonly child?: Child
+}
