@@ -1,5 +1,5 @@
 // The only file that knows Preact's private fields. It drives them as preact-render-to-string does,
-// and test/render-parity.test.js holds the two to the same output.
+// and test/html/render-parity.test.js holds the two to the same output.
 import { type ComponentChildren, options, type VNode } from 'preact'
 
 export type ContextMap = Record<string, unknown>
