@@ -19,6 +19,12 @@ const MOST_WAITING_EVENTS = 100
 const PAUSE_MS = 50
 const RETRY_MS = [500, 1000, 2000, 4000, 8000, 16_000]
 
+/** A crash is given up on in the end. An outage is waited out, however long, or the page would never hear again. */
+function retryDelay({ hasFailed, metOutage }: SocketRequest, failures: number): number | undefined {
+  if (metOutage) return RETRY_MS[failures] ?? RETRY_MS.at(-1)
+  return hasFailed ? RETRY_MS[failures] : undefined
+}
+
 /** The viewers of one subscription who get the same render: one signed-in viewer, or any number of anonymous ones. */
 export class PushGroup {
   readonly viewers = new Set<Viewer>()
@@ -54,7 +60,7 @@ export class PushGroup {
     await new Promise(setImmediate)
     for (let failures = 0; this.#hasWork; ) {
       const socketRequest = await this.#renderInTurn()
-      const retryMs = socketRequest?.hasFailed ? RETRY_MS[failures++] : undefined
+      const retryMs = socketRequest && retryDelay(socketRequest, failures++)
       if (retryMs === undefined) failures = 0
       if (retryMs !== undefined) this.#catchesUp = true
       else if (socketRequest) this.#deliver(socketRequest)

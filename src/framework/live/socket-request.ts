@@ -35,6 +35,8 @@ export class SocketRequest {
   isShareable = false
   /** Whether it failed in a way that may pass. */
   hasFailed = false
+  /** Whether that was because a store is away. */
+  metOutage = false
 
   constructor(readonly task: SocketTask) {}
 
@@ -51,6 +53,7 @@ export class SocketRequest {
       const end = (status: number): void => {
         clearTimeout(timer)
         this.hasFailed ||= status >= 500
+        this.metOutage = status === 503 || status === 504
         resolve(this)
       }
       const timer = setTimeout(end, TIME_LIMIT_MS, 504).unref()
