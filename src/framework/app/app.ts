@@ -87,8 +87,11 @@ export class App {
     for (const [name, content] of site.builtFiles) this.builtAssets.add(name, content)
     this.stockStylesheet = site.dev ? STOCK_STYLESHEET : this.#addStockStylesheet()
     // In this order, or the sweep could remove an expired file that has just been published again.
-    services.addChore('sweep the CAS, and keep this build’s assets in it', () =>
-      services.cas.store.sweep().finally(() => site.dev ?? this.builtAssets.publish()),
+    services.addChore(
+      'sweep the CAS, and keep this build’s assets in it',
+      () => services.cas.store.sweep().finally(() => site.dev ?? this.builtAssets.publish()),
+      // Redis or memcached may be away, and must not keep the app from listening.
+      { isUnhurried: settings.stores.cas.includes('://') },
     )
 
     // Vite's client uses a blob worker to notice a restarted server.

@@ -1,13 +1,10 @@
 import { resolve } from 'node:path'
-import { waitAtMost } from '../support/deadline.js'
 import { UsageError } from '../support/errors.js'
 import { loadPage } from '../view/load-page.js'
 import { hasUrl } from '../view/page-index.js'
 import { App, loadAppModules, settingsOf } from './app.js'
 import { loadBuiltSite } from './built-site.js'
 import { Services } from './services.js'
-
-const CHORES_SECONDS = 0.25
 
 export async function openBuiltApp(root: string): Promise<App> {
   const site = await loadBuiltSite(resolve(root))
@@ -18,9 +15,6 @@ export async function openBuiltApp(root: string): Promise<App> {
   if (mail.url && !origin)
     throw new UsageError('Links in mail need the site’s address. Set JIFTY_ORIGIN, like https://example.com.')
   await app.start(false)
-  const chores = app.services.runChores()
-  app.services.track(chores)
-  // They are usually done by then, and a silent store or a long writer must not keep the app from listening.
-  await waitAtMost(CHORES_SECONDS, chores)
+  await app.services.runChores()
   return app
 }

@@ -13,11 +13,19 @@ import { Mailer } from '../mail/mailer.js'
 import { SESSION_ENDED, type SessionStore } from '../session/session.js'
 import { Signer, secretFromFile } from '../session/signer.js'
 import { Throttle } from '../session/throttle.js'
+import { waitAtMost } from '../support/deadline.js'
 import type { Settings } from './config.js'
 import { createLogger } from './log.js'
 import { openCasStore, openTransport } from './stores.js'
 
 const HOUR_MS = 3_600_000
+const CHORES_SECONDS = 2
+
+interface Chore {
+  work(): Promise<unknown>
+  /** Whether the start goes on without it. */
+  isUnhurried: boolean
+}
 
 /** What holds state or connections. In development it outlives edits to anything but the configuration. */
 export class Services {
@@ -35,8 +43,8 @@ export class Services {
   readonly sockets: Sockets
   /** Whether the plugins' `init` hooks have run. */
   isInitialised = false
-  readonly #chores = new Map<string, () => Promise<unknown>>()
-  readonly #timer = setInterval(() => this.track(this.runChores()), HOUR_MS).unref()
+  readonly #chores = new Map<string, Chore>()
+  readonly #timer = setInterval(() => this.runChores(), HOUR_MS).unref()
   readonly #working = new Set<Promise<unknown>>()
 
   constructor(
@@ -80,15 +88,18 @@ export class Services {
   }
 
   /** Registers housekeeping that runs at start and then hourly. */
-  addChore(description: string, chore: () => Promise<unknown>): void {
-    this.#chores.set(description, chore)
+  addChore(description: string, work: Chore['work'], { isUnhurried = false } = {}): void {
+    this.#chores.set(description, { work, isUnhurried })
   }
 
-  /** None waits for another, whose store may be silent. */
+  /** None waits for another. Resolves when those that matter are done, or a long writer has held them up for a while. */
   async runChores(): Promise<void> {
-    const run = ([description, chore]: [string, () => Promise<unknown>]): Promise<unknown> =>
-      chore().catch((err) => this.log.warn({ err }, `Could not ${description}`))
-    await Promise.all([...this.#chores].map(run))
+    const awaited = [...this.#chores].flatMap(([description, { work, isUnhurried }]) => {
+      const running = work().catch((err) => this.log.warn({ err }, `Could not ${description}`))
+      this.track(running)
+      return isUnhurried ? [] : running
+    })
+    await waitAtMost(CHORES_SECONDS, Promise.all(awaited))
   }
 
   /** Work that outlasts its request, which `close` waits for. */
