@@ -1,6 +1,13 @@
+import { availableParallelism } from 'node:os'
+
 export default {
   test: {
     include: ['test/**/*.test.{js,jsx}'],
+    globalSetup: 'test/support/before-all-files.js',
+    setupFiles: 'test/support/around-each-file.js',
+    // A worker keeps its modules and its builder from file to file. One more than there are cores fills the waits.
+    isolate: false,
+    maxWorkers: availableParallelism() + 1,
     testTimeout: 60_000,
     hookTimeout: 120_000,
     expect: { requireAssertions: true, poll: { timeout: 15_000 } },

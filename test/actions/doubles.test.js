@@ -5,7 +5,7 @@ import { texts } from '../support/html.js'
 import { describeWith } from '../support/programs.js'
 import { Project } from '../support/project.js'
 import { startRelay } from '../support/relay.js'
-import { describeDatabases, POSTGRES, startPostgres } from '../support/servers.js'
+import { describeDatabases, newPostgresDatabase, POSTGRES } from '../support/servers.js'
 import { jsonAt, SHOP_APP, withConfig } from '../support/shop-app.js'
 import { Visitor } from '../support/visitor.js'
 
@@ -89,7 +89,7 @@ describeDatabases('one rendered form', (newDatabase) => {
 describeWith(POSTGRES, CHROMIUM)('a form whose commit was never answered', () => {
   let site, relay
   beforeAll(async () => {
-    relay = await startRelay(await (await startPostgres()).newDatabase())
+    relay = await startRelay(await newPostgresDatabase())
     site = await project.run('start', { DATABASE_URL: relay.url, ...withConfig({ timeouts: { querySeconds: 0.3 } }) })
   })
 

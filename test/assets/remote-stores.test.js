@@ -9,7 +9,7 @@ import { select } from '../support/html.js'
 import { describeWith } from '../support/programs.js'
 import { Project, REPO, scratchFolder } from '../support/project.js'
 import { startRelay } from '../support/relay.js'
-import { MEMCACHED, POSTGRES, REDIS, startMemcached, startPostgres, startRedis } from '../support/servers.js'
+import { MEMCACHED, newPostgresDatabase, POSTGRES, REDIS, startMemcached, startRedis } from '../support/servers.js'
 import { jsonAt, SHOP_APP, withConfig } from '../support/shop-app.js'
 import { watch } from '../support/socket.js'
 import { Visitor } from '../support/visitor.js'
@@ -63,10 +63,7 @@ describeWith(REDIS, POSTGRES)('content in the CAS', () => {
   })
 
   test('outlives both Redis and the machine that published it, with PostgreSQL', async () => {
-    const [{ url: REDIS_URL, client }, DATABASE_URL] = [
-      await redisWithClient(),
-      await (await startPostgres()).newDatabase(),
-    ]
+    const [{ url: REDIS_URL, client }, DATABASE_URL] = [await redisWithClient(), await newPostgresDatabase()]
     const first = { DATABASE_URL, JIFTY_VAR_DIR: scratchFolder() }
     const old = (await publish(await start(first), 'from disk')).text
     const added = (await publish(await start({ ...first, REDIS_URL }), 'through Redis')).text

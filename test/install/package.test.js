@@ -8,6 +8,7 @@ import { exec, MODES, Project, REPO, scratchFolder, VITE_CONFIG } from '../suppo
 const INSTALL_MS = 900_000
 const PREBUILDS = scratchFolder()
 const NPM = {
+  NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS,
   npm_config_prefer_offline: 'true',
   npm_config_audit: 'false',
   npm_config_better_sqlite3_local_prebuilds: PREBUILDS,

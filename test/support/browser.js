@@ -8,14 +8,19 @@ export const CHROMIUM = {
   path: findProgram(['chromium', 'chromium-browser', 'google-chrome']),
   debianPackage: 'chromium',
 }
+/** The same engine without the browser around it, which opens a tab in a third of the time. */
+const HEADLESS_SHELL = findProgram(['chromium-headless-shell'])
 export const describeInBrowser = describeWith(CHROMIUM)
 
 let browser
 
 /** A tab in a fresh profile. `page.problems` collects console errors and uncaught exceptions. */
 export async function openTab(site, options) {
-  if (!browser) {
-    browser = await chromium.launch({ executablePath: CHROMIUM.path, args: ['--disable-gpu', '--disable-quic'] })
+  if (!browser?.isConnected()) {
+    browser = await chromium.launch({
+      executablePath: HEADLESS_SHELL ?? CHROMIUM.path,
+      args: ['--disable-gpu', '--disable-quic'],
+    })
     cleanUpLater(() => browser.close())
   }
   const context = await browser.newContext({ baseURL: site.origin, ...options })

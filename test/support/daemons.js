@@ -1,5 +1,7 @@
 // Real PostgreSQL, Redis and memcached servers, each on a free loopback port. The benchmark uses these too.
+
 import { execFileSync, spawn, spawnSync } from 'node:child_process'
+import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import { chmodSync, existsSync, readdirSync } from 'node:fs'
 import { connect, createServer } from 'node:net'
@@ -87,6 +89,15 @@ export async function sql(url, text) {
   return (await client.query(text).finally(() => client.end())).rows
 }
 
+const postgresUrl = (port, database) => `postgres://test@127.0.0.1:${port}/${database}`
+
+/** Gives the URL of a new, empty database. */
+export async function createDatabase(port) {
+  const name = `app_${randomBytes(6).toString('hex')}`
+  await sql(postgresUrl(port, 'postgres'), `create database ${name}`)
+  return postgresUrl(port, name)
+}
+
 /** Makes a self-signed certificate for localhost in a folder, as server.crt and server.key. */
 export function makeCertificate(cwd, options) {
   const command =
@@ -95,7 +106,7 @@ export function makeCertificate(cwd, options) {
   return { cert: join(cwd, 'server.crt'), key: join(cwd, 'server.key') }
 }
 
-export async function startPostgres({ tls = false } = {}) {
+export async function startPostgres({ tls = false, fsync = true } = {}) {
   const [folder, port] = [openFolder(), await freePort()]
   const options = { cwd: folder, ...unprivileged }
   execFileSync(
@@ -103,23 +114,17 @@ export async function startPostgres({ tls = false } = {}) {
     ['-D', 'data', '-U', 'test', '-A', 'trust', '-E', 'UTF8', '--locale', 'C.UTF-8', '--no-sync'],
     options,
   )
-  const urlOf = (name) => `postgres://test@127.0.0.1:${port}/${name}`
   const args = ['-D', 'data', '-p', port, '-h', '127.0.0.1', '-k', folder, '-c', 'timezone=Asia/Tokyo']
   const certificate = tls && makeCertificate(join(folder, 'data'), unprivileged)
   if (tls) args.push('-l')
-  const ready = () => sql(urlOf('postgres'), 'select 1')
+  if (!fsync) args.push('-F')
+  const ready = () => sql(postgresUrl(port, 'postgres'), 'select 1')
   const server = await supervise(join(dirname(POSTGRES.path), 'postgres'), args, port, {
     ...options,
     ready,
     signal: 'SIGINT',
   })
-  let databases = 0
-  server.newDatabase = async () => {
-    const name = `app${++databases}`
-    await sql(urlOf('postgres'), `create database ${name}`)
-    return urlOf(name)
-  }
-  return Object.assign(server, { certificate })
+  return Object.assign(server, { certificate, newDatabase: () => createDatabase(port) })
 }
 
 export async function startRedis() {

@@ -4,8 +4,10 @@ import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { afterAll, beforeAll } from 'vitest'
-import { cleanUp, cleanUpLater, scratchFolder } from './clean-up.js'
+import { sharedBuild } from './builder.js'
+import { cleanUpLater, scratchFolder } from './clean-up.js'
 import { request } from './http.js'
+import { userEnv } from './user-env.js'
 
 export const REPO = fileURLToPath(new URL('../..', import.meta.url))
 export const CLI = join(REPO, 'lib/cli/main.js')
@@ -17,17 +19,7 @@ const HOST = `
   import { createApp } from 'jifty-ts'
   const server = express().use((await createApp()).handler).listen(0, '127.0.0.1', () => console.error('http://127.0.0.1:' + server.address().port + '/'))`
 
-afterAll(cleanUp)
-
 export { cleanUpLater, scratchFolder }
-
-/** A user's shell: none of the test runner's variables. */
-export function userEnv(extra) {
-  const kept = Object.entries(process.env).filter(
-    ([name]) => !/^(VITEST|NODE_ENV$|TEST$|MODE$|DEV$|PROD$|SSR$|BASE_URL$|npm_)/.test(name),
-  )
-  return { ...Object.fromEntries(kept), NO_COLOR: '1', ...extra }
-}
 
 export function exec(command, args, cwd, env) {
   return new Promise((resolve) => {
@@ -75,6 +67,7 @@ export class Project {
 
   static create(files, subfolder = 'app') {
     const project = new Project(join(scratchFolder(), subfolder))
+    if (subfolder === 'app') project.written = {}
     project.write({
       'package.json': '{ "name": "fixture", "type": "module" }',
       'vite.config.ts': VITE_CONFIG,
@@ -93,6 +86,7 @@ export class Project {
 
   /** Writes files; `null` removes one. */
   write(files) {
+    if (this.written) Object.assign(this.written, files)
     for (const [file, content] of Object.entries(files)) {
       mkdirSync(dirname(this.path(file)), { recursive: true })
       if (content === null) rmSync(this.path(file))
@@ -104,7 +98,12 @@ export class Project {
     return exec(process.execPath, [this.cli, ...args], this.root, env)
   }
 
-  async build() {
+  build() {
+    return this.written ? sharedBuild(this.root, this.written) : this.buildByCommand()
+  }
+
+  /** For a test of building itself, or of where the app is. */
+  async buildByCommand() {
     const { code, output } = await this.jifty(['build'])
     if (code !== 0) throw new Error(`The build failed:\n${output}`)
     return output

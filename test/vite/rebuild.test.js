@@ -16,11 +16,11 @@ test('a build replaces the old one only when it is whole, and a running server k
   expect(readdirSync(project.root).filter((name) => name.includes('jifty'))).toEqual([])
 
   project.write(lazy('second'))
-  await project.build()
+  await project.buildByCommand()
   expect([await running.text('/'), await (await project.run('start')).text('/')]).toEqual(['first', 'second'])
 
   const replaced = Object.keys(JSON.parse(readFileSync(project.path('dist/replaced.json'), 'utf8')))
   project.write({ 'dist/replaced.json': JSON.stringify(Object.fromEntries(replaced.map((name) => [name, 0]))) })
-  await project.build()
+  await project.buildByCommand()
   expect(readdirSync(project.path('dist/server/chunks')).filter((name) => /^lazy.*\.mjs$/.test(name))).toHaveLength(1)
 })
