@@ -6,6 +6,7 @@ import { sha256 } from '../assets/record-store.js'
 import { StaticRoots } from '../assets/static-roots.js'
 import { Dispatcher } from '../dispatcher/rules.js'
 import { arrangeStages, type Stages } from '../dispatcher/stages.js'
+import { checkPreact } from '../html/check-preact.js'
 import { isRecord } from '../http/body.js'
 import { ContentSecurityPolicy, securityHeaders } from '../http/security-headers.js'
 import { renderOutbox } from '../mail/outbox-page.js'
@@ -125,6 +126,7 @@ export class App {
   /** Readies the database and the plugins. */
   async start(appliesAdditions: boolean): Promise<void> {
     const { services } = this
+    await checkPreact()
     const schema = this.schema((text) => services.log.info(text))
     await schema.ensure(appliesAdditions)
     services.addChore('give defaults to the rows that older code has inserted', () => schema.fillLateRows())

@@ -4,8 +4,10 @@ import { useContext } from 'preact/hooks'
 import { nameOf } from '../actions/action.js'
 import { WIRE } from '../actions/wire.js'
 import { type Fields, inWords } from '../fields/field.js'
+import { runningNode } from '../html/components.js'
 import { raw } from '../html/escape.js'
 import { Deferred } from '../html/instructions.js'
+import { warnAt } from '../html/source-place.js'
 import { startTag } from '../html/start-tag.js'
 import type { InnerContext } from '../request/context.js'
 import { UNAVAILABLE, UsageError } from '../support/errors.js'
@@ -45,6 +47,8 @@ export function Form<F extends Fields, C>(props: FormProps<F, C>): ComponentChil
   const region = useContext(EnclosingRegion)
   if (useContext(EnclosingForm))
     throw new UsageError('A <Form> cannot be inside another. For a second action, use <Action>.')
+  if ('action' in props && action === undefined)
+    warnAt(runningNode(), 'The action of this <Form> is undefined. Check its name and how it is imported.')
   const scope: FormScope = { actions: [], step: stepFor(ctx, region, props) }
 
   // Whether the form takes files is known only when its fields have rendered.

@@ -1,18 +1,30 @@
-import { escapeHtml, RawHtml } from './escape.js'
+import { FRAMEWORK_PREFIX, withBase } from './base-path.js'
+import { blockScriptUrl, HOLDS_URL, SPELLS_OUT_FALSE, svgName } from './both-sides.js'
+import { escapeHtml, escapeXml, RawHtml } from './escape.js'
 import { styleText } from './style.js'
+import type { Syntax } from './syntax.js'
 
-/** Writes ` name="value"`, or nothing. `base` is the path that the app is mounted on. */
-export type AttributeWriter = (value: unknown, base: string) => string
+/** Whose attribute it is. Only a built-in HTML element gives `disabled` and its like a meaning. */
+export type Owner = 'builtIn' | 'custom' | 'svg' | 'xml'
 
-/** URLs below this prefix belong to the framework; imported images get one before the base path is known. */
-export const FRAMEWORK_PREFIX = '/__jifty/'
+/** How one prop becomes markup. In each method, `base` is the path that the app is mounted on. */
+export interface Attribute {
+  name: string
+  /** The attribute's text, not yet escaped, or nothing if it is left out. */
+  read(value: unknown, base: string): string | undefined
+  /** ` name="value"`, or nothing. */
+  write(value: unknown, base: string): string
+  /** A short cut for text that is not empty: write ` name="`, then this, then a quotation mark. */
+  quote(text: string, base: string): string
+}
+
 export const INVALID_NAME = /[\s\\/='"\0<>]/
 
-// The spelling rules below give the same attribute names as preact-render-to-string.
 const RENAMED = new Map([
   ['className', 'class'],
   ['htmlFor', 'for'],
   ['defaultChecked', 'checked'],
+  ['defaultMuted', 'muted'],
   ['defaultSelected', 'selected'],
   ['defaultValue', 'value'],
   ['acceptCharset', 'accept-charset'],
@@ -20,39 +32,55 @@ const RENAMED = new Map([
 ])
 const NOT_MARKUP = /^(?:key|ref|__self|__source|[oO][nN].*)$/
 const NAMESPACED = /^(xlink|xmlns|xml)(?=[A-Z])/
-const SPELLS_OUT_BOOLEANS = /^(?:.{4}-|draggable$|spellcheck$)/
-const LOWER_CASED_IN_HTML = new RegExp(
-  '^(?:(?:auto|form|item|src)[A-Z]|accessK|cell|ch|col|cont|cross|dateT|encT|frame|hrefL|inputM|maxL|minL|noV' +
-    '|playsI|popoverT|readO|rowS|tabI|useM)',
+const BOOLEAN_ANYWHERE = /^(?:autofocus|hidden|inert|popover)$/
+const BOOLEAN = new RegExp(
+  '^(?:allowfullscreen|async|autoplay|checked|controls|credentialless|default|defer|disabled|disablepictureinpicture' +
+    '|disableremoteplayback|formnovalidate|ismap|loop|multiple|muted|nomodule|novalidate|open|playsinline|readonly' +
+    '|required|reversed|selected|shadowroot(?:clonable|delegatesfocus|serializable)|webkitdirectory)$',
 )
-const HYPHENATED_IN_SVG = new RegExp(
-  '^(?:ac|ali|v[^i]|w|xH)|clip(?:Path|Rule)$|glyph[^R]|marker[^WUH]|text[^L]|arabic|basel|cap|color|dominant|enable' +
-    '|fill|flood|font|horiz|image|letter|lighting|overline|paint|panose|pointe|rendering|shape|stop|strikethrough' +
-    '|stroke|transform|underline|unicode|units',
-)
-
-const HOLDS_URL = /^(?:href|src|action|formaction|xlink:href|data|poster|cite|background|ping|to|from)$/i
-// Browsers skip leading control characters, and tabs and line breaks anywhere in a URL.
-const SCRIPT_URL = new RegExp(
-  `^[\\0- ]*(?:${['javascript:', 'vbscript:'].map((scheme) => [...scheme].join('[\\t\\n\\r]*')).join('|')})`,
-  'i',
-)
+/** These hold text, and also mean something with none. */
+const MAY_BE_BARE = /^(?:alt|capture|crossorigin|download|preload|sandbox)$/
+const WORDS = new Map([
+  ['translate', ['no', 'yes']],
+  ['autocorrect', ['off', 'on']],
+])
 const REMEMBERED_NAMES = 2000
 
-function markupName(prop: string, inSvg: boolean): string {
+export function ownerOf(tag: string, syntax: Syntax): Owner {
+  if (syntax === 'svg' || syntax === 'xml') return syntax
+  return syntax === 'math' || tag.includes('-') ? 'custom' : 'builtIn'
+}
+
+function markupName(prop: string, owner: Owner): string {
   const renamed = RENAMED.get(prop)
   if (renamed) return renamed
+  if (owner === 'svg' && /^xlink(?:H|:h)ref$/.test(prop)) return 'href'
   if (NAMESPACED.test(prop)) return prop.replace(NAMESPACED, '$1:').toLowerCase()
-  if (SPELLS_OUT_BOOLEANS.test(prop)) return prop
-  if (!inSvg) return LOWER_CASED_IN_HTML.test(prop) ? prop.toLowerCase() : prop
-  if (prop === 'panose1') return 'panose-1'
-  return HYPHENATED_IN_SVG.test(prop) ? prop.replace(/[A-Z]/g, '-$&').toLowerCase() : prop
+  if (owner === 'xml' || owner === 'svg') return svgName(prop)
+  // A fragment is written as HTML even if it is bound for an <svg>.
+  return (owner === 'custom' ? prop : svgName(prop)).replace(/^aria(?=[A-Z])/, 'aria-').toLowerCase()
+}
+
+/** What `false` and `true` are written as. */
+function wordsFor(name: string, owner: Owner, isBoolean: boolean): Array<string | undefined> {
+  if (isBoolean || (owner === 'builtIn' && MAY_BE_BARE.test(name))) return [undefined, '']
+  const spellsOut = SPELLS_OUT_FALSE.test(name) || (owner === 'xml' && !BOOLEAN.test(name) && name !== 'class')
+  return WORDS.get(name) ?? [spellsOut ? 'false' : undefined, 'true']
 }
 
 function safeUrl(url: string, base: string): string {
   if (url.charCodeAt(0) === 47) return base !== '' && url.startsWith(FRAMEWORK_PREFIX) ? base + url : url
-  return SCRIPT_URL.test(url) ? 'about:blank#blocked' : url
+  return blockScriptUrl(url)
 }
+
+function cleanerFor(name: string): (text: string, base: string) => string {
+  if (HOLDS_URL.test(name)) return safeUrl
+  if (name.toLowerCase() === 'srcdoc') return escapeHtml
+  // What a visitor typed has to come back as it was.
+  return name === 'value' ? (text) => text : withBase
+}
+
+const escapeInXml = (text: string): string => escapeXml(text).replace(/[\t\n]/g, (space) => `&#${space.charCodeAt(0)};`)
 
 /** The current value of a Preact signal; any other value as it is. */
 export function unwrapSignal(value: unknown): unknown {
@@ -60,55 +88,47 @@ export function unwrapSignal(value: unknown): unknown {
   return isSignal && typeof value.peek === 'function' ? value.value : value
 }
 
-/** How an attribute that holds text is written: `opening`, the text as `quote` gives it, and a quotation mark. */
-export interface TextAttribute {
-  opening: string
-  quote(text: string, base: string): string
-}
+function describe(prop: string, owner: Owner): Attribute | null {
+  if (NOT_MARKUP.test(prop) || INVALID_NAME.test(prop)) return null
+  const name = markupName(prop, owner)
+  const isBoolean = (owner !== 'xml' && BOOLEAN_ANYWHERE.test(name)) || (owner === 'builtIn' && BOOLEAN.test(name))
+  const words = wordsFor(name, owner, isBoolean)
+  const clean = cleanerFor(name)
+  const escapeText = owner === 'xml' ? escapeInXml : escapeHtml
+  const [opening, empty] = [` ${name}="`, owner === 'xml' ? ` ${name}=""` : ` ${name}`]
 
-const quoteUrl = (url: string, base: string): string => escapeHtml(safeUrl(url, base))
-const quoteDocument = (text: string): string => escapeHtml(escapeHtml(text))
-
-/** Gives nothing for a prop that never becomes markup. */
-export function textAttribute(prop: string, inSvg: boolean): TextAttribute | undefined {
-  if (NOT_MARKUP.test(prop) || INVALID_NAME.test(prop)) return undefined
-  const name = markupName(prop, inSvg)
-  const quote = HOLDS_URL.test(name) ? quoteUrl : name.toLowerCase() === 'srcdoc' ? quoteDocument : escapeHtml
-  return { opening: ` ${name}="`, quote }
-}
-
-function createWriter(prop: string, inSvg: boolean): AttributeWriter {
-  const attribute = textAttribute(prop, inSvg)
-  if (attribute === undefined) return () => ''
-  const { opening, quote } = attribute
-  const name = markupName(prop, inSvg)
-  const bare = ` ${name}`
-  const spellsOutBooleans = SPELLS_OUT_BOOLEANS.test(prop)
-
-  const write: AttributeWriter = (value, base) => {
-    if (typeof value === 'string') return value === '' ? bare : `${opening}${quote(value, base)}"`
-    if (typeof value === 'number') return `${opening}${value}"`
-    if (value == null || typeof value === 'function') return ''
-    if (typeof value === 'boolean' && !spellsOutBooleans) return value ? bare : ''
-    if (value instanceof RawHtml) return `${opening}${escapeHtml(value.html)}"`
+  const read: Attribute['read'] = (value, base) => {
+    if (typeof value === 'string') return clean(value, base)
+    if (value == null || typeof value === 'function') return undefined
+    if (typeof value === 'boolean' || (isBoolean && typeof value === 'number')) return words[value ? 1 : 0]
+    if (typeof value !== 'object') return String(value)
+    if (value instanceof RawHtml) return withBase(value.html, base)
     const current = unwrapSignal(value)
-    if (current !== value) return write(current, base)
-    if (name !== 'style' || typeof value !== 'object') return write(String(value), base)
-    const css = styleText(value as Record<string, unknown>)
-    return css === '' ? '' : `${opening}${css}"`
+    if (current !== value) return read(current, base)
+    if (name !== 'style') return clean(String(value), base)
+    return withBase(styleText(value as Record<string, unknown>), base) || undefined
   }
-  return write
+  const write: Attribute['write'] = (value, base) => {
+    const text = read(value, base)
+    return text === undefined ? '' : text === '' ? empty : `${opening}${escapeText(text)}"`
+  }
+  return { name, read, write, quote: (text, base) => escapeText(clean(text, base)) }
 }
 
-const htmlWriters = new Map<string, AttributeWriter>()
-const svgWriters = new Map<string, AttributeWriter>()
+const known: Record<Owner, Map<string, Attribute | null>> = {
+  builtIn: new Map(),
+  custom: new Map(),
+  svg: new Map(),
+  xml: new Map(),
+}
 
-export function attributeWriter(prop: string, inSvg: boolean): AttributeWriter {
-  const writers = inSvg ? svgWriters : htmlWriters
-  let writer = writers.get(prop)
-  if (writer === undefined) {
-    writer = createWriter(prop, inSvg)
-    if (writers.size < REMEMBERED_NAMES) writers.set(prop, writer)
+/** Gives null for a prop that never becomes markup. */
+export function attributeFor(prop: string, owner: Owner): Attribute | null {
+  const attributes = known[owner]
+  let attribute = attributes.get(prop)
+  if (attribute === undefined) {
+    attribute = describe(prop, owner)
+    if (attributes.size < REMEMBERED_NAMES) attributes.set(prop, attribute)
   }
-  return writer
+  return attribute
 }

@@ -1,5 +1,4 @@
-// The only file that knows Preact's private fields. It drives them as preact-render-to-string does,
-// and test/html/render-parity.test.js holds the two to the same output.
+// Calls components through Preact's private fields. check-preact.ts makes sure that they are what this expects.
 import { type ComponentChildren, options, type VNode } from 'preact'
 
 export type ContextMap = Record<string, unknown>
@@ -51,6 +50,7 @@ const hooks = options as unknown as {
   __b?(node: ComponentNode): void
   __r?(node: ComponentNode): void
   diffed?(node: ComponentNode): void
+  unmount?(node: ComponentNode): void
   /** Skip effects. */
   __s?: boolean
 }
@@ -60,6 +60,8 @@ const MAX_RERENDERS = 25
 
 class FunctionInstance implements Instance {
   again = false
+  /** Set by `useErrorBoundary`. */
+  componentDidCatch: Instance['componentDidCatch']
   __h: undefined
   __H: undefined
 
@@ -79,12 +81,18 @@ class FunctionInstance implements Instance {
   }
 }
 
-function renderFunction(node: ComponentNode, context: unknown, contexts: ContextMap): ComponentChildren {
+function renderFunction(
+  node: ComponentNode,
+  context: unknown,
+  contexts: ContextMap,
+  caught?: Caught,
+): ComponentChildren {
   const instance = new FunctionInstance(node as unknown as VNode, node.props, context, contexts)
   node.__c = instance
   for (let renders = 1; ; renders++) {
     hooks.__r?.(node)
     const rendered = node.type.call(instance, node.props, context)
+    if (caught && renders === 1) instance.componentDidCatch?.(caught.error, {})
     if (!instance.again || renders === MAX_RERENDERS) return rendered
     instance.again = false
   }
@@ -111,6 +119,11 @@ export interface Caught {
   error: unknown
 }
 
+let running: ComponentNode | undefined
+
+/** The node of the component that is being called. */
+export const runningNode = (): object | undefined => running
+
 /** Calls a component with hooks attached. Its instance is left in `node.__c`. */
 export function callComponent(
   node: ComponentNode,
@@ -127,14 +140,18 @@ export function callComponent(
   node.__ = idRoot
   const skippedEffects = hooks.__s
   hooks.__s = true
+  running = node
   hooks.__b?.(node)
   try {
     return typeof prototype?.render === 'function'
       ? renderClass(node, context, contexts, caught)
-      : renderFunction(node, context, contexts)
+      : renderFunction(node, context, contexts, caught)
   } finally {
     // Detaches hooks now: one called after an `await` must fail, not read another request's component.
     hooks.diffed?.(node)
+    // Nothing renders twice here. A signal would otherwise hold on to every component that has read it.
+    hooks.unmount?.(node)
+    running = undefined
     hooks.__s = skippedEffects
   }
 }
@@ -150,9 +167,7 @@ export function provided({ type, props }: ComponentNode, contexts: ContextMap): 
 }
 
 export function catchesErrors(node: ComponentNode): boolean {
-  const instance = node.__c
-  if (instance instanceof FunctionInstance) return false
-  return node.type.getDerivedStateFromError !== undefined || instance.componentDidCatch !== undefined
+  return node.__c.componentDidCatch !== undefined || node.type.getDerivedStateFromError !== undefined
 }
 
 /** Turns the TypeError that Preact gives for a hook called after `await` into advice. */

@@ -1,5 +1,6 @@
 import type { ComponentChildren } from 'preact'
 import type { Mark } from './output.js'
+import type { Syntax } from './syntax.js'
 
 /** Renders once everything else, and every earlier phase, has settled. */
 export class Deferred {
@@ -39,4 +40,25 @@ export class Within {
     readonly around: (render: () => void) => void,
     readonly children: ComponentChildren,
   ) {}
+}
+
+/** Renders `children` for a place that is read in another way than the one around it. */
+export class InSyntax {
+  constructor(
+    readonly syntax: Syntax,
+    readonly children: ComponentChildren,
+  ) {}
+}
+
+/** Renders what `render` makes of its surroundings. For markup that another renderer writes. */
+export class InPlace {
+  constructor(readonly render: (place: Place) => ComponentChildren | Promise<ComponentChildren>) {}
+}
+
+/** What a node inherits from the elements and components around it. */
+export interface Place {
+  contexts: Record<string, unknown>
+  syntax: Syntax
+  /** The value of the `<select>` that it is in. */
+  chosen: unknown
 }

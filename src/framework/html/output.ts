@@ -13,6 +13,9 @@ export class Output {
   html = ''
   #parts: Array<string | Output | Mark> = []
 
+  /** `finish` changes the stretch's text once all of it is there. */
+  constructor(private readonly finish?: (text: string) => string) {}
+
   add(part: Output | Mark): void {
     this.#parts.push(this.html, part)
     this.html = ''
@@ -24,8 +27,8 @@ export class Output {
     this.html = ''
   }
 
-  reserve(): Output {
-    const later = new Output()
+  reserve(finish?: (text: string) => string): Output {
+    const later = new Output(finish)
     this.add(later)
     return later
   }
@@ -38,6 +41,7 @@ export class Output {
   pieces(found: string[] = ['']): string[] {
     for (const part of this.#parts) {
       if (typeof part === 'string') append(found, part)
+      else if (part instanceof Output && part.finish) append(found, part.finish(part.text()))
       else if (part instanceof Output) part.pieces(found)
     }
     append(found, this.html)

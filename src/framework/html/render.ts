@@ -1,29 +1,27 @@
 import { type ComponentChildren, Fragment, isValidElement, type VNode } from 'preact'
-import { attributeWriter, INVALID_NAME, unwrapSignal } from './attributes.js'
+import { withBase } from './base-path.js'
 import {
   type Caught,
   type ComponentNode,
-  type ContextMap,
   callComponent,
   catchesErrors,
   createIdRoot,
   explainLateHook,
   provided,
 } from './components.js'
-import { childrenAreSvg, VOID_ELEMENTS } from './elements.js'
-import { escapeHtml, RawHtml } from './escape.js'
-import { Boundary, Captured, Deferred, Isolated, Within } from './instructions.js'
+import { readElement } from './element.js'
+import { escapeHtml, escapeXml, RawHtml } from './escape.js'
+import { Boundary, Captured, Deferred, InPlace, InSyntax, Isolated, type Place, Within } from './instructions.js'
+import { afterElement, beforeElement, elements } from './option-hooks.js'
 import { Mark, Output } from './output.js'
 import { type Rendered, RenderPass } from './render-pass.js'
-import { type Step, TemplateNode } from './template.js'
+import type { Syntax } from './syntax.js'
+import { expand, type Step, TemplateNode } from './template.js'
 
 /** What a node inherits from its ancestors. */
-interface Scope {
+interface Scope extends Place {
   pass: RenderPass
-  contexts: ContextMap
   idRoot: object
-  inSvg: boolean
-  selectValue: unknown
   fail(error: unknown): void
 }
 
@@ -41,8 +39,8 @@ export function render(node: ComponentChildren, { base = '', idPrefix = 'P0' }: 
       pass,
       contexts: {},
       idRoot: createIdRoot(idPrefix),
-      inSvg: false,
-      selectValue: undefined,
+      syntax: 'html',
+      chosen: undefined,
       fail: (error) => pass.fail(error),
     }
     attempt(scope, () => renderNode(node, scope, pass.output))
@@ -63,8 +61,13 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function'
 }
 
+function escapeFor(syntax: Syntax, text: string): string {
+  if (syntax === 'raw' || syntax === 'text') return text
+  return syntax === 'xml' ? escapeXml(text) : escapeHtml(text)
+}
+
 function renderNode(node: unknown, scope: Scope, out: Output): void {
-  if (typeof node === 'string') out.html += escapeHtml(node)
+  if (typeof node === 'string') out.html += escapeFor(scope.syntax, node)
   else if (typeof node !== 'object') out.html += typeof node === 'number' || typeof node === 'bigint' ? node : ''
   else if (node === null) return
   else if (node instanceof TemplateNode) renderTemplate(node, scope, out)
@@ -81,29 +84,30 @@ function renderList(nodes: readonly unknown[], scope: Scope, out: Output): void 
 }
 
 function renderTemplate(node: TemplateNode, scope: Scope, out: Output): void {
-  if (node.expanded !== undefined) {
-    renderVNode(node.expanded, scope, out)
+  const plan = node.expanded !== undefined || elements.areWatched ? undefined : node.template.plan(scope.syntax)
+  if (plan === undefined) {
+    renderVNode(expand(node), scope, out)
     return
   }
-  const { steps, after } = node.template.plan(scope.inSvg)
+  const { steps, after } = plan
   let html = out.html
   let inQuotes: 0 | 1 = 0
   for (let index = 0; index < steps.length; index++) {
     const step = steps[index] as Step
     const value = step.hole < 0 ? step.constant : node.values[step.hole]
-    if (step.quote !== undefined && typeof value === 'string' && value !== '') {
-      html = html + step.opened[inQuotes] + step.quote(value, scope.pass.base)
+    if (step.attribute !== undefined && typeof value === 'string' && value !== '') {
+      html = html + step.opened[inQuotes] + step.attribute.quote(value, scope.pass.base)
       inQuotes = 1
       continue
     }
     html += step.before[inQuotes]
     inQuotes = 0
-    if (step.write !== undefined) html += step.write(value, scope.pass.base)
+    if (step.attribute !== undefined) html += step.attribute.write(value, scope.pass.base)
     else if (typeof value === 'string') html += escapeHtml(value)
     else if (typeof value === 'number') html += value
     else {
       out.html = html
-      renderNode(value, step.inSvg === scope.inSvg ? scope : { ...scope, inSvg: step.inSvg }, out)
+      renderNode(value, step.syntax === scope.syntax ? scope : { ...scope, syntax: step.syntax }, out)
       html = out.html
     }
   }
@@ -112,7 +116,7 @@ function renderTemplate(node: TemplateNode, scope: Scope, out: Output): void {
 
 function renderVNode(node: VNode, scope: Scope, out: Output): void {
   if (node.type === Fragment) renderNode(node.props.children, scope, out)
-  else if (typeof node.type !== 'function') renderElement(node.type, node.props, scope, out)
+  else if (typeof node.type !== 'function') renderElement(node, scope, out)
   else {
     const contexts = provided(node as unknown as ComponentNode, scope.contexts)
     if (contexts === undefined) renderComponent(node as unknown as ComponentNode, scope, out)
@@ -147,45 +151,20 @@ function rerenderOnError(node: ComponentNode, scope: Scope): (error: unknown, pl
   return (error, place) => renderComponent(node, scope, place, { error })
 }
 
-function renderElement(tag: unknown, props: Record<string, unknown>, scope: Scope, out: Output): void {
-  if (typeof tag !== 'string' || INVALID_NAME.test(tag)) {
-    throw new Error(`<${String(tag)}> is neither an HTML tag nor a component. Check its name and how it is imported.`)
-  }
-  let { selectValue } = scope
-  let children: unknown
-  let innerHtml: string | undefined
-  let html = `<${tag}`
-  for (const name in props) {
-    const value = unwrapSignal(props[name])
-    const isValue = (name === 'value' || name === 'defaultValue') && typeof value !== 'function'
-    if (name === 'children' || (isValue && tag === 'textarea')) children = value
-    else if (isValue && tag === 'select') selectValue = value
-    else if (name === 'dangerouslySetInnerHTML') innerHtml = (value as { __html?: string } | undefined)?.__html
-    else if (!(name === 'className' && 'class' in props) && !(name === 'htmlFor' && 'for' in props)) {
-      if (isValue && tag === 'option' && !('selected' in props) && isChosen(value, selectValue)) html += ' selected'
-      html += attributeWriter(name, scope.inSvg)(value, scope.pass.base)
-    }
-  }
-  if (VOID_ELEMENTS.has(tag)) {
-    out.html += `${html}/>`
-    return
-  }
-  out.html += `${html}>`
-  // HTML parsers drop a line break that opens a textarea.
-  if (tag === 'textarea' && typeof children === 'string' && /^[\r\n]/.test(children)) out.html += '\n'
-  if (innerHtml) out.html += innerHtml
-  else renderNode(children, { ...scope, inSvg: childrenAreSvg(tag, scope.inSvg), selectValue }, out)
-  out.html += `</${tag}>`
-}
-
-function isChosen(optionValue: unknown, selectValue: unknown): boolean {
-  if (Array.isArray(selectValue)) return selectValue.some((value) => isChosen(optionValue, value))
-  return selectValue != null && String(selectValue) === String(optionValue)
+function renderElement(node: VNode, scope: Scope, out: Output): void {
+  const isWatched = elements.areWatched
+  if (isWatched) beforeElement(node)
+  const { start, children, syntax, chosen, finish, end } = readElement(node, scope, scope.pass.base)
+  out.html += start
+  const inside = syntax === scope.syntax && chosen === scope.chosen ? scope : { ...scope, syntax, chosen }
+  renderNode(children, inside, finish ? out.reserve(finish) : out)
+  out.html += end
+  if (isWatched) afterElement(node)
 }
 
 function renderInstruction(node: object, scope: Scope, out: Output): void {
   if (node instanceof RawHtml) {
-    out.html += node.html
+    out.html += withBase(node.html, scope.pass.base)
   } else if (node instanceof Mark) {
     scope.pass.hasMarks = true
     out.add(node)
@@ -199,6 +178,10 @@ function renderInstruction(node: object, scope: Scope, out: Output): void {
     renderNode(node.children, scope, node.mark.content)
   } else if (node instanceof Isolated) {
     renderNode(node.children, { ...scope, idRoot: createIdRoot(node.idPrefix) }, out)
+  } else if (node instanceof InSyntax) {
+    renderNode(node.children, { ...scope, syntax: node.syntax }, out)
+  } else if (node instanceof InPlace) {
+    renderNode(node.render(scope), scope, out)
   } else if (node instanceof Within) {
     node.around(() => renderNode(node.children, scope, out))
   } else if (node instanceof Boundary) {
@@ -206,9 +189,15 @@ function renderInstruction(node: object, scope: Scope, out: Output): void {
   } else if (isThenable(node)) {
     renderPromise(Promise.resolve(node), scope, out)
   } else {
-    const kind = Object.getPrototypeOf(node)?.constructor?.name ?? 'Object'
-    throw new Error(`A value of type ${kind} cannot be a child in TSX. Turn it into a string, an array or an element.`)
+    throw new Error(explainChild(node))
   }
+}
+
+function explainChild(node: object): string {
+  if ('$$typeof' in node)
+    return 'An element made by React cannot be a child in Preact’s TSX. Run: npm install react@npm:@preact/compat react-dom@npm:@preact/compat'
+  const kind = Object.getPrototypeOf(node)?.constructor?.name ?? 'Object'
+  return `A value of type ${kind} cannot be a child in TSX. Turn it into a string, an array or an element.`
 }
 
 function renderPromise(promise: Promise<unknown>, scope: Scope, out: Output, component = ''): void {

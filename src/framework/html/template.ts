@@ -1,14 +1,10 @@
 // What precompiled TSX calls at run time. vite/precompile.ts writes the shapes.
 import { Fragment, h, type VNode } from 'preact'
-import {
-  type AttributeWriter,
-  attributeWriter,
-  FRAMEWORK_PREFIX,
-  type TextAttribute,
-  textAttribute,
-} from './attributes.js'
-import { childrenAreSvg, VOID_ELEMENTS } from './elements.js'
+import { type Attribute, attributeFor, ownerOf } from './attributes.js'
+import { FRAMEWORK_PREFIX } from './base-path.js'
 import { escapeHtml } from './escape.js'
+import { elements } from './option-hooks.js'
+import { isVoid, type Syntax, syntaxInside, syntaxOf } from './syntax.js'
 
 /** An element as written in the source. The tag of a fragment is empty. */
 export interface ElementShape {
@@ -29,13 +25,13 @@ export interface Step {
   before: Markup
   /** The same, up to the attribute's first quotation mark. */
   opened: Markup
-  quote: TextAttribute['quote'] | undefined
+  /** Absent for a child. */
+  attribute: Attribute | undefined
   /** The index of the value, or -1 for `constant`. */
   hole: number
   constant: unknown
-  /** Absent for a child. */
-  write: AttributeWriter | undefined
-  inSvg: boolean
+  /** That of a child's place. */
+  syntax: Syntax
 }
 
 export interface Plan {
@@ -46,64 +42,70 @@ export interface Plan {
 // Joining flattens a string, so that no request walks its pieces again.
 const markupOf = (text: string): Markup => [[...text].join(''), ['"', ...text].join('')]
 
-function planFor(root: ElementShape, rootInSvg: boolean): Plan {
+function planFor(root: ElementShape, rootSyntax: Syntax): Plan {
   const steps: Step[] = []
   let markup = ''
-  const addStep = (hole: number, constant: unknown, attribute: string | undefined, inSvg: boolean): void => {
-    const write = attribute === undefined ? undefined : attributeWriter(attribute, inSvg)
-    const { opening = '', quote } = (attribute !== undefined && textAttribute(attribute, inSvg)) || {}
-    steps.push({ before: markupOf(markup), opened: markupOf(markup + opening), quote, hole, constant, write, inSvg })
+  const addStep = (hole: number, constant: unknown, syntax: Syntax, attribute?: Attribute): void => {
+    const opened = markupOf(attribute ? `${markup} ${attribute.name}="` : markup)
+    steps.push({ before: markupOf(markup), opened, attribute, hole, constant, syntax })
     markup = ''
   }
 
-  const addAttribute = (name: string, value: Shape, inSvg: boolean): void => {
-    if (typeof value === 'object' && value !== null && 'hole' in value) addStep(value.hole, undefined, name, inSvg)
-    else if (typeof value === 'string' && value.startsWith(FRAMEWORK_PREFIX)) addStep(-1, value, name, inSvg)
-    else markup += attributeWriter(name, inSvg)(value, '')
+  const addAttribute = (attribute: Attribute, value: Shape, syntax: Syntax): void => {
+    if (typeof value === 'object' && value !== null && 'hole' in value)
+      addStep(value.hole, undefined, syntax, attribute)
+    else if (typeof value === 'string' && value.includes(FRAMEWORK_PREFIX)) addStep(-1, value, syntax, attribute)
+    else markup += attribute.write(value, '')
   }
 
-  const addChild = (shape: Shape, inSvg: boolean): void => {
+  const addChild = (shape: Shape, syntax: Syntax): void => {
     if (shape === null || typeof shape === 'boolean') return
     if (typeof shape !== 'object') markup += escapeHtml(String(shape))
-    else if (Array.isArray(shape)) for (const child of shape) addChild(child, inSvg)
-    else if ('hole' in shape) addStep(shape.hole, undefined, undefined, inSvg)
-    else addElement(shape, inSvg)
+    else if (Array.isArray(shape)) for (const child of shape) addChild(child, syntax)
+    else if ('hole' in shape) addStep(shape.hole, undefined, syntax)
+    else addElement(shape, syntax)
   }
 
-  const addElement = ({ tag, props: { children = null, ...attributes } }: ElementShape, inSvg: boolean): void => {
+  const addElement = ({ tag, props: { children = null, ...props } }: ElementShape, place: Syntax): void => {
     if (tag === '') {
-      addChild(children, inSvg)
+      addChild(children, place)
       return
     }
+    const syntax = syntaxOf(tag, place)
     markup += `<${tag}`
-    for (const [name, value] of Object.entries(attributes)) addAttribute(name, value, inSvg)
-    if (VOID_ELEMENTS.has(tag)) {
+    for (const [prop, value] of Object.entries(props)) {
+      const attribute = attributeFor(prop, ownerOf(tag, syntax))
+      if (attribute) addAttribute(attribute, value, syntax)
+    }
+    if (isVoid(tag, syntax)) {
       markup += '/>'
       return
     }
     markup += '>'
-    addChild(children, childrenAreSvg(tag, inSvg))
+    addChild(children, syntaxInside(tag, syntax))
     markup += `</${tag}>`
   }
 
-  addElement(root, rootInSvg)
+  addElement(root, rootSyntax)
   return { steps, after: markupOf(markup) }
 }
 
 /** One piece of TSX in the source. */
 export class Template {
   #htmlPlan: Plan | undefined
-  #svgPlan: Plan | undefined
+  #otherPlans: Partial<Record<Syntax, Plan>> = {}
 
   constructor(readonly shape: ElementShape) {}
 
-  plan(inSvg: boolean): Plan {
-    if (inSvg) {
-      this.#svgPlan ??= planFor(this.shape, true)
-      return this.#svgPlan
+  /** Gives nothing where text is not escaped as in HTML. */
+  plan(syntax: Syntax): Plan | undefined {
+    if (syntax === 'html') {
+      this.#htmlPlan ??= planFor(this.shape, syntax)
+      return this.#htmlPlan
     }
-    this.#htmlPlan ??= planFor(this.shape, false)
-    return this.#htmlPlan
+    if (syntax === 'raw' || syntax === 'xml' || syntax === 'text') return undefined
+    this.#otherPlans[syntax] ??= planFor(this.shape, syntax)
+    return this.#otherPlans[syntax]
   }
 }
 
@@ -126,20 +128,25 @@ export class TemplateNode {
   constructor(
     readonly template: Template,
     readonly values: readonly unknown[],
-  ) {}
+  ) {
+    // biome-ignore lint/correctness/noConstructorReturn: a hook has to see each vnode at the moment it is made
+    if (elements.areWatched) return build(template.shape, values) as TemplateNode
+  }
 }
 
-for (const field of ['type', 'props', 'key', 'ref'] as const) {
-  const expand = (node: TemplateNode): Record<typeof field, unknown> => {
-    node.expanded ??= build(node.template.shape, node.values) as VNode
-    return node.expanded as Record<typeof field, unknown>
-  }
+export function expand(node: TemplateNode): VNode {
+  node.expanded ??= build(node.template.shape, node.values) as VNode
+  return node.expanded
+}
+
+// The last is what preact/compat knows an element by.
+for (const field of ['type', 'props', 'key', 'ref', '$$typeof']) {
   Object.defineProperty(TemplateNode.prototype, field, {
     get(this: TemplateNode) {
-      return expand(this)[field]
+      return Reflect.get(expand(this), field)
     },
     set(this: TemplateNode, value: unknown) {
-      expand(this)[field] = value
+      Reflect.set(expand(this), field, value)
     },
   })
 }

@@ -1,5 +1,6 @@
 import { type ComponentChildren, createContext } from 'preact'
 import { useContext } from 'preact/hooks'
+import { withBase } from '../html/base-path.js'
 import { RawHtml, raw, scriptJson } from '../html/escape.js'
 import { Mark } from '../html/output.js'
 import { useInnerCtx } from './use-ctx.js'
@@ -108,7 +109,7 @@ export function HeadScript({ json, children, ...attributes }: HeadScriptProps): 
       'Give <HeadScript> inline code as raw(code), without "</script" or "<!--" in it, and data as json={…}.',
     )
   }
-  const text = json === undefined ? (children?.html ?? '') : scriptJson(json)
+  const text = withBase(json === undefined ? (children?.html ?? '') : scriptJson(json), ctx.base)
   const src = attributes.src && ctx.linkedUrl(attributes.src)
   const type = attributes.type ?? (json === undefined ? 'module' : 'application/json')
   const identity = `script ${attributes.id ?? src ?? text}`

@@ -1,12 +1,13 @@
 import MagicString from 'magic-string'
 import { type ESTree, type Plugin, parseAst, Visitor } from 'vite'
-import { VOID_ELEMENTS } from '../html/elements.js'
+import { RIVAL_PROPS, VALUE_ELEMENTS } from '../html/element-props.js'
+import { DROP_FIRST_LINE_BREAK, RAW_TEXT_ELEMENTS, VOID_ELEMENTS } from '../html/syntax.js'
 import type { ElementShape, Shape } from '../html/template.js'
 
 const PREACT_RUNTIME = /^preact\/jsx(?:-dev)?-runtime$/
 // These need to see their surroundings or each other, so the renderer handles them as plain vnodes.
-const PLAIN_TAGS = new Set(['select', 'option', 'textarea'])
-const PLAIN_PROPS = /^(?:dangerouslySetInnerHTML|ref|key|__proto__|\d+)$/
+const PLAIN_WITH_CHILDREN = new Set([...VOID_ELEMENTS, ...RAW_TEXT_ELEMENTS, ...DROP_FIRST_LINE_BREAK])
+const PLAIN_PROPS = /^(?:dangerouslySetInnerHTML|ref|key|on.+|__proto__|\d+)$/
 
 type Node = ESTree.Node
 
@@ -44,7 +45,7 @@ function readElement(node: Node, imports: Imports): Element | undefined {
   const [type, object, key] = node.arguments
   const isFragment = type?.type === 'Identifier' && type.name === imports.fragment
   const tag = type?.type === 'Literal' && typeof type.value === 'string' ? type.value : ''
-  if (object?.type !== 'ObjectExpression' || !(isFragment || /^[a-z][\w:.-]*$/i.test(tag)) || PLAIN_TAGS.has(tag))
+  if (object?.type !== 'ObjectExpression' || !(isFragment || /^[a-z][\w:.-]*$/i.test(tag)) || VALUE_ELEMENTS.has(tag))
     return undefined
 
   const props: Element['props'] = []
@@ -55,9 +56,9 @@ function readElement(node: Node, imports: Imports): Element | undefined {
       property.key.type === 'Identifier' ? property.key.name : String((property.key as { value: unknown }).value)
     props.push([name, property.value])
   }
-  const names = props.map(([name]) => name.replace(/^className$/, 'class').replace(/^htmlFor$/, 'for'))
+  const names = props.map(([name]) => RIVAL_PROPS.find(([, rival]) => rival === name)?.[0] ?? name)
   if (new Set(names).size < names.length || names.some((name) => PLAIN_PROPS.test(name))) return undefined
-  if (VOID_ELEMENTS.has(tag) && names.includes('children')) return undefined
+  if (PLAIN_WITH_CHILDREN.has(tag) && names.includes('children')) return undefined
   const hasKey = key !== undefined && !(key.type === 'UnaryExpression' && key.operator === 'void')
   return { tag, props, key: hasKey ? key : undefined }
 }
@@ -126,7 +127,7 @@ export function precompilePlugin(): Plugin {
     name: 'jifty:precompile',
     applyToEnvironment: (environment) => environment.config.consumer === 'server',
     transform: {
-      filter: { code: /preact\/jsx(?:-dev)?-runtime/, id: /\.(?:m?[jt]sx?|mdx)(?:$|\?)/ },
+      filter: { code: /preact\/jsx(?:-dev)?-runtime/, id: /\.(?:m?[jt]sx?|mdx?)(?:$|\?)/ },
       handler(code) {
         const output = precompile(code)
         return output && { code: output.toString(), map: output.generateMap({ hires: 'boundary' }) }

@@ -21,14 +21,14 @@ export function sharedConfigPlugin(): Plugin {
   return {
     name: 'jifty:config',
     enforce: 'pre',
-    async config(config) {
+    async config(config, { command }) {
       const root = resolve(config.root ?? '.')
       sharesPreact = preactSeenFrom(join(root, 'package.json')) === preactSeenFrom(OWN_FILE)
       return {
         appType: 'custom',
         // The framework serves public/ itself, under the base path and behind the rules.
         publicDir: false,
-        oxc: { jsx: { runtime: 'automatic', importSource: 'preact', development: false } },
+        oxc: { jsx: { runtime: 'automatic', importSource: 'preact', development: command === 'serve' } },
         // Plugins go through Vite like the app's own code, so that they can import stylesheets and images.
         ssr: { noExternal: await findPluginPackages(root), external: ['jifty-ts'] },
       }
