@@ -44,6 +44,7 @@ test('a folder imports only from the rows above its own', () => {
   const allowed = ({ file, target, typeOnly }) => {
     if (file === CONTEXT) return typeOnly
     if (folderOf(file) === folderOf(target)) return true
+    if (folderOf(file) === 'client' && target === 'html/both-sides.ts') return true
     if (folderOf(file) === 'client' || folderOf(target) === 'client') return typeOnly && target === 'client/wire.ts'
     if (folderOf(file) === 'plugins') return false
     if (target === CONTEXT) return typeOnly

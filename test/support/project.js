@@ -1,6 +1,6 @@
 import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { afterAll, beforeAll } from 'vitest'
@@ -20,6 +20,9 @@ const HOST = `
   const server = express().use((await createApp()).handler).listen(0, '127.0.0.1', () => console.error('http://127.0.0.1:' + server.address().port + '/'))`
 
 export { cleanUpLater, scratchFolder }
+
+export const packageUsing = (...names) =>
+  JSON.stringify({ type: 'module', devDependencies: Object.fromEntries(names.map((name) => [name, '*'])) })
 
 export function exec(command, args, cwd, env) {
   return new Promise((resolve) => {
@@ -65,6 +68,7 @@ export class Project {
     this.cli = cli
   }
 
+  /** The `devDependencies` of a `package.json` among the files are linked in from the repository's own. */
   static create(files, subfolder = 'app') {
     const project = new Project(join(scratchFolder(), subfolder))
     if (subfolder === 'app') project.written = {}
@@ -75,8 +79,12 @@ export class Project {
     })
     mkdirSync(project.path('node_modules'), { recursive: true })
     symlinkSync(REPO, project.path('node_modules/jifty-ts'))
-    for (const name of ['preact', 'express'])
-      symlinkSync(join(REPO, 'node_modules', name), project.path(`node_modules/${name}`))
+    const linked = Object.keys(JSON.parse(files['package.json']?.replace(/^\ufeff/, '') ?? '{}').devDependencies ?? {})
+    for (const name of new Set(['preact', 'express', ...linked])) {
+      const link = project.path(`node_modules/${name}`)
+      mkdirSync(dirname(link), { recursive: true })
+      if (!existsSync(link)) symlinkSync(join(REPO, 'node_modules', name), link)
+    }
     return project
   }
 

@@ -1,71 +1,54 @@
-// The <jifty-island> element. It is an entry of its own, so Preact reaches only the pages that have an island.
-import { parse } from 'devalue'
-import { type ComponentType, type FunctionComponent, h, hydrate, render, type VNode } from 'preact'
+// Starts the page's islands. It is an entry of its own, so Preact reaches only the pages that have one.
+import { Island } from './island.js'
+import { installHooks, slotHolders } from './island-hooks.js'
+import { pinIslands } from './island-morph.js'
+import { rangesIn } from './island-range.js'
+import type { Morphing } from './morph.js'
 
-const hookCount = (component: unknown): number => String(component).split(/\buse[A-Z]/).length
+const islands = new Map<number | undefined, Island>()
+let serials = 0
+
 const pathOf = (url: string): string => new URL(url, location.href).pathname.split('/__jifty/')[1] ?? ''
 
-class Island extends HTMLElement {
-  static observedAttributes = ['data-props']
-  #component: ComponentType | undefined
-  /** Stays the same across a hot reload, so that Preact keeps the state. */
-  #root: ComponentType | undefined
-  #started = false
-
-  connectedCallback(): void {
-    if (this.#started) return
-    this.#started = true
-    const start = (): void =>
-      void import(/* @vite-ignore */ this.dataset.src ?? '').then((module) => this.show(module.default))
-    if (this.dataset.when === 'idle') (window.requestIdleCallback ?? setTimeout)(start)
-    else if (this.dataset.when !== 'visible') start()
-    else {
-      const observer = new IntersectionObserver((entries) => {
-        if (!entries.some(({ isIntersecting }) => isIntersecting)) return
-        observer.disconnect()
-        start()
-      })
-      observer.observe(this)
-    }
+/** Starts the islands that have come, and ends those that have gone. One in a slot that is hidden has not gone. */
+function takeStock(): void {
+  const hidden = [...slotHolders.values()].filter(({ isConnected }) => !isConnected)
+  const present = new Set<Island>()
+  for (const range of [document, ...hidden].flatMap(rangesIn)) {
+    let island = islands.get(range.marker.serial)
+    if (island && !present.has(island)) island.range = range
+    else island = range.start.isConnected ? new Island(range, ++serials) : undefined
+    if (island) present.add(island)
   }
-
-  disconnectedCallback(): void {
-    // A morph may only be moving it.
-    queueMicrotask(() => this.isConnected || (this.#root && render(null, this)))
-  }
-
-  attributeChangedCallback(_name: string, before: string, now: string): void {
-    if (this.#root && before !== now) render(this.#tree(this.#root), this)
-  }
-
-  show(component: ComponentType): void {
-    const isClass = component.prototype?.render !== undefined
-    const keepsState = !isClass && this.#root !== this.#component && hookCount(component) === hookCount(this.#component)
-    const draw = this.#root ? render : hydrate
-    this.#component = component
-    if (!keepsState) this.#root = isClass ? component : (props) => (this.#component as FunctionComponent)(props)
-    if (this.isConnected) draw(this.#tree(this.#root as ComponentType), this)
-    this.dataset.hydrated = ''
-  }
-
-  #tree(Root: ComponentType): VNode {
-    const ids = [this.dataset.ids, 0]
-    this.#scope ??= function (this: { __m?: unknown }, { children }) {
-      // Preact's `useId` counts from here, as it did on the server.
-      this.__m ??= ids
-      return children
-    }
-    return h(this.#scope, null, h(Root, parse(this.dataset.props ?? '')))
-  }
-
-  #scope: FunctionComponent | undefined
+  for (const island of islands.values()) if (!present.has(island)) island.dispose()
+  islands.clear()
+  for (const island of present) islands.set(island.serial, island)
 }
 
-if (!customElements.get('jifty-island')) customElements.define('jifty-island', Island)
+function start(): void {
+  installHooks()
+  takeStock()
+  const mayHoldIsland = (node: Node): boolean => node instanceof Comment || node.hasChildNodes()
+  new MutationObserver((records) => {
+    if (records.some(({ addedNodes, removedNodes }) => [...addedNodes, ...removedNodes].some(mayHoldIsland)))
+      takeStock()
+  }).observe(document, { childList: true, subtree: true })
 
-addEventListener('jifty:island', (event) => {
-  const { url, module } = (event as CustomEvent).detail
-  for (const island of document.querySelectorAll<Island>('jifty-island[data-hydrated]')) {
-    if (pathOf(island.dataset.src ?? '') === pathOf(url)) island.show(module.default)
-  }
-})
+  document.addEventListener('jifty:morph', (event) => {
+    const morphing = (event as CustomEvent<Morphing>).detail
+    morphing.afterwards.push(takeStock, ...pinIslands(morphing, islands))
+  })
+
+  addEventListener('jifty:island', (event) => {
+    const { url, module } = (event as CustomEvent).detail
+    for (const island of islands.values())
+      if (island.isLive && pathOf(island.range.marker.src) === pathOf(url)) island.show(module.default)
+  })
+}
+
+// After a deploy, an open page can be sent a second copy of this file.
+const STARTED = Symbol.for('jifty.islands')
+if (!Reflect.has(window, STARTED)) {
+  Reflect.set(window, STARTED, true)
+  start()
+}

@@ -13,6 +13,17 @@ export interface MorphOptions {
   skip?(element: Element): boolean
 }
 
+/** The detail of the `jifty:morph` event, by which islands keep their nodes out of a morph. */
+export interface Morphing {
+  old: Element
+  fresh: Element | DocumentFragment
+  /** Nodes to leave as they are. */
+  kept: Set<Node>
+  afterwards: Array<() => void>
+  /** Morphs an element's content with the same options. */
+  morph(old: Element, fresh: DocumentFragment): void
+}
+
 let composing: EventTarget | null = null
 addEventListener('compositionstart', ({ target }) => (composing = target), true)
 addEventListener('compositionend', () => (composing = null), true)
@@ -61,10 +72,6 @@ function keepValue(old: Control, fresh: Control): void {
 function beforeMorph(old: Node, fresh: Node, { sent, form, skip }: MorphOptions): boolean {
   if (!(old instanceof HTMLElement && fresh instanceof HTMLElement)) return true
   if (skip?.(old)) return false
-  if (old.matches('jifty-island[data-hydrated]') && old.dataset.src === fresh.dataset.src) {
-    old.dataset.props = fresh.dataset.props
-    return false
-  }
   if ('lazy' in fresh.dataset && old.id === fresh.id) {
     // It keeps its content while it loads again.
     copyAttributes(fresh, old)
@@ -103,10 +110,15 @@ export function morph(old: Element, fresh: Element | DocumentFragment, options: 
   const hadFocus = old.contains(document.activeElement)
   const focusedBefore = all('[autofocus]', old)
   const isInner = fresh instanceof DocumentFragment
+  const detail: Morphing = { old, fresh, kept: new Set(), afterwards: [], morph: (...pair) => morph(...pair, options) }
+  document.dispatchEvent(new CustomEvent('jifty:morph', { detail }))
   Idiomorph.morph(old, isInner ? [...fresh.childNodes] : fresh, {
     morphStyle: isInner ? 'innerHTML' : 'outerHTML',
-    callbacks: { beforeNodeMorphed: (from: Node, to: Node) => beforeMorph(from, to, options) },
+    callbacks: {
+      beforeNodeMorphed: (from: Node, to: Node) => !detail.kept.has(from) && beforeMorph(from, to, options),
+    },
   })
+  for (const step of detail.afterwards) step()
   const now = (old.isConnected ? old : document.getElementById(old.id)) as HTMLElement | null
   if (now && hadFocus && !now.contains(document.activeElement)) {
     // What had the focus is gone. Keyboard users carry on from here, not from the top of the page.

@@ -67,3 +67,16 @@ export type ServerMessage =
   | { type: 'event'; topic: string; data: unknown }
   | { type: 'refused'; token: string }
   | ({ type: 'update'; url?: string } & Placement & Partial<Fragments>)
+
+/** What the comment that opens an island holds. */
+export interface IslandData {
+  src: string
+  when: string
+  /** The prefix of its `useId` values and of its slots' names. */
+  ids: string
+  /** As devalue writes them. */
+  props: string
+  /** The props that hold markup from the server. */
+  slots: string[]
+  key?: string
+}

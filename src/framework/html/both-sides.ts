@@ -1,4 +1,5 @@
-// How props are read on the server, and by islands in the browser. It imports nothing, as it ships to browsers.
+// How props are read on the server, and by islands in the browser. This file ships to browsers.
+import { type ComponentChildren, h, type VNode } from 'preact'
 
 const UNITLESS = new RegExp(
   '^--|^(?:-[a-z]+-)?(?:animation(?:-iteration-count)?|aspect-ratio|(?:border|mask-box)-image(?:-(?:outset|slice|width))?' +
@@ -44,3 +45,26 @@ const SCRIPT_URL = new RegExp(
 )
 
 export const blockScriptUrl = (url: string): string => (SCRIPT_URL.test(url) ? 'about:blank#blocked' : url)
+
+/** The attribute of the element that holds one of an island's slots: markup that the server rendered for it. */
+export const SLOT = 'data-jifty-slot'
+
+/** What an island gets in place of such markup. */
+export function ServerMarkup({ slot }: { slot: string }): ComponentChildren {
+  return h('jifty-slot', { style: 'display:contents', [SLOT]: slot })
+}
+
+/** The slot that an element holds. One that is its only child needs no element of its own, so it can be table rows. */
+export function slotIn(props: Record<string, unknown>): string | undefined {
+  const child = props.children as VNode<{ slot: string }> | undefined
+  return child?.type === ServerMarkup ? child.props.slot : (props[SLOT] as string | undefined)
+}
+
+/** Makes `useId` count from the same prefix on both sides. */
+export function IdScope(
+  this: object,
+  { prefix, children }: { prefix: string; children?: ComponentChildren },
+): ComponentChildren {
+  ;(this as { __m?: unknown }).__m ??= [prefix, 0]
+  return children
+}

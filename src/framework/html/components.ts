@@ -40,6 +40,7 @@ interface ComponentType {
 export interface ComponentNode {
   type: ComponentType
   props: object
+  key?: string | number | null
   /** The instance. */
   __c: Instance
   /** The parent. */
@@ -122,7 +123,7 @@ export interface Caught {
 let running: ComponentNode | undefined
 
 /** The node of the component that is being called. */
-export const runningNode = (): object | undefined => running
+export const runningNode = (): { key?: string | number | null } | undefined => running
 
 /** Calls a component with hooks attached. Its instance is left in `node.__c`. */
 export function callComponent(

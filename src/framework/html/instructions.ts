@@ -26,14 +26,6 @@ export class Boundary {
   ) {}
 }
 
-/** Renders `children` with `useId` counting from a prefix of their own. */
-export class Isolated {
-  constructor(
-    readonly idPrefix: string,
-    readonly children: ComponentChildren,
-  ) {}
-}
-
 /** Renders `children` inside a call to `around`, whose async context then follows all their promises. */
 export class Within {
   constructor(
@@ -47,6 +39,7 @@ export class InSyntax {
   constructor(
     readonly syntax: Syntax,
     readonly children: ComponentChildren,
+    readonly chosen?: unknown,
   ) {}
 }
 

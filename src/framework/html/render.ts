@@ -11,7 +11,7 @@ import {
 } from './components.js'
 import { readElement } from './element.js'
 import { escapeHtml, escapeXml, RawHtml } from './escape.js'
-import { Boundary, Captured, Deferred, InPlace, InSyntax, Isolated, type Place, Within } from './instructions.js'
+import { Boundary, Captured, Deferred, InPlace, InSyntax, type Place, Within } from './instructions.js'
 import { afterElement, beforeElement, elements } from './option-hooks.js'
 import { Mark, Output } from './output.js'
 import { type Rendered, RenderPass } from './render-pass.js'
@@ -176,10 +176,8 @@ function renderInstruction(node: object, scope: Scope, out: Output): void {
     node.mark.content = new Output()
     renderInstruction(node.mark, scope, out)
     renderNode(node.children, scope, node.mark.content)
-  } else if (node instanceof Isolated) {
-    renderNode(node.children, { ...scope, idRoot: createIdRoot(node.idPrefix) }, out)
   } else if (node instanceof InSyntax) {
-    renderNode(node.children, { ...scope, syntax: node.syntax }, out)
+    renderNode(node.children, { ...scope, syntax: node.syntax, chosen: node.chosen }, out)
   } else if (node instanceof InPlace) {
     renderNode(node.render(scope), scope, out)
   } else if (node instanceof Within) {
