@@ -222,6 +222,11 @@ describe('several actions', () => {
     expect(await trail()).toEqual([['Other', { word: 'w' }]])
   })
 
+  test('a request argument that is given twice is mapped as a list', async () => {
+    const { headers } = await visitor.post(await visitor.get('/mapped'), { ...both, own: ['one', 'two'] })
+    expect(new URL(headers.location, 'http://localhost').searchParams.getAll('asked')).toEqual(['one', 'two'])
+  })
+
   test('every form of mapping works in a redirect, an argument and a link', async () => {
     const page = await visitor.get('/mapped?n=a/b')
     expect(select(page.text, 'form a')[0].href).toBe('/x/a%2Fb?k=1')

@@ -113,3 +113,7 @@ describe('odd multipart bodies', () => {
     })
   })
 })
+
+test('a query that starts with a question mark keeps it', async () => {
+  expect(JSON.parse(await site.text('/echo??a=1&a=2'))).toEqual(['2'])
+})

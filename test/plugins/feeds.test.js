@@ -29,6 +29,10 @@ test.each(['Q&A', '1 < 2 > 0', 'Ben & Jerry’s'])('the RSS title %s is plain te
   expect([title, items[0].title, items[0].author]).toEqual(['Tea &amp; cake', text, text])
 })
 
+test('rss2 is another name for rss', async () => {
+  expect((await new Parser().parseString(await feedOf('rss2', 'a'))).items[0].title).toBe('a')
+})
+
 describeInBrowser('a strict XML parser', () => {
   test('reads a feed of any text, and finds that text in it', async () => {
     const tab = await openTab({})

@@ -177,6 +177,23 @@ describeDatabases('sessions and continuations', (newDatabase, dialect) => {
       ])
     })
 
+    test('can be returned from again after Back, and a post that it held still runs once', async () => {
+      const pick = await visitor.submit(await click(await click(await visitor.get('/start'), 'Pick'), 'Log in'), {
+        name: 'ada',
+      })
+      for (const word of ['pear', 'fig'])
+        expect(texts((await visitor.submit(await visitor.get(pick.url), { word })).text, '#out')).toEqual([
+          `${word} ${word.length}`,
+        ])
+
+      const confirm = await visitor.submit('/start', { word: 'typed' }, { button: 'Confirm first' })
+      await trail()
+      const urls = []
+      for (const word of ['yes', 'again'])
+        urls.push((await visitor.submit(await visitor.get(confirm.url), { word })).url)
+      expect([urls, await trail()]).toEqual([['/echo/done', '/start'], [['Other', { word: 'typed' }]]])
+    })
+
     test('from a button that runs nothing refills the form', async () => {
       const back = await visitor.submit(await visitor.submit('/start', {}, { button: 'Look up' }), { word: 'found' })
       expect([back.status, select(back.text, '#Other-word')[0].value, await trail()]).toEqual([200, 'found', []])

@@ -31,6 +31,22 @@ export function casContract(openStore) {
     ])
   })
 
+  test('metadata comes back with the content, stays until it is replaced, and has a limit', async () => {
+    const metadata = { by: 'Zoë\n', sizes: [1, 2] }
+    const key = await cas.publish('meta', 'a', 'described', { metadata })
+    await cas.publish('meta', 'b', 'described')
+    await cas.store.sweep()
+    expect((await cas.retrieve('meta', key)).metadata).toEqual(metadata)
+    await expect(cas.publish('meta', 'c', '', { metadata: { a: 'é'.repeat(256) } })).rejects.toThrow('over 512 bytes')
+  })
+
+  test('a name can be removed, and used again', async () => {
+    const key = await cas.publish('gone', 'a', 'kept')
+    for (const name of ['a', 'never']) await cas.unpublish('gone', name)
+    expect([await cas.key('gone', 'a'), await read('gone', key)]).toEqual([undefined, 'kept'])
+    expect(await cas.publish('gone', 'a', 'back')).toBe(await cas.key('gone', 'a'))
+  })
+
   test('hashWith picks the key, whose bytes never change', async () => {
     const key = await cas.publish('css', 'a', 'first', { hashWith: 'source' })
     await cas.publish('css', 'a', 'second', { hashWith: 'source' })

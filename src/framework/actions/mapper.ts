@@ -26,7 +26,7 @@ const SOURCES: Record<string, string> = {
 
 /** What mappings read from. */
 export interface Sources {
-  ctx: Pick<Context, 'get'>
+  ctx: Pick<Context, 'get' | 'getAll'>
   /** By moniker, else by action name. */
   find(
     source: string,
@@ -63,7 +63,10 @@ export function resolveMappings(values: Record<string, unknown>, sources: Source
     key: string,
     { result, argument, requestArgument, name = key }: Record<string, string | undefined>,
   ): unknown => {
-    if (requestArgument !== undefined) return sources.ctx.get(requestArgument)
+    if (requestArgument !== undefined) {
+      const [first, all] = [sources.ctx.get<unknown>(requestArgument), sources.ctx.getAll(requestArgument)]
+      return typeof first === 'string' && all.length > 1 ? all : first
+    }
     const found = sources.find(result ?? argument ?? '')
     return own(result === undefined ? found?.args : found?.result.success ? found.result.content : undefined, name)
   }
@@ -74,4 +77,11 @@ export function resolveMappings(values: Record<string, unknown>, sources: Source
 
 export function asQueryValue(value: unknown): string | undefined {
   return value == null ? undefined : value instanceof Date ? value.toISOString() : String(value)
+}
+
+/** A list repeats its name in a query. */
+export function asQuery(values: Record<string, unknown>): Record<string, string | string[] | undefined> {
+  const write = (value: unknown): string | string[] | undefined =>
+    Array.isArray(value) ? value.flatMap((item) => asQueryValue(item) ?? []) : asQueryValue(value)
+  return Object.fromEntries(Object.entries(values).map(([name, value]) => [name, write(value)]))
 }

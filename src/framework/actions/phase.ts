@@ -4,7 +4,7 @@ import { withQuery } from '../http/path.js'
 import type { InnerContext, Outcome } from '../request/context.js'
 import { HALT } from '../support/halt.js'
 import { withoutRegionState } from '../view/region-scope.js'
-import { asQueryValue, resolveMappings } from './mapper.js'
+import { asQuery, asQueryValue, resolveMappings } from './mapper.js'
 import { readStep, readSubmissions, WIRE } from './wire.js'
 
 /** Reads the actions out of a posted form, or out of the query. */
@@ -35,10 +35,9 @@ function valueFromActions({ actions: { attempts } }: InnerContext, name: string)
 
 /** Fills `:name` in a URL from the query, else from the actions' results or arguments, and appends the rest of the query. */
 export function buildUrl(ctx: InnerContext, url: string, mapped: Record<string, unknown> = {}): string {
-  const values = resolveMappings(mapped, ctx.actions)
-  const query = Object.fromEntries(Object.entries(values).map(([name, value]) => [name, asQueryValue(value)]))
+  const query = asQuery(resolveMappings(mapped, ctx.actions))
   const path = url.replace(/(?<=^[^?#]*\/):([A-Za-z]\w*)/g, (placeholder, name: string) => {
-    const value = Object.hasOwn(query, name) ? query[name] : asQueryValue(valueFromActions(ctx, name))
+    const value = asQueryValue(Object.hasOwn(query, name) ? query[name] : valueFromActions(ctx, name))
     delete query[name]
     if (value !== undefined) return encodeURIComponent(value)
     // The actions have run, so failing now would hide that they succeeded.
@@ -53,8 +52,7 @@ export function buildUrl(ctx: InnerContext, url: string, mapped: Record<string, 
 /** This page's URL once the step's change to a region has been made. */
 export function changedPageUrl(ctx: InnerContext, { change, query } = ctx.actions.step): string {
   const url = change?.resets ? withoutRegionState(ctx.pageUrl, change.target) : ctx.pageUrl
-  const values = Object.entries(resolveMappings({ ...query, ...change?.query }, ctx.actions))
-  return withQuery(url, Object.fromEntries(values.map(([name, value]) => [name, asQueryValue(value)])))
+  return withQuery(url, asQuery(resolveMappings({ ...query, ...change?.query }, ctx.actions)))
 }
 
 /** A tangent checks the actions first, apart from the fields that it is going to fill. */

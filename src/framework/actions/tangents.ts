@@ -2,7 +2,7 @@ import { withQuery } from '../http/path.js'
 import type { InnerContext, Outcome, Outcomes } from '../request/context.js'
 import { Continuations, CURRENT, RESUME } from '../session/continuations.js'
 import type { Attempt } from './attempt.js'
-import { asQueryValue, resolveMappings } from './mapper.js'
+import { asQuery, resolveMappings } from './mapper.js'
 import { LOOKS_SECRET, ownInputs, type Step, type Submission } from './wire.js'
 
 interface SavedRequest {
@@ -58,7 +58,7 @@ export async function callContinuation(ctx: InnerContext, fallback: string): Pro
   const saved = await continuations.find(id)
   if (saved === undefined) return ctx.redirection(fallback)
 
-  const query: Record<string, string> = {}
+  const query: Record<string, unknown> = {}
   for (const [name, value] of Object.entries(resolveMappings(saved.results, ctx.actions))) {
     if (value == null) continue
     const holders = saved.submissions.filter(
@@ -66,16 +66,30 @@ export async function callContinuation(ctx: InnerContext, fallback: string): Pro
     )
     for (const holder of holders)
       holder.inputs[name] = ctx.api.find(holder.action).fields[name]?.write(value, holder) ?? []
-    if (holders.length === 0) query[name] = asQueryValue(value) as string
+    if (holders.length === 0) query[name] = value
   }
-  const url = withQuery(saved.url, query)
+  const url = withQuery(saved.url, asQuery(query))
   const isPlainVisit = (saved.method === 'GET' || saved.method === 'HEAD') && saved.submissions.length === 0
-  if (isPlainVisit) {
-    await continuations.take(id)
-    return ctx.redirection(url)
-  }
+  // It stays, for a visitor who goes Back and returns again.
+  if (isPlainVisit) return ctx.redirection(url)
   await continuations.save({ ...saved, isCalled: true }, id)
   return ctx.redirection(withQuery(url, { [RESUME]: id }))
+}
+
+/** What is left of a post once it has run: a way back to its page. What was meant for a field stays out of the URL. */
+function asPlainVisit({ url, results, submissions }: SavedRequest): SavedRequest {
+  const forQuery = Object.entries(results).filter(
+    ([name]) => !submissions.some(({ offered }) => offered.includes(name)),
+  )
+  return {
+    url,
+    method: 'GET',
+    posted: [],
+    submissions: [],
+    step: {},
+    nonce: undefined,
+    results: Object.fromEntries(forQuery),
+  }
 }
 
 /** Puts a called continuation's request in the place of this one. Returns false if there is none to resume. */
@@ -85,7 +99,10 @@ export async function resume(ctx: InnerContext, id: string): Promise<boolean> {
   if (!saved?.isCalled || saved.url.split('?')[0] !== ctx.pageUrl.split('?')[0]) return false
   // A form that is only being refilled can be reloaded any number of times.
   const onlyRefills = saved.submissions.length > 0 && !saved.submissions.some(({ active }) => active)
-  if (!onlyRefills && !(await continuations.take(id))) return false
+  if (!onlyRefills) {
+    if (!(await continuations.take(id))) return false
+    if (saved.submissions.length > 0) await continuations.save(asPlainVisit(saved), id)
+  }
   ctx.method = saved.method
   ctx.posted = new URLSearchParams(saved.posted)
   Object.assign(ctx.actions, { step: onlyRefills ? {} : saved.step, nonce: saved.nonce, wereReceived: true })

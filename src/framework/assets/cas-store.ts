@@ -1,7 +1,11 @@
 export interface CasBlob {
   content: Buffer
   contentType: string
+  metadata?: Record<string, unknown>
 }
+
+/** Its metadata is JSON text. */
+export type StoredBlob = Omit<CasBlob, 'metadata'> & { metadata?: string }
 
 export interface Expiring<T> {
   value: T
@@ -11,8 +15,8 @@ export interface Expiring<T> {
 
 /** Where the CAS keeps its blobs, and the names that point at them. An expired entry reads as absent. */
 export interface CasStore {
-  getBlob(domain: string, key: string): Promise<Expiring<CasBlob> | undefined>
-  setBlob(domain: string, key: string, entry: Expiring<CasBlob>): Promise<void>
+  getBlob(domain: string, key: string): Promise<Expiring<StoredBlob> | undefined>
+  setBlob(domain: string, key: string, entry: Expiring<StoredBlob>): Promise<void>
   getKey(domain: string, name: string): Promise<string | undefined>
   setKey(domain: string, name: string, entry: Expiring<string>): Promise<void>
   /** Frees the space of expired entries. */

@@ -1,16 +1,16 @@
-import { type CasBlob, type CasStore, type Expiring, unlessExpired } from './cas-store.js'
+import { type CasStore, type Expiring, type StoredBlob, unlessExpired } from './cas-store.js'
 
 export class MemoryStore implements CasStore {
-  readonly #blobs = new Map<string, Expiring<CasBlob>>()
+  readonly #blobs = new Map<string, Expiring<StoredBlob>>()
   readonly #keys = new Map<string, Expiring<string>>()
 
-  async getBlob(domain: string, key: string): Promise<Expiring<CasBlob> | undefined> {
+  async getBlob(domain: string, key: string): Promise<Expiring<StoredBlob> | undefined> {
     const entry = unlessExpired(this.#blobs.get(`${domain}/${key}`))
     // A copy, so that a caller who changes the buffer cannot change what the key stands for.
     return entry && { ...entry, value: { ...entry.value, content: Buffer.from(entry.value.content) } }
   }
 
-  async setBlob(domain: string, key: string, entry: Expiring<CasBlob>): Promise<void> {
+  async setBlob(domain: string, key: string, entry: Expiring<StoredBlob>): Promise<void> {
     this.#blobs.set(`${domain}/${key}`, entry)
   }
 

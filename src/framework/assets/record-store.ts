@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto'
-import { type CasBlob, type CasStore, type Expiring, unlessExpired } from './cas-store.js'
+import { type CasStore, type Expiring, type StoredBlob, unlessExpired } from './cas-store.js'
 
 const FORMAT = 1
 
@@ -15,23 +15,24 @@ export function sha256(content: string | Uint8Array): string {
   return createHash('sha256').update(content).digest('hex')
 }
 
-/** A record is one line of JSON, `{ format, expires, contentType }`, and then the content. */
-export function decodeRecord(record: Buffer): Expiring<CasBlob> {
+/** A record is one line of JSON, `{ format, expires, contentType }` and perhaps `metadata`, and then the content. */
+export function decodeRecord(record: Buffer): Expiring<StoredBlob> {
   const lineEnd = record.indexOf('\n')
-  const { format, expires, contentType } = JSON.parse(record.toString('utf8', 0, lineEnd))
+  const { format, expires, contentType, metadata } = JSON.parse(record.toString('utf8', 0, lineEnd))
   if (format !== FORMAT) throw new Error(`A CAS record has format ${format}, which needs a newer jifty-ts.`)
-  return { value: { contentType, content: record.subarray(lineEnd + 1) }, expires: expires ?? Number.POSITIVE_INFINITY }
+  const value = { contentType, metadata: metadata && JSON.stringify(metadata), content: record.subarray(lineEnd + 1) }
+  return { value, expires: expires ?? Number.POSITIVE_INFINITY }
 }
 
 /** The CAS on anything that stores bytes. */
 export class RecordStore implements CasStore {
   constructor(private readonly backend: RecordBackend) {}
 
-  getBlob(domain: string, key: string): Promise<Expiring<CasBlob> | undefined> {
+  getBlob(domain: string, key: string): Promise<Expiring<StoredBlob> | undefined> {
     return this.#read(`${domain}.${key}.blob`)
   }
 
-  setBlob(domain: string, key: string, entry: Expiring<CasBlob>): Promise<void> {
+  setBlob(domain: string, key: string, entry: Expiring<StoredBlob>): Promise<void> {
     return this.#write(`${domain}.${key}.blob`, entry)
   }
 
@@ -54,13 +55,14 @@ export class RecordStore implements CasStore {
     await this.backend.close?.()
   }
 
-  async #read(id: string): Promise<Expiring<CasBlob> | undefined> {
+  async #read(id: string): Promise<Expiring<StoredBlob> | undefined> {
     const record = await this.backend.read(id)
     return record && unlessExpired(decodeRecord(record))
   }
 
-  #write(id: string, { value: { content, contentType }, expires }: Expiring<CasBlob>): Promise<void> {
-    const header = Buffer.from(`${JSON.stringify({ format: FORMAT, expires, contentType })}\n`)
+  #write(id: string, { value: { content, contentType, metadata }, expires }: Expiring<StoredBlob>): Promise<void> {
+    const fields = { format: FORMAT, expires, contentType, metadata: metadata && JSON.parse(metadata) }
+    const header = Buffer.from(`${JSON.stringify(fields)}\n`)
     return this.backend.write(id, Buffer.concat([header, content]), expires)
   }
 }

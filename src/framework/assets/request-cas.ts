@@ -15,6 +15,7 @@ export function requestCas(ctx: Pick<InnerContext, 'url' | 'halt'>, cas: Content
     publish: (...publication) => cas.publish(...publication),
     key: (domain, name) => cas.key(domain, name),
     retrieve: (domain, key) => cas.retrieve(domain, key),
+    unpublish: (domain, name) => cas.unpublish(domain, name),
     url: (domain, key) => ctx.url(`${CAS_PREFIX}${domain}/${key}`),
     serveByName: (domain, name) =>
       ctx.halt({ kind: 'asset', find: () => cas.assetByName(domain, name), cacheControl: 'private, no-cache' }),

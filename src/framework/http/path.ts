@@ -52,12 +52,17 @@ export function withoutFinalSlash(path: string): string {
   return path.length > 1 && path.endsWith('/') ? path.slice(0, -1) : path
 }
 
+/** URLSearchParams alone would drop a `?` that starts the query, and garble other text beside a stray `%`. */
+export function parseQuery(search: string): URLSearchParams {
+  return new URLSearchParams(`?${search.replace(/[^\0-~]+/g, encodeUrl)}`)
+}
+
 export type Query = Record<string, string | number | boolean | null | undefined | ReadonlyArray<string | number>>
 
 /** Sets parameters on a URL, and removes those that are null or undefined. */
 export function withQuery(url: string, query: Query): string {
   const [, path = '', search = '', hash = ''] = /^([^?#]*)(?:\?([^#]*))?(#.*)?$/s.exec(url) ?? []
-  const params = new URLSearchParams(search)
+  const params = parseQuery(search)
   for (const [name, value] of Object.entries(query)) {
     params.delete(name)
     for (const item of [value ?? []].flat()) params.append(name, String(item))

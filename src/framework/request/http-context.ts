@@ -2,7 +2,7 @@ import { Readable } from 'node:stream'
 import encodeUrl from 'encodeurl'
 import type { Request, Response } from 'express'
 import { decodeUtf8, type Limits, parseJson, readBytes } from '../http/body.js'
-import { encodePath, hasScheme, type Query, withQuery } from '../http/path.js'
+import { encodePath, hasScheme, parseQuery, type Query, splitTarget, withQuery } from '../http/path.js'
 import { checkPreconditions } from '../http/preconditions.js'
 import type { StreamSource } from '../http/reply.js'
 import type { ReceivedFile } from '../http/uploads.js'
@@ -63,7 +63,7 @@ export class HttpContext {
 
   /** Makes another state of this page the current one. */
   moveTo(pageUrl: string): void {
-    this.search = pageUrl.split('?')[1] ?? ''
+    this.search = splitTarget(pageUrl)[1]
     this.#query = this.#pageUrl = undefined
   }
 
@@ -86,7 +86,7 @@ export class HttpContext {
   }
 
   get query(): URLSearchParams {
-    this.#query ??= new URLSearchParams(this.search)
+    this.#query ??= parseQuery(this.search)
     return this.#query
   }
 

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from 'preact'
-import { encodePath, hasScheme, withoutFinalSlash } from '../http/path.js'
+import { encodePath, hasScheme, parseQuery, withoutFinalSlash } from '../http/path.js'
 import type { Context } from '../request/context.js'
 
 type CurrentPage = Pick<Context, 'path' | 'get' | 'url'>
@@ -55,7 +55,7 @@ function isCurrent({ url }: Menu, ctx: CurrentPage): boolean {
   const [path = '', query] = url.split('?')
   const here = withoutFinalSlash(ctx.path)
   if (withoutFinalSlash(path) !== here && withoutFinalSlash(path) !== encodePath(here)) return false
-  return query === undefined || [...new URLSearchParams(query)].every(([name, value]) => ctx.get(name) === value)
+  return query === undefined || [...parseQuery(query)].every(([name, value]) => ctx.get(name) === value)
 }
 
 function isActive(item: Menu, ctx: CurrentPage): boolean {

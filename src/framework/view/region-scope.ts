@@ -1,4 +1,5 @@
 import { createContext } from 'preact'
+import { parseQuery } from '../http/path.js'
 
 /** The qualified name of the enclosing region, or empty. */
 export const EnclosingRegion = createContext('')
@@ -20,6 +21,6 @@ export function belongsTo(region: string, name: string): boolean {
 export function withoutRegionState(url: string, target: string): string {
   const [path = '', search = ''] = url.split('?')
 
-  const kept = new URLSearchParams([...new URLSearchParams(search)].filter(([name]) => !belongsTo(target, name)))
+  const kept = new URLSearchParams([...parseQuery(search)].filter(([name]) => !belongsTo(target, name)))
   return kept.size > 0 ? `${path}?${kept}` : path
 }

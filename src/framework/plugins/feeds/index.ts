@@ -22,9 +22,9 @@ interface FeedOptions<R> {
 
 const MOST_ENTRIES = 50
 
-/** A dispatcher rule that serves `<path>/atom` and `<path>/rss`. */
+/** A dispatcher rule that serves `<path>/atom` and `<path>/rss`, which is also at `<path>/rss2`. */
 export function feed<R>(path: string, { title, url = '/', records, entry }: FeedOptions<R>): ReturnType<typeof on> {
-  return on(GET(`${path}/{atom,rss}`), async (ctx) => {
+  return on(GET(`${path}/{atom,rss,rss2}`), async (ctx) => {
     const { Feed } = await import('feed')
     const entries = (await records(ctx).limit(MOST_ENTRIES).all()).map((record) => entry(record, ctx))
     const [link, atom, rss] = [url, `${path}/atom`, `${path}/rss`].map((target) => ctx.fullUrl(target)) as [
