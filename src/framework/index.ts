@@ -4,6 +4,7 @@ export type { AppHandle } from './app/handle.js'
 export { type Bootstrap, definePlugin, type Plugin } from './app/plugin.js'
 export type { Cas } from './assets/cas.js'
 export { DELETE, GET, HEAD, HTTP, HTTPS, OPTIONS, PATCH, POST, PUT } from './dispatcher/conditions.js'
+export { route } from './dispatcher/route.js'
 export {
   after,
   afterApp,

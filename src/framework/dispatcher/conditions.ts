@@ -1,7 +1,9 @@
 import { withoutFinalSlash } from '../http/path.js'
+import { matchSegments, segmentsOf } from '../http/path-shape.js'
 import type { Context } from '../request/context.js'
 import { callSite, UsageError } from '../support/errors.js'
 import { Glob, type Match } from './glob.js'
+import { isRoute, type NamedPattern, type Route } from './route.js'
 
 /** What qualifiers look at. */
 export type RequestFacts = Pick<Context, 'method' | 'secure'>
@@ -12,20 +14,24 @@ export class Qualified {
     readonly name: string,
     /** @internal */
     readonly accepts: (request: RequestFacts) => boolean,
-    readonly pattern: Pattern,
+    readonly pattern: AnyPattern,
   ) {}
 }
 
 /** A glob, a regular expression, one of those inside a qualifier such as `POST(…)`, or a list of alternatives. */
-export type Pattern = string | RegExp | Qualified | readonly Pattern[]
+export type Pattern = string | RegExp | Qualified | ReadonlyArray<Pattern | NamedPattern<string>>
+export type AnyPattern = Pattern | NamedPattern<string>
 
 export interface Lead {
   isAbsolute: boolean
-  segments: string[]
+  /** Null stands for any segment. */
+  segments: ReadonlyArray<string | null>
 }
 
 export interface Condition {
   label: string
+  /** The names of the captures, if it is a route. */
+  names?: readonly string[]
   /** For each alternative, the literal segments that a path must have; those of a relative one follow the folder. */
   leads: Lead[]
   match(request: RequestFacts, path: string, folder: string, whole: boolean): Match | undefined
@@ -35,7 +41,7 @@ function compileGlob(pattern: string): Glob {
   // Taken literally, a guard written for another router would guard nothing.
   if (/(?:^|\/):[A-Za-z]/.test(pattern))
     throw new UsageError(
-      `The pattern '${pattern}' at ${callSite()} has a :name. Write * for any segment, # for digits, or [:] for a colon.`,
+      `The pattern '${pattern}' at ${callSite()} has a :name. Write route('${pattern}'), or else * for any segment, # for digits, or [:] for a colon.`,
     )
   try {
     return new Glob(pattern)
@@ -61,7 +67,23 @@ function compileRegExp(pattern: RegExp): Condition {
   }
 }
 
-export function compilePattern(pattern: Pattern): Condition {
+function compileRoute({ path: written, shape, names }: Route<string>): Condition {
+  const segments = shape.flatMap((segment) => (typeof segment === 'string' ? segment : 'isRest' in segment ? [] : null))
+  return {
+    label: `route('${written}')`,
+    names,
+    leads: [{ isAbsolute: true, segments }],
+    match(_request, path, _folder, whole) {
+      const parts = segmentsOf(path)
+      const found = matchSegments(shape, parts)
+      if (found === undefined || (whole && found.used < parts.length)) return undefined
+      return { captures: found.values, end: parts.slice(0, found.used).reduce((end, part) => end + 1 + part.length, 0) }
+    },
+  }
+}
+
+export function compilePattern(pattern: AnyPattern): Condition {
+  if (isRoute(pattern)) return compileRoute(pattern)
   if (typeof pattern === 'string') {
     const glob = compileGlob(pattern)
     return {
@@ -75,13 +97,14 @@ export function compilePattern(pattern: Pattern): Condition {
     const inside = compilePattern(pattern.pattern)
     return {
       label: `${pattern.name}(${inside.label})`,
+      names: inside.names,
       leads: inside.leads,
       match: (request, ...place) => (pattern.accepts(request) ? inside.match(request, ...place) : undefined),
     }
   }
   if (!Array.isArray(pattern)) {
     throw new UsageError(
-      `The rule at ${callSite()} needs a string, a RegExp or a list as its pattern, not ${typeof pattern}.`,
+      `The rule at ${callSite()} needs a string, a RegExp, a route or a list as its pattern, not ${typeof pattern}.`,
     )
   }
   const alternatives = pattern.map(compilePattern)
@@ -98,10 +121,13 @@ export function compilePattern(pattern: Pattern): Condition {
   }
 }
 
-type Qualifier = (pattern: Pattern) => Pattern
+interface Qualifier {
+  <Name extends string>(route: NamedPattern<Name>): NamedPattern<Name>
+  (pattern: Pattern): Pattern
+}
 
 function qualifier(name: string, accepts = (request: RequestFacts): boolean => request.method === name): Qualifier {
-  return (pattern) => new Qualified(name, accepts, pattern)
+  return ((pattern: Pattern) => new Qualified(name, accepts, pattern)) as Qualifier
 }
 
 /** Limits a pattern to GET, and to HEAD, which runs the same page. */

@@ -3,7 +3,7 @@ import type { Lead } from './conditions.js'
 interface Node {
   /** The positions of the rules whose literal segments end here. */
   rules: number[]
-  children: Map<string, Node>
+  children: Map<string | null, Node>
 }
 
 const newNode = (): Node => ({ rules: [], children: new Map() })
@@ -15,6 +15,8 @@ function collect(root: Node, path: string, from: number, found: number[]): void 
     if (node.children.size === 0 || start > path.length) return
     const slash = path.indexOf('/', start)
     const end = slash < 0 ? path.length : slash
+    const forAny = node.children.get(null)
+    if (forAny) collect(forAny, path, end, found)
     node = node.children.get(path.slice(start, end))
     start = end + 1
   }

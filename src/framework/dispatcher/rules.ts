@@ -1,10 +1,14 @@
+import { paramsFrom } from '../http/path-shape.js'
 import type { Context } from '../request/context.js'
 import { callSite, UsageError } from '../support/errors.js'
-import { type Condition, compilePattern, type Pattern } from './conditions.js'
+import { type AnyPattern, type Condition, compilePattern, type Pattern } from './conditions.js'
+import type { NamedPattern } from './route.js'
 
 /** Gets the context, then the decoded captures of the nearest enclosing pattern. */
 export type Handler = (ctx: Context, ...captures: string[]) => unknown
 type Body = Handler | Rule | readonly Rule[]
+/** The handler of a `route()`, which gets the decoded parameters by name. */
+type NamedHandler<Name extends string> = (ctx: Context, params: Record<Name, string>) => unknown
 
 export class Rule {
   /** @internal */
@@ -40,24 +44,55 @@ function checkRules(rules: readonly unknown[], holder: string): Rule[] {
   throw new UsageError(`Item ${stray + 1} of ${holder} is not a rule. ${remedy}`)
 }
 
+function ruleFor(kind: Rule['kind'], pattern: AnyPattern, body: Body | NamedHandler<string>): Rule {
+  const condition = compilePattern(pattern)
+  const { names } = condition
+  if (names === undefined || typeof body !== 'function') return new Rule(kind, body as Body, condition)
+  return new Rule(kind, (ctx, ...values) => (body as NamedHandler<string>)(ctx, paramsFrom(names, values)), condition)
+}
+
 /** Runs ahead of actions, for the matching path and all below it. Guards belong here. */
-export function before(pattern: Pattern, body: Body): Rule {
-  return new Rule('before', body, compilePattern(pattern))
+export function before<Name extends string>(
+  route: NamedPattern<Name>,
+  body: NamedHandler<Name> | Rule | readonly Rule[],
+): Rule
+/** Runs ahead of actions, for the matching path and all below it. Guards belong here. */
+export function before(pattern: Pattern, body: Body): Rule
+export function before(pattern: AnyPattern, body: Body | NamedHandler<string>): Rule {
+  return ruleFor('before', pattern, body)
 }
 
 /** Runs after actions, when the whole path matches. */
-export function on(pattern: Pattern, body: Body): Rule {
-  return new Rule('on', body, compilePattern(pattern))
+export function on<Name extends string>(
+  route: NamedPattern<Name>,
+  body: NamedHandler<Name> | Rule | readonly Rule[],
+): Rule
+/** Runs after actions, when the whole path matches. */
+export function on(pattern: Pattern, body: Body): Rule
+export function on(pattern: AnyPattern, body: Body | NamedHandler<string>): Rule {
+  return ruleFor('on', pattern, body)
 }
 
 /** Runs once the reply is out, however the request ended, for the matching path and all below it. */
-export function after(pattern: Pattern, body: Body): Rule {
-  return new Rule('after', body, compilePattern(pattern))
+export function after<Name extends string>(
+  route: NamedPattern<Name>,
+  body: NamedHandler<Name> | Rule | readonly Rule[],
+): Rule
+/** Runs once the reply is out, however the request ended, for the matching path and all below it. */
+export function after(pattern: Pattern, body: Body): Rule
+export function after(pattern: AnyPattern, body: Body | NamedHandler<string>): Rule {
+  return ruleFor('after', pattern, body)
 }
 
 /** Groups rules below a path. Relative patterns and paths inside start from the part that matched. */
-export function under(pattern: Pattern, body: Body): Rule {
-  return new Rule('under', body, compilePattern(pattern))
+export function under<Name extends string>(
+  route: NamedPattern<Name>,
+  body: NamedHandler<Name> | Rule | readonly Rule[],
+): Rule
+/** Groups rules below a path. Relative patterns and paths inside start from the part that matched. */
+export function under(pattern: Pattern, body: Body): Rule
+export function under(pattern: AnyPattern, body: Body | NamedHandler<string>): Rule {
+  return ruleFor('under', pattern, body)
 }
 
 /** Groups rules behind a test, which may be async. */
