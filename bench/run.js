@@ -3,9 +3,9 @@ import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 import { measureFaults } from './faults.js'
 import { run } from './harness.js'
-import { measureGrowth, measurePaging, measureRules, measureStart } from './scale.js'
+import { measureGrowth, measurePaging, measureRoutes, measureRules, measureStart } from './scale.js'
 import { prepare } from './servers.js'
-import { measureSoak } from './soak.js'
+import { measureSignals, measureSoak } from './soak.js'
 import { measureSockets } from './sockets.js'
 import { measureThroughput, WORKLOADS } from './throughput.js'
 
@@ -19,8 +19,10 @@ const BENCHMARKS = {
     Object.entries(WORKLOADS).map(([name, workload]) => [name, () => measureThroughput(workload, options)]),
   ),
   rules: measureRules,
+  routes: measureRoutes,
   growth: measureGrowth,
   soak: measureSoak,
+  signals: measureSignals,
   paging: measurePaging,
   sockets: measureSockets,
   start: measureStart,

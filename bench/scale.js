@@ -40,6 +40,24 @@ export async function measureRules(options) {
   await measureThroughput({ title: 'Rules and pages', path: '/section/last/7', element: 'main', entrants }, options)
 }
 
+/** Half the routes are files and half are rules. All start with a parameter, so no leading text tells them apart. */
+export async function measureRoutes(options) {
+  const entrants = []
+  for (const count of [1000, 10]) {
+    const folder = `dist/routes-${count}`
+    const numbers = Array.from({ length: count / 2 }, (_, n) => n)
+    writeFiles(folder, {
+      'package.json': '{ "name": "generated", "type": "module" }',
+      'src/dispatcher.js': `import { dispatcher, on, route } from 'jifty-ts'
+        export default dispatcher(${numbers.toReversed().map((n) => `on(route('/:team/r${n}/:id'), (ctx, { id }) => ctx.set('id', id))`)})`,
+      ...Object.fromEntries(numbers.map((n) => [`src/pages/[team]/r${n}/[id].jsx`, pageSource(`Page ${n}`)])),
+    })
+    await buildApp(folder)
+    entrants.push({ name: `${count} routes`, server: jiftyIn(folder) })
+  }
+  await measureThroughput({ title: 'Routes with parameters', path: '/red/r0/7', element: 'main', entrants }, options)
+}
+
 export async function measureGrowth({ rounds, seconds }) {
   // With a young generation this large, no collection falls inside the requests that are weighed.
   const weighed = await startServer({

@@ -1,6 +1,6 @@
 import { Agent, request } from 'node:http'
 import { printTable, startServer } from './harness.js'
-import { SERVERS } from './servers.js'
+import { buildApp, jiftyIn, SERVERS, writeFiles } from './servers.js'
 
 const STRETCHES = 5
 const PER_STRETCH = 40_000
@@ -53,4 +53,32 @@ export async function measureSoak() {
   agent.destroy()
   await server.stop()
   printTable('Mixed requests', rows)
+}
+
+/** A page and an island both read one signal that is kept in a module. */
+export async function measureSignals() {
+  const reader =
+    "import { shared } from '../shared'\nexport default () => <p title={shared}>{shared.value} {shared}</p>"
+  writeFiles('dist/signals', {
+    'package.json': '{ "name": "generated", "type": "module" }',
+    'src/shared.js': "import { signal } from '@preact/signals'\nexport const shared = signal('a')",
+    'src/islands/reader.jsx': reader,
+    'src/components/reader.jsx': reader,
+    'src/pages/index.jsx': `import Island from '../islands/reader'
+      import Reader from '../components/reader'
+      export default () => <><Reader /><Island /></>`,
+  })
+  await buildApp('dist/signals')
+  const server = await startServer({ ...jiftyIn('dist/signals'), probed: true })
+  const rows = []
+  for (let sent = 5000; sent <= 25_000; sent += 5000) {
+    const work = async () => {
+      for (let count = 0; count < 500; count++)
+        if (!(await (await fetch(server.origin)).text()).includes('a a')) throw new Error('The page failed.')
+    }
+    await Promise.all(Array.from({ length: 10 }, work))
+    rows.push({ Requests: sent, 'Heap after collection, MB': ((await server.heapBytes(true)) / 2 ** 20).toFixed(1) })
+  }
+  await server.stop()
+  printTable('Pages that read a signal', rows)
 }

@@ -205,7 +205,11 @@ describe('mistakes get their remedy', () => {
       'src/actions/a.ts',
     ],
     [['new'], {}, 'jifty new my-app'],
-    [['routes'], { 'src/pages/[slug].tsx': '' }, 'show it from a rule'],
+    [
+      ['routes'],
+      { 'src/pages/[slug].tsx': '', 'src/pages/[id].tsx': '' },
+      'src/pages/[id].tsx and src/pages/[slug].tsx',
+    ],
     [
       ['routes'],
       {

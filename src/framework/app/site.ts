@@ -15,12 +15,16 @@ export interface Site {
   stylesOf(file: string): readonly string[]
   /** The URL of a bundled browser entry. */
   scriptUrl(file: string): string | undefined
+  /** The URL of an image or the like that browser code names with `new URL(…, import.meta.url)`. */
+  assetUrl(file: string): string | undefined
   /** The loaded page file whose default export this is. */
   fileOf(component: unknown): string | undefined
   /** The build's CSS, scripts and images, by name. */
   builtFiles: ReadonlyMap<string, Buffer>
   dev?: {
     headTags(): ComponentChildren
+    /** What Vite calls a linked stylesheet. Knowing of the link, it adds no second copy that would outrank later ones. */
+    styleId(url: string): string | undefined
     /** A page that shows a crash with its source. */
     errorPage(error: unknown, ctx: Context): ComponentChildren
   }
@@ -31,7 +35,7 @@ export const ROLES = {
   config: /^jifty\.config\.[jt]sx?$/,
   dispatcher: /^src\/dispatcher\.[jt]sx?$/,
   layout: /^src\/layouts\/default\.[jt]sx?$/,
-  page: /^src\/pages\/(.+)\.[jt]sx$/,
+  page: /^src\/pages\/(.+)\.(?:[jt]sx|mdx?)$/,
   currentUser: /^src\/current-user\.[jt]sx?$/,
   mailLayout: /^src\/layouts\/mail\.[jt]sx$/,
   bootstrap: /^src\/bootstrap\.[jt]sx?$/,

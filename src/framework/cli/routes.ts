@@ -34,7 +34,8 @@ function describePath({ pages, stages, staticRoots, settings }: App, request: Re
     const served = section('Static file', [[file.file]])
     return settings.static.throughRules ? [heading, rules('before'), served, rules('after')] : [heading, served]
   }
-  const page = section('Page, unless a rule ends the request', [[pages.byUrl(path)?.source ?? 'none: 404']])
+  const { source = 'none: 404', params } = pages.byUrl(path) ?? {}
+  const page = section('Page, unless a rule ends the request', [[source, ...(params ? [JSON.stringify(params)] : [])]])
   return [heading, rules('before'), rules('on', [path]), page, rules('after')]
 }
 

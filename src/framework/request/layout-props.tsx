@@ -1,11 +1,13 @@
 import { type ComponentChildren, h } from 'preact'
 import type { App } from '../app/app.js'
 import { renderMessages } from '../forms/messages.js'
-import { Deferred } from '../html/instructions.js'
+import { Deferred, InSyntax } from '../html/instructions.js'
 import type { Mark } from '../html/output.js'
+import { syntaxFor } from '../html/syntax.js'
+import { andThen } from '../support/awaitable.js'
 import type { LayoutProps } from '../view/layout.js'
 import type { ChosenPage } from '../view/load-page.js'
-import type { PageComponent } from '../view/page.js'
+import type { PageComponent, PageProps } from '../view/page.js'
 import { Phase } from '../view/phases.js'
 import { RUNTIME, requiredFiles } from '../view/required-assets.js'
 import type { RequestContext } from './request-context.js'
@@ -33,7 +35,7 @@ function renderAssets(app: App, page: ChosenPage, stockStyles: boolean, marks: r
   const own = [files.config, page.meta.layout === undefined ? files.layout : undefined, page.source]
   return [
     requiredStyles(app, marks, addStyles(app, own, stockStyles ? [stockStylesheet] : [])).map((url) => (
-      <link rel="stylesheet" href={url} />
+      <link rel="stylesheet" href={url} data-vite-dev-id={site.dev?.styleId(url)} />
     )),
     site.dev?.headTags(),
     requiredScripts(app, marks).map((url) => <script type="module" src={url} />),
@@ -78,13 +80,28 @@ function renderPart(ctx: RequestContext, name: Parameters<LayoutProps['part']>[0
   ]
 }
 
+/** A page with no layout is written as its reply's type demands, which the page itself may set. */
+function contentOf(
+  ctx: RequestContext,
+  { component, meta, contentType }: ChosenPage,
+  props: PageProps,
+): ComponentChildren {
+  const Page = component as PageComponent
+  if (meta.layout !== false && !contentType) return h(Page, props)
+  const inSyntax = (content: ComponentChildren): ComponentChildren =>
+    new InSyntax(syntaxFor(ctx.res.get('Content-Type') ?? contentType ?? 'text/html'), content)
+  if (Page.prototype?.render) return inSyntax(h(Page, props))
+  const Typed: PageComponent = (own) => andThen(Page(own), inSyntax)
+  return h(Object.defineProperty(Typed, 'name', { value: Page.name }), props)
+}
+
 /** What a layout gets to work with. */
 export function layoutPropsFor(ctx: RequestContext, page: ChosenPage, props: object | undefined): LayoutProps {
   const { app } = ctx
   return {
     ctx,
     meta: page.meta,
-    content: h(page.component as PageComponent, { ...props, ctx }),
+    content: contentOf(ctx, page, { ...(page.params && { params: page.params }), ...props, ctx }),
     siteName: app.settings.name,
     lang: app.settings.lang,
     assets: (stockStyles, marks) => renderAssets(app, page, stockStyles, marks),

@@ -4,7 +4,7 @@ import type { Awaitable } from '../support/awaitable.js'
 import { HttpError } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
 import { type ChosenPage, loadPage, NO_META } from '../view/load-page.js'
-import { inlineScriptHashes, renderDocument } from '../view/render-document.js'
+import { inlineScriptHashes, renderData, renderDocument } from '../view/render-document.js'
 import type { Outcomes } from './context.js'
 import { layoutPropsFor } from './layout-props.js'
 import type { RequestContext } from './request-context.js'
@@ -15,7 +15,7 @@ export function choosePage({ app, path }: RequestContext, page: Outcomes['show']
     if (file === undefined) return { component: page, meta: NO_META, source: app.files.dispatcher }
     return loadPage({ source: file, load: () => app.site.load(file) as never })
   }
-  const entry = page === undefined ? app.pages.byUrl(path) : app.pages.byName(page)
+  const entry = page === undefined ? app.pages.byUrl(path) : (app.pages.byName(page) ?? app.pages.byUrl(page))
   if (entry) return loadPage(entry)
   const hint =
     page !== undefined && app.site.dev ? `A rule showed ${page}, but there is no src/pages${page}.tsx.` : undefined
@@ -25,12 +25,15 @@ export function choosePage({ app, path }: RequestContext, page: Outcomes['show']
 /** Renders all of the page before sending any, so that a failure leaves no partial output. */
 export async function showPage(ctx: RequestContext, page: ChosenPage, props?: object): Promise<undefined> {
   const { app } = ctx
-  const { html, pieces, marks } = await renderDocument(layoutPropsFor(ctx, page, props), page.meta.layout ?? app.layout)
+  const layoutProps = layoutPropsFor(ctx, page, props)
+  const { html, pieces, marks } = await (page.contentType
+    ? renderData(layoutProps, page.contentType)
+    : renderDocument(layoutProps, page.meta.layout ?? app.layout))
   if (ctx.outcome !== undefined) throw HALT
   if (ctx.ifUsed.session?.isDirty) await ctx.session.save()
   if (ctx.requestKind) ctx.res.setHeader('Jifty-Reply', 'page')
   const hashes = inlineScriptHashes(marks)
   const headers =
     hashes.length > 0 ? securityHeaders(app.policy?.allowScripts(hashes), ctx.secure) : app.headers(ctx.secure)
-  sendBody(ctx.req, ctx.res, ctx.status, ctx.dynamicHeaders(headers), HTML, pieces ?? html)
+  sendBody(ctx.req, ctx.res, ctx.status, ctx.dynamicHeaders(headers), page.contentType ?? HTML, pieces ?? html)
 }

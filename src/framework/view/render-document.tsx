@@ -3,6 +3,7 @@ import type { ComponentChildren } from 'preact'
 import type { Mark } from '../html/output.js'
 import { render } from '../html/render.js'
 import type { Rendered } from '../html/render-pass.js'
+import { syntaxFor } from '../html/syntax.js'
 import type { InnerContext } from '../request/context.js'
 import { type Awaitable, andThen } from '../support/awaitable.js'
 import { checkSpelling } from './check-layout.js'
@@ -30,6 +31,13 @@ async function renderBare(layoutProps: LayoutProps): Promise<Rendered> {
   ])
   const doctype = html.startsWith('<html') ? '<!doctype html>' : ''
   return { html: doctype + html.slice(0, headEnd) + head.html + html.slice(headEnd), marks }
+}
+
+/** XML or text has no layout, and no head to add to. */
+export async function renderData(layoutProps: LayoutProps, contentType: string): Promise<Rendered> {
+  const { html, marks } = await renderIn(layoutProps, layoutProps.content)
+  const lacksDeclaration = syntaxFor(contentType) === 'xml' && !/^\s*<\?xml\s/.test(html)
+  return { html: lacksDeclaration ? `<?xml version="1.0" encoding="utf-8"?>\n${html}` : html, marks }
 }
 
 export function renderDocument(layoutProps: LayoutProps, Chosen: LayoutClass | false): Awaitable<Rendered> {
