@@ -16,7 +16,7 @@ function startBuilder() {
     cwd: root,
     env: userEnv(),
     execArgv: [],
-    stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
+    stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   })
   child.once('exit', () => {
     builder = undefined

@@ -21,6 +21,8 @@ const HOST = `
 
 export { cleanUpLater, scratchFolder }
 
+export const MARKDOWN_CONFIG = VITE_CONFIG.replace('jifty()', 'jifty({ markdown: true })')
+
 export const packageUsing = (...names) =>
   JSON.stringify({ type: 'module', devDependencies: Object.fromEntries(names.map((name) => [name, '*'])) })
 

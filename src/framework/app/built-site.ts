@@ -12,6 +12,8 @@ export interface BuildManifest {
   modules: Record<string, string>
   styles: Record<string, string[]>
   scripts: Record<string, string>
+  /** The built file for each source file that browser code refers to. */
+  sources?: Record<string, string>
   assets: string[]
 }
 
@@ -35,12 +37,14 @@ export async function loadBuiltSite(root: string): Promise<Site> {
   const styles = new Map(
     Object.entries(manifest.styles).map(([file, names]) => [file, names.map((name) => BUILT_PREFIX + name)]),
   )
+  const sources = new Map(Object.entries(manifest.sources ?? {}).map(([file, name]) => [file, BUILT_PREFIX + name]))
   return {
     root,
     files: [...modules.keys()],
     load: (file) => modules.get(file) as Module,
     stylesOf: (file) => styles.get(file) ?? [],
     scriptUrl: (file) => (Object.hasOwn(manifest.scripts, file) ? BUILT_PREFIX + manifest.scripts[file] : undefined),
+    assetUrl: (file) => sources.get(file),
     fileOf: (component) => pageFiles.get(component),
     builtFiles,
   }

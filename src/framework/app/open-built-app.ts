@@ -4,12 +4,13 @@ import { loadPage } from '../view/load-page.js'
 import { hasUrl } from '../view/page-index.js'
 import { App, loadAppModules, settingsOf } from './app.js'
 import { loadBuiltSite } from './built-site.js'
+import type { Config } from './config.js'
 import { Services } from './services.js'
 
-export async function openBuiltApp(root: string): Promise<App> {
+export async function openBuiltApp(root: string, overrides?: Config): Promise<App> {
   const site = await loadBuiltSite(resolve(root))
   const modules = await loadAppModules(site)
-  const app = new App(site, modules, new Services(settingsOf(site, modules), false))
+  const app = new App(site, modules, new Services(settingsOf(site, modules, overrides), false))
   for (const [path, entry] of app.pages.list()) if (hasUrl(path)) await loadPage(entry)
   const { mail, origin } = app.settings
   if (mail.url && !origin)

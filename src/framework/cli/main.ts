@@ -1,9 +1,9 @@
 #!/usr/bin/env node
 import { parseArgs } from 'node:util'
+import { loadEnvFile } from '../app/env-file.js'
 import { suggest, UsageError } from '../support/errors.js'
 import type { Command } from './command.js'
 import { COMMANDS } from './commands.js'
-import { loadEnvFile } from './env-file.js'
 import { columns } from './print.js'
 
 function overview(): string {

@@ -213,6 +213,8 @@ export interface InnerContext extends Context {
   linkedUrl(url: string): string
   /** The URL of a bundled browser entry, without the base path. */
   scriptUrl(file: string): string
+  /** Where a file is served that browser code refers to, if it is. */
+  assetUrl(fileUrl: string): string | undefined
   /** A prefix for ids that nothing else in the page has. */
   uniqueId(): string
   /** Readies the server that this request came through for the page's socket. */

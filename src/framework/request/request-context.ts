@@ -1,4 +1,6 @@
 import type { Server } from 'node:http'
+import { relative } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import type { Request, Response } from 'express'
 import { IANAZone } from 'luxon'
 import type { Logger } from 'pino'
@@ -229,6 +231,16 @@ export class RequestContext extends HttpContext implements InnerContext {
     const url = this.app.site.scriptUrl(file)
     if (url === undefined) throw new UsageError(`There is no script ${file}. Give its whole name, with the extension.`)
     return url
+  }
+
+  assetUrl(fileUrl: string): string | undefined {
+    const { site } = this.app
+    try {
+      return site.assetUrl(relative(site.root, fileURLToPath(fileUrl)).replaceAll('\\', '/'))
+    } catch {
+      // It was a visitor's text, and only looked like a file's URL.
+      return undefined
+    }
   }
 
   linkedUrl(url: string): string {

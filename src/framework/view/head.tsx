@@ -3,6 +3,7 @@ import { useContext } from 'preact/hooks'
 import { withBase } from '../html/base-path.js'
 import { RawHtml, raw, scriptJson } from '../html/escape.js'
 import { Mark } from '../html/output.js'
+import { RequiredAsset } from './required-assets.js'
 import { useInnerCtx } from './use-ctx.js'
 
 type Attributes = Record<string, string | number | boolean | undefined>
@@ -113,7 +114,8 @@ export function HeadScript({ json, children, ...attributes }: HeadScriptProps): 
   const src = attributes.src && ctx.linkedUrl(attributes.src)
   const type = attributes.type ?? (json === undefined ? 'module' : 'application/json')
   const identity = `script ${attributes.id ?? src ?? text}`
-  return new HeadTag('script', identity, useContext(PageContent) !== undefined, { ...attributes, type, src }, text)
+  const tag = new HeadTag('script', identity, useContext(PageContent) !== undefined, { ...attributes, type, src }, text)
+  return [tag, attributes.src?.startsWith('/src/scripts/') && new RequiredAsset('styles', attributes.src.slice(1))]
 }
 
 /** The tags that survive, in document order. The page's beat the layout's, and later ones beat earlier ones. */

@@ -35,6 +35,11 @@ function openingComment(data: IslandData): string {
   return `<!--jifty-island ${json}-->`
 }
 
+/** On the server, `new URL('./a.png', import.meta.url)` names a file. The page needs the URL that it has in a browser. */
+function withServedUrls(markup: string, ctx: InnerContext): string {
+  return markup.replace(/file:\/\/\/[^\s"'<>#?&)]+/g, (url) => ctx.assetUrl(url) ?? url)
+}
+
 async function renderUse(
   { ctx, Component, file, when, key, props }: Use,
   place: Place,
@@ -61,7 +66,9 @@ async function renderUse(
   })
   const pieces = (cut ? markup.split(cut) : [markup]).map((piece, index) => {
     const slot = index % 2 === 1 ? shown[Number(piece)] : undefined
-    return slot ? new InSyntax(slot.inside.syntax, slots.get(slot.name), slot.inside.chosen) : raw(piece)
+    return slot
+      ? new InSyntax(slot.inside.syntax, slots.get(slot.name), slot.inside.chosen)
+      : raw(withServedUrls(piece, ctx))
   })
   const forLater = [...slots]
     .filter(([name]) => !shown.some((slot) => slot.name === name))

@@ -1,10 +1,12 @@
 import { existsSync, readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { isCSSRequest, normalizePath } from 'vite'
+import { isCSSRequest, normalizePath, type ResolvedConfig } from 'vite'
 import { ROLES } from '../app/site.js'
 import { ISLAND_RUNTIME, RUNTIME } from '../view/required-assets.js'
 
+export const MARKDOWN_PLUGIN = 'jifty:markdown'
+export const MARKDOWN_FILE = /\.mdx?$/
 const NOT_SOURCE = /\.(?:test|spec|d)\.[jt]sx?$|\/\./
 
 const ownFile = (path: string): string => normalizePath(fileURLToPath(new URL(path, import.meta.url)))
@@ -23,10 +25,14 @@ function listFolder(root: string, folder: string): string[] {
 }
 
 /** The files that have a role in the app, named from its root. */
-export function findAppFiles(root: string): string[] {
+export function findAppFiles({ root, plugins }: Pick<ResolvedConfig, 'root' | 'plugins'>): string[] {
+  const takesMarkdown = plugins.some(({ name }) => name === MARKDOWN_PLUGIN)
   const roles = Object.values(ROLES)
   const files = [...readdirSync(root), ...listFolder(root, 'src')]
-  return files.filter((file) => roles.some((role) => role.test(file)) && !NOT_SOURCE.test(file)).sort()
+  return files
+    .filter((file) => roles.some((role) => role.test(file)) && !NOT_SOURCE.test(file))
+    .filter((file) => takesMarkdown || !MARKDOWN_FILE.test(file))
+    .sort()
 }
 
 /** The stylesheets below a module, in import order. Dev and build both use this, so their cascades agree. */

@@ -1,7 +1,7 @@
 import { join, posix } from 'node:path'
 import { isCSSRequest, type Plugin, type RenderBuiltAssetUrl, type Rolldown } from 'vite'
 import type { BuildManifest } from '../app/built-site.js'
-import { isServerFile } from '../app/site.js'
+import { isServerFile, ROLES } from '../app/site.js'
 import { BUILT_PREFIX } from '../assets/built-assets.js'
 import { findAppFiles, RUNTIME_FILES, stylesheetsBelow } from './app-files.js'
 import { filesIn, STAGING_FOLDER } from './install-build.js'
@@ -26,6 +26,13 @@ function stylesheetFiles(bundle: Rolldown.OutputBundle): Map<string, string[]> {
     for (const id of chunk.moduleIds) if (isCSSRequest(id)) files.set(id, names)
   }
   return files
+}
+
+function assetSources(bundle: Rolldown.OutputBundle): Record<string, string> {
+  const assets = Object.values(bundle).filter((output) => output.type === 'asset')
+  return Object.fromEntries(
+    assets.flatMap(({ originalFileNames, fileName }) => originalFileNames.map((file) => [file, assetName(fileName)])),
+  )
 }
 
 /** Makes each of the app's files an entry, and notes its chunk and stylesheets in the manifest. */
@@ -54,7 +61,9 @@ export function entriesPlugin(manifest: BuildManifest): Plugin {
       for (const [name, id] of consumer === 'client' ? RUNTIME_FILES : []) {
         entries.set(name, this.emitFile({ type: 'chunk', id, preserveSignature: 'allow-extension' }))
       }
-      for (const file of findAppFiles(root).filter((name) => isServerFile(name) === (consumer === 'server'))) {
+      for (const file of findAppFiles(this.environment.getTopLevelConfig()).filter(
+        (name) => isServerFile(name) === (consumer === 'server'),
+      )) {
         entries.set(
           file,
           this.emitFile({ type: 'chunk', id: posix.join(root, file), preserveSignature: 'allow-extension' }),
@@ -73,11 +82,13 @@ export function entriesPlugin(manifest: BuildManifest): Plugin {
       handler(_options, bundle) {
         const { root, consumer } = this.environment.config
         const filesOf = stylesheetFiles(bundle)
-        const importsOf = (id: string): string[] => {
-          const module = this.getModuleInfo(id)
-          return module ? [...module.importedIds, ...module.dynamicallyImportedIds] : []
-        }
+        if (consumer === 'client') manifest.sources = assetSources(bundle)
         for (const [file, reference] of entries) {
+          // What a script imports later brings its own stylesheets. What is rendered on the server cannot wait for that.
+          const importsOf = (id: string): string[] => {
+            const { importedIds = [], dynamicallyImportedIds = [] } = this.getModuleInfo(id) ?? {}
+            return [...importedIds, ...(ROLES.script.test(file) ? [] : dynamicallyImportedIds)]
+          }
           if (consumer === 'server') manifest.modules[file] = this.getFileName(reference)
           else manifest.scripts[file] = assetName(this.getFileName(reference))
           const styles = stylesheetsBelow(posix.join(root, file), importsOf).flatMap((id) => filesOf.get(id) ?? [])

@@ -11,6 +11,8 @@ export const VITE_PREFIX = '/__jifty/dev/'
 const VITE_CLIENT = `${VITE_PREFIX}@vite/client`
 
 export function createRunner(server: ViteDevServer): ModuleRunner {
+  // A runner that closes puts this back as it found it, and on a restart the old one closes after the new has begun.
+  process.setSourceMapsEnabled(true)
   // Without HMR, an import asks Vite whether the module changed and runs it again only then.
   return createServerModuleRunner(server.environments.ssr, { hmr: false, sourcemapInterceptor: 'node' })
 }
@@ -19,7 +21,7 @@ export function createRunner(server: ViteDevServer): ModuleRunner {
 export function createDevSite(server: ViteDevServer, runner: ModuleRunner): Site {
   const { root } = server.config
   const graph = server.environments.ssr.moduleGraph
-  const all = findAppFiles(root)
+  const all = findAppFiles(server.config)
   const urlOf = (id: string): string =>
     VITE_PREFIX + encodePath(id.startsWith(`${root}/`) ? id.slice(root.length + 1) : `@fs${id}`)
   const importsOf = (id: string): string[] =>
@@ -33,6 +35,7 @@ export function createDevSite(server: ViteDevServer, runner: ModuleRunner): Site
       const id = all.includes(file) ? posix.join(root, file) : RUNTIME_FILES.get(file)
       return id && urlOf(id)
     },
+    assetUrl: (file) => (server.config.assetsInclude(file) ? urlOf(posix.join(root, file)) : undefined),
     fileOf: (component) =>
       all.find(
         (file) =>
@@ -42,6 +45,11 @@ export function createDevSite(server: ViteDevServer, runner: ModuleRunner): Site
     builtFiles: new Map(),
     dev: {
       headTags: () => <script type="module" src={VITE_CLIENT} />,
+      styleId(url) {
+        if (!url.startsWith(VITE_PREFIX)) return undefined
+        const file = decodeURIComponent(url.slice(VITE_PREFIX.length).replace(/\?direct$/, ''))
+        return file.startsWith('@fs/') ? file.slice('@fs'.length) : posix.join(root, file)
+      },
       errorPage: (error) => renderDevError(error, root, VITE_CLIENT),
     },
   }

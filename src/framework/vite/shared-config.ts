@@ -2,10 +2,18 @@ import { realpathSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import type { Plugin } from 'vite'
-import { findPluginPackages } from './plugin-packages.js'
+import type { Plugin, UserConfig } from 'vite'
+import { findPackagesUsing } from './plugin-packages.js'
 
 const OWN_FILE = fileURLToPath(import.meta.url)
+
+const JSX = { runtime: 'automatic', importSource: 'preact' } as const
+
+function aliasesReact({ resolve }: UserConfig): boolean {
+  const { alias = {} } = resolve ?? {}
+  if (!Array.isArray(alias)) return 'react' in alias
+  return alias.some(({ find }) => find === 'react' || (find instanceof RegExp && 'react'.search(find) === 0))
+}
 
 function preactSeenFrom(file: string): string | undefined {
   try {
@@ -28,9 +36,19 @@ export function sharedConfigPlugin(): Plugin {
         appType: 'custom',
         // The framework serves public/ itself, under the base path and behind the rules.
         publicDir: false,
-        oxc: { jsx: { runtime: 'automatic', importSource: 'preact', development: command === 'serve' } },
+        // In development each element knows its file and line, for messages.
+        oxc: { jsx: { ...JSX, development: command === 'serve' } },
+        optimizeDeps: { rolldownOptions: { transform: { jsx: JSX } } },
+        // The build follows `paths` in any case.
+        resolve: { tsconfigPaths: config.resolve?.tsconfigPaths ?? true },
+        // A data: URL is refused in a <use>, and by the CSP for fonts, subtitles and scripts.
+        build: { assetsInlineLimit: config.build?.assetsInlineLimit ?? 0 },
         // Plugins go through Vite like the app's own code, so that they can import stylesheets and images.
-        ssr: { noExternal: await findPluginPackages(root), external: ['jifty-ts'] },
+        // So do React's libraries if an alias stands in for React, as Node would not follow it.
+        ssr: {
+          noExternal: await findPackagesUsing(root, aliasesReact(config) ? ['jifty-ts', 'react'] : ['jifty-ts']),
+          external: ['jifty-ts'],
+        },
       }
     },
     resolveId: {

@@ -11,9 +11,12 @@ export function sourceUrlsPlugin(): Plugin {
     apply: 'build',
     applyToEnvironment: ({ name }) => name === 'ssr',
     transform: {
-      filter: { code: 'import.meta.url', id: { include: /\.m?[jt]sx?$/, exclude: /^\0|^virtual:/ } },
+      filter: {
+        code: 'import.meta.url',
+        id: { include: /\.(?:m?[jt]sx?|mdx)(?:\?island-source)?$/, exclude: /^\0|^virtual:/ },
+      },
       handler(code, id) {
-        const source = normalizePath(relative(this.environment.config.root, id))
+        const source = normalizePath(relative(this.environment.config.root, id.replace(/\?.*/, '')))
           .split('/')
           .map(encodeURIComponent)
           .join('/')
