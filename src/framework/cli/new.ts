@@ -29,7 +29,7 @@ function manifestFor(folder: string): object {
     type: 'module',
     scripts: { dev: 'jifty dev', build: 'jifty build', start: 'jifty start', check: 'tsc', test: 'vitest run' },
     dependencies: { [OWN.name]: dependencyFor(folder), ...testedWith('preact') },
-    devDependencies: testedWith('@types/node', 'typescript', 'vite', 'vitest'),
+    devDependencies: testedWith('@mdx-js/mdx', '@types/node', 'shiki', 'typescript', 'vite', 'vitest'),
   }
 }
 
