@@ -4,6 +4,7 @@ import { createBuilder, type Plugin, type ViteBuilder } from 'vite'
 import type { BuildManifest } from '../app/built-site.js'
 import { entriesPlugin, listAssets } from './build.js'
 import { installBuild, STAGING_FOLDER } from './install-build.js'
+import { indexPageFiles, type LiteralLink, literalLinksPlugin, warnOfDeadLinks } from './literal-links.js'
 import { sourceUrlsPlugin } from './source-urls.js'
 
 // Vike reads its settings only from + files, in a folder that is neither hidden nor node_modules.
@@ -18,7 +19,9 @@ const SETTINGS_FILES = {
  * Vike builds the browser side and then the server, gives each stylesheet a hashed file of its own, and moves what
  * server-only modules import over to the browser side. Its + files exist only while it runs.
  */
-async function buildWithVike({ config: { root, inlineConfig }, environments }: ViteBuilder): Promise<void> {
+async function buildWithVike({ config, environments }: ViteBuilder): Promise<void> {
+  const { root, inlineConfig } = config
+  const pages = indexPageFiles(config)
   for (const environment of Object.values(environments)) environment.isBuilt = true
   const folder = join(root, SETTINGS_FOLDER)
   const cleanUp = (): void => {
@@ -31,11 +34,14 @@ async function buildWithVike({ config: { root, inlineConfig }, environments }: V
 
   const { default: vike } = await import('vike/plugin')
   const manifest: BuildManifest = { modules: {}, styles: {}, scripts: {}, assets: [] }
-  const plugins = [...(inlineConfig.plugins ?? []), entriesPlugin(manifest), sourceUrlsPlugin(), vike()]
+  const links: LiteralLink[] = []
+  const own = [entriesPlugin(manifest), literalLinksPlugin(links), sourceUrlsPlugin()]
+  const plugins = [...(inlineConfig.plugins ?? []), ...own, vike()]
   const builder = await createBuilder({ ...inlineConfig, plugins })
   await builder.buildApp()
   installBuild(root, { ...manifest, assets: listAssets(root) })
   cleanUp()
+  await warnOfDeadLinks(config, pages, links)
 }
 
 /** Hands `vite build` to a second builder that has Vike in it: a plugin cannot add others for one command only. */
