@@ -24,6 +24,15 @@ export const COMMANDS: Record<string, Command> = {
     flags: { ...ADDRESS, workers: { value: 'N', help: 'Run N processes on the one port, to use N cores' } },
     load: () => import('./start.js'),
   },
+  export: {
+    summary: 'Write what an anonymous visitor can reach in the built app as a static site',
+    operands: ['[DIR]'],
+    flags: {
+      paths: { value: 'FILE', help: 'A file of further paths to start from, one on each line' },
+      limit: { value: 'N', help: 'The most URLs to fetch. Default: 10000' },
+    },
+    load: () => import('./export.js'),
+  },
   routes: {
     summary: 'List the pages and rules, or those that match one path',
     operands: ['[PATH]'],

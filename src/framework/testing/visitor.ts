@@ -1,6 +1,6 @@
 import type { Server } from 'node:http'
+import { fetchFrom } from '../http/in-memory-fetch.js'
 import { type FormValues, fillForm } from './fill-form.js'
-import { fetchFrom } from './in-memory-fetch.js'
 
 /** A browser without JavaScript, with cookies of its own. */
 export interface Visitor {

@@ -28,11 +28,16 @@ function socketPair(): [Duplex, Duplex] {
 }
 
 /** Speaks real HTTP to a server that listens on no port. The path is sent as written. */
-export async function fetchFrom(server: Server, path: string, init?: RequestInit): Promise<Response> {
+export async function fetchFrom(
+  server: Server,
+  path: string,
+  init?: RequestInit,
+  encrypted = false,
+): Promise<Response> {
   const described = new Request('http://localhost', init)
   const body = described.body ? Buffer.from(await described.arrayBuffer()) : undefined
   const [near, far] = socketPair()
-  server.emit('connection', Object.assign(far, { remoteAddress: '127.0.0.1' }))
+  server.emit('connection', Object.assign(far, { remoteAddress: '127.0.0.1', encrypted }))
   const reply = await new Promise<IncomingMessage>((resolve, reject) => {
     const headers = {
       host: 'localhost',
