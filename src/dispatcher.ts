@@ -1,16 +1,9 @@
-import { before, dispatcher, on, under } from 'jifty-ts'
+import { before, dispatcher, on } from 'jifty-ts'
 import { feed } from 'jifty-ts/plugins/feeds'
 import { Post } from './models/post'
-import PostPage from './pages/blog/_post'
 
 export default dispatcher(
-  under('/blog', [
-    before('new', (ctx) => ctx.user.id || ctx.tangent('/login')),
-    on('#', async (ctx, id) => {
-      const post = await Post.as(ctx.user).get(id)
-      if (post) ctx.show(PostPage, { post })
-    }),
-  ]),
+  before('/blog/new', (ctx) => ctx.user.id || ctx.tangent('/login')),
   on('/posts', (ctx) => ctx.redirect('/blog', 301)),
   feed('/feed', {
     title: 'Field Notes',

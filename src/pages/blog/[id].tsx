@@ -3,12 +3,13 @@ import { Comments } from 'jifty-ts/plugins/comments'
 import type { ComponentChildren } from 'preact'
 import ReadingTime from '../../islands/reading-time'
 import ArticleLayout from '../../layouts/article'
-import { Post, type PostRecord } from '../../models/post'
+import { Post } from '../../models/post'
 import PostBody from '../../regions/post-body'
 
 export const meta = { layout: ArticleLayout }
 
-export default async function PostPage({ ctx, post }: PageProps & { post: PostRecord }): Promise<ComponentChildren> {
+export default async function PostPage({ ctx, params }: PageProps<{ id: string }>): Promise<ComponentChildren> {
+  const post = (await Post.as(ctx.user).get(params.id)) ?? ctx.abort(404)
   const others = await Post.as(ctx.user)
     .latest()
     .where({ id: { not: post.id } })
