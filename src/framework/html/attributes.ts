@@ -80,6 +80,12 @@ function cleanerFor(name: string): (text: string, base: string) => string {
   return name === 'value' ? (text) => text : withBase
 }
 
+// Closures that share their code cannot be inlined, and these two run for most attributes.
+const COMMON_QUOTES = new Map<unknown, Attribute['quote']>([
+  [safeUrl, (url, base) => escapeHtml(safeUrl(url, base))],
+  [withBase, (text, base) => escapeHtml(withBase(text, base))],
+])
+
 const escapeInXml = (text: string): string => escapeXml(text).replace(/[\t\n]/g, (space) => `&#${space.charCodeAt(0)};`)
 
 /** The current value of a Preact signal; any other value as it is. */
@@ -95,6 +101,8 @@ function describe(prop: string, owner: Owner): Attribute | null {
   const words = wordsFor(name, owner, isBoolean)
   const clean = cleanerFor(name)
   const escapeText = owner === 'xml' ? escapeInXml : escapeHtml
+  const quote: Attribute['quote'] =
+    (owner !== 'xml' && COMMON_QUOTES.get(clean)) || ((text, base) => escapeText(clean(text, base)))
   const [opening, empty] = [` ${name}="`, owner === 'xml' ? ` ${name}=""` : ` ${name}`]
 
   const read: Attribute['read'] = (value, base) => {
@@ -106,13 +114,18 @@ function describe(prop: string, owner: Owner): Attribute | null {
     const current = unwrapSignal(value)
     if (current !== value) return read(current, base)
     if (name !== 'style') return clean(String(value), base)
-    return withBase(styleText(value as Record<string, unknown>), base) || undefined
+    return styleText(value, base, clean) || undefined
   }
   const write: Attribute['write'] = (value, base) => {
+    if (typeof value === 'number' && !isBoolean) return `${opening}${value}"`
+    if (name === 'style' && value?.constructor === Object) {
+      const css = styleText(value, base, quote)
+      return css && `${opening}${css}"`
+    }
     const text = read(value, base)
     return text === undefined ? '' : text === '' ? empty : `${opening}${escapeText(text)}"`
   }
-  return { name, read, write, quote: (text, base) => escapeText(clean(text, base)) }
+  return { name, read, write, quote }
 }
 
 const known: Record<Owner, Map<string, Attribute | null>> = {

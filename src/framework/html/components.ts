@@ -1,5 +1,7 @@
 // Calls components through Preact's private fields. check-preact.ts makes sure that they are what this expects.
+
 import { type ComponentChildren, options, type VNode } from 'preact'
+import { installed } from './option-hooks.js'
 
 export type ContextMap = Record<string, unknown>
 
@@ -48,13 +50,11 @@ export interface ComponentNode {
 }
 
 const hooks = options as unknown as {
-  __b?(node: ComponentNode): void
   __r?(node: ComponentNode): void
-  diffed?(node: ComponentNode): void
-  unmount?(node: ComponentNode): void
   /** Skip effects. */
   __s?: boolean
 }
+const watched = installed as Record<keyof typeof installed, ((node: object) => void) | undefined>
 
 const DIRTY = 8
 const MAX_RERENDERS = 25
@@ -142,16 +142,16 @@ export function callComponent(
   const skippedEffects = hooks.__s
   hooks.__s = true
   running = node
-  hooks.__b?.(node)
+  watched.__b?.(node)
   try {
     return typeof prototype?.render === 'function'
       ? renderClass(node, context, contexts, caught)
       : renderFunction(node, context, contexts, caught)
   } finally {
     // Detaches hooks now: one called after an `await` must fail, not read another request's component.
-    hooks.diffed?.(node)
+    watched.diffed?.(node)
     // Nothing renders twice here. A signal would otherwise hold on to every component that has read it.
-    hooks.unmount?.(node)
+    watched.unmount?.(node)
     running = undefined
     hooks.__s = skippedEffects
   }

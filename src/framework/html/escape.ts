@@ -1,6 +1,5 @@
-const NEEDS_ESCAPING = /["&<\r]/
 // A parser would read a bare carriage return as a line feed.
-const ENTITIES = Array.from({ length: 61 }, (_, code) => ({ 13: '&#13;', 34: '&quot;', 38: '&amp;', 60: '&lt;' })[code])
+const NEEDS_ESCAPING = /["&<\r]/
 
 /** Escapes text for an element's content or a double-quoted attribute. */
 export function escapeHtml(text: string): string {
@@ -10,7 +9,8 @@ export function escapeHtml(text: string): string {
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index)
     if (code > 60) continue
-    const entity = ENTITIES[code]
+    const entity =
+      code === 38 ? '&amp;' : code === 60 ? '&lt;' : code === 34 ? '&quot;' : code === 13 ? '&#13;' : undefined
     if (entity === undefined) continue
     escaped += text.slice(copied, index) + entity
     copied = index + 1

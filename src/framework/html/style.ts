@@ -38,15 +38,15 @@ function staysInItsPlace(value: string): boolean {
   return open.length === 0
 }
 
-/** A style object as CSS declarations, not yet escaped. */
-export function styleText(style: Record<string, unknown>): string {
+/** A style object as CSS declarations. `quote` gets each text apart, which spares it the joined string. */
+export function styleText(style: object, base: string, quote: (text: string, base: string) => string): string {
   let css = ''
   for (const key in style) {
-    const value = style[key]
+    const value: unknown = style[key as never]
     const property = value == null || value === '' ? undefined : (properties.get(key) ?? describe(key))
     if (property === undefined) continue
     if (typeof value === 'number') css += property.opening + value + property.afterNumber
-    else if (staysInItsPlace(String(value))) css += `${property.opening}${value};`
+    else if (staysInItsPlace(String(value))) css += `${property.opening}${quote(String(value), base)};`
   }
   return css
 }
