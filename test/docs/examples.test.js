@@ -1,8 +1,8 @@
-import { existsSync, readFileSync, symlinkSync } from 'node:fs'
+import { existsSync, symlinkSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, test } from 'vitest'
 import { DOCS, examplesIn, readDoc } from '../support/docs.js'
-import { exec, Project, REPO } from '../support/project.js'
+import { exec, Project, packageUsing, REPO } from '../support/project.js'
 
 test('every example type-checks', async () => {
   // An example may import a file that another page shows. Each page's own files come first.
@@ -10,7 +10,12 @@ test('every example type-checks', async () => {
   const shared = Object.fromEntries(
     manual.flatMap(examplesIn).filter(([path]) => /^src\/(models|actions)\//.test(path)),
   )
-  const files = { 'tsconfig.json': readFileSync(join(REPO, 'lib/templates/starter/tsconfig.json')) }
+  const tsconfig = JSON.parse(readDoc('lib/templates/starter/tsconfig.json'))
+  Object.assign(tsconfig.compilerOptions, JSON.parse(/^```json\n(.*?)^```/ms.exec(readDoc('docs/libraries.md'))[1]))
+  const libraries = '@headlessui/react @radix-ui/react-dialog @preact/signals lucide-preact @tailwindcss/vite'.split(
+    ' ',
+  )
+  const files = { 'tsconfig.json': JSON.stringify(tsconfig), 'package.json': packageUsing(...libraries) }
   for (const doc of manual) {
     for (const [path, code] of Object.entries(shared)) files[`${doc}/${path}`] = code
     for (const [index, [path, code]] of examplesIn(doc).entries())

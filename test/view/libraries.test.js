@@ -3,6 +3,7 @@ import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { describeInBrowser, openTab, styleOf } from '../support/browser.js'
+import { readDoc } from '../support/docs.js'
 import { select, texts } from '../support/html.js'
 import { MODES, Project, packageUsing, REPO, served } from '../support/project.js'
 
@@ -10,12 +11,12 @@ const WIDGETS = `import { Disclosure, DisclosureButton, DisclosurePanel, Listbox
   import { signal, useSignal } from '@preact/signals'
   import * as Dialog from '@radix-ui/react-dialog'
   import { Camera } from 'lucide-preact'
-  import { isValidElement } from 'preact/compat'
+  import { isValidElement, useId } from 'react'
   import Markdown from 'react-markdown'
   export const shared = signal('shared')
   export default function Widgets({ children }) {
     const fruit = useSignal('apple')
-    return <div data-valid={isValidElement(<b />)}>
+    return <div id={useId()} data-valid={isValidElement(<b />)}>
       <Dialog.Root>
         <Dialog.Trigger asChild><button type="button" class="open">Open</button></Dialog.Trigger>
         <Dialog.Portal><Dialog.Content><Dialog.Title>Title</Dialog.Title><Dialog.Description>Text</Dialog.Description>{children}</Dialog.Content></Dialog.Portal>
@@ -44,6 +45,7 @@ const APP = {
     export default { plugins: [tailwindcss(), jifty()] }`,
   'jifty.config.ts':
     "import { passwords } from 'jifty-ts/plugins/passwords'\nexport default { plugins: [passwords()] }",
+  'tsconfig.json': `{ "compilerOptions": ${/^```json\n(.*?)^```/ms.exec(readDoc('docs/libraries.md'))[1]} }`,
   'src/layouts/site.css': '@import "tailwindcss" source("..");\n@theme { --color-brand: rgb(1, 2, 3); }',
   'src/layouts/default.tsx':
     "import { Layout } from 'jifty-ts'\nimport './site.css'\nexport default class extends Layout {}",
