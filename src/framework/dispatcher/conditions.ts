@@ -41,7 +41,7 @@ function compileGlob(pattern: string): Glob {
   // Taken literally, a guard written for another router would guard nothing.
   if (/(?:^|\/):[A-Za-z]/.test(pattern))
     throw new UsageError(
-      `The pattern '${pattern}' at ${callSite()} has a :name. Write route('${pattern}'), or else * for any segment, # for digits, or [:] for a colon.`,
+      `The pattern '${pattern}' at ${callSite()} has a :name. Write * for any segment, # for digits, [:] for a colon, or route('${pattern}').`,
     )
   try {
     return new Glob(pattern)
