@@ -19,6 +19,7 @@ test('jifty-ts/testing requests pages with no port', async () => {
   const app = await testApp()
   onTestFinished(() => app.close())
   expect(texts(await (await app.request('/blog/3')).text(), 'h1')).toEqual(['A layout is a class'])
+  expect(texts(await (await app.request('/about')).text(), 'h1')).toEqual(['About'])
   const moved = await app.request('/posts')
   expect([moved.status, moved.headers.get('location')]).toEqual([301, '/blog'])
   expect(process.getActiveResourcesInfo()).not.toContain('TCPServerWrap')

@@ -34,6 +34,8 @@ const COLOURS = {
   themes: { light: 'github-light-high-contrast', dark: 'github-dark-high-contrast' },
   defaultColor: 'light-dark()',
   colorsRendering: 'none',
+  // By default Shiki gives up on a line that is slow, so a busy machine would build other colours.
+  tokenizeTimeLimit: 0,
   // The light theme's comments are too faint on the stock background.
   colorReplacements: { '#66707b': '#57606a' },
 } as const
