@@ -128,7 +128,7 @@ test('a page ships no JavaScript unless it has a form, a region or an island', a
   ])
 })
 
-test('the runtime, with all that it imports, is under 12 kB gzipped', async () => {
+test('the runtime, with all that it imports, is under 14 kB gzipped', async () => {
   const folder = site.project.path('dist/client/__jifty/assets/')
   const files = readdirSync(folder, { recursive: true })
   const sources = new Set([readFileSync(folder + entry('runtime'), 'utf8')])
@@ -137,5 +137,5 @@ test('the runtime, with all that it imports, is under 12 kB gzipped', async () =
       sources.add(readFileSync(folder + files.find((file) => file.endsWith(name)), 'utf8'))
   const size = [...sources].reduce((sum, source) => sum + gzipSync(source, { level: 9 }).length, 0)
   expect([...sources].join()).toContain('J:FRAGMENTS')
-  expect(size).toBeLessThan(12_000)
+  expect(size).toBeLessThan(14_000)
 })

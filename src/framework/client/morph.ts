@@ -1,5 +1,6 @@
 import { Idiomorph } from 'idiomorph'
 import { all, CONTROLS, type Control, FORM, UPDATED } from './dom.js'
+import { identifyForms, monikersOf } from './identity.js'
 
 /** What each control held when its form was sent. */
 export type Sent = Map<Element, string>
@@ -79,7 +80,7 @@ function beforeMorph(old: Node, fresh: Node, { sent, form, skip }: MorphOptions)
   }
   if (old.matches('details,dialog') && old.hasAttribute('open')) fresh.setAttribute('open', '')
   // A form in use keeps its errors, and the record of what it first showed, through updates that are not its own.
-  if (old !== form && old.matches(FORM) && isSameForm(old, fresh) && isInUse(old)) return false
+  if (old !== form && old.matches(FORM) && monikersOf(old) === monikersOf(fresh) && isInUse(old)) return false
   if (!old.matches(CONTROLS)) return true
   const [control, next] = [old as Control, fresh as Control]
   if (control.name !== next.name || control.type !== next.type || control.type === 'hidden') return true
@@ -88,14 +89,6 @@ function beforeMorph(old: Node, fresh: Node, { sent, form, skip }: MorphOptions)
   if (isKept) keepValue(control, next)
   else if (control.type === 'file') control.value = ''
   return !isKept
-}
-
-function isSameForm(old: Element, fresh: Element): boolean {
-  const monikers = (form: Element): string =>
-    all<HTMLInputElement>('input[name^="J:A-"]', form)
-      .map(({ name }) => name)
-      .join()
-  return monikers(old) === monikers(fresh)
 }
 
 function isInUse(form: Element): boolean {
@@ -112,6 +105,7 @@ export function morph(old: Element, fresh: Element | DocumentFragment, options: 
   const isInner = fresh instanceof DocumentFragment
   const detail: Morphing = { old, fresh, kept: new Set(), afterwards: [], morph: (...pair) => morph(...pair, options) }
   document.dispatchEvent(new CustomEvent('jifty:morph', { detail }))
+  detail.afterwards.unshift(identifyForms(old, fresh, options.form))
   Idiomorph.morph(old, isInner ? [...fresh.childNodes] : fresh, {
     morphStyle: isInner ? 'innerHTML' : 'outerHTML',
     callbacks: {
