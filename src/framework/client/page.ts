@@ -1,5 +1,6 @@
-import { all } from './dom.js'
+import { $, all } from './dom.js'
 import { type MorphOptions, morph } from './morph.js'
+import { Refusal, showFailure } from './status.js'
 import { loadAssets } from './transport.js'
 
 let latest = 0
@@ -19,9 +20,16 @@ export async function showPage(html: string, options?: MorphOptions): Promise<vo
 /** Fetches the page again and morphs it. If the URL now leads elsewhere, the browser goes there. */
 export async function reloadInPlace(options?: MorphOptions): Promise<void> {
   const turn = ++latest
-  const reply = await fetch(location.href, { headers: { Accept: 'text/html' }, redirect: 'manual' }).catch(
-    () => undefined,
-  )
-  const html = reply?.headers.get('Content-Type')?.includes('html') ? await reply.text() : undefined
+  let html: string | undefined
+  try {
+    const reply = await fetch(location.href, { headers: { Accept: 'text/html' }, redirect: 'manual' })
+    if (reply.headers.get('Content-Type')?.includes('html')) html = await reply.text()
+  } catch {
+    // Loading the page would put the browser's own error in its place.
+    if (turn !== latest) return
+    const text = options?.form ? 'That was sent, but this page' : 'This page'
+    const top = $('messages') ?? document.body.lastElementChild ?? document.body
+    return showFailure(top, new Refusal(0, `${text} could not be brought up to date.`), () => reloadInPlace(options))
+  }
   if (turn === latest) await (html === undefined ? location.reload() : showPage(html, options))
 }
