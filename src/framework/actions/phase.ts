@@ -36,8 +36,12 @@ function valueFromActions({ actions: { attempts } }: InnerContext, name: string)
 /** Fills `:name` in a URL from the query, else from the actions' results or arguments, and appends the rest of the query. */
 export function buildUrl(ctx: InnerContext, url: string, mapped: Record<string, unknown> = {}): string {
   const query = asQuery(resolveMappings(mapped, ctx.actions))
-  const path = url.replace(/(?<=^[^?#]*\/):([A-Za-z]\w*)/g, (placeholder, name: string) => {
+  // `#:~:text=` is the browser's own syntax.
+  const inPathOrAnchor = /(?<=^[^?#]*\/|#.*)(?<!:~):([A-Za-z]\w*)/g
+  const path = url.replace(inPathOrAnchor, (placeholder, name: string, at: number) => {
     const value = asQueryValue(Object.hasOwn(query, name) ? query[name] : valueFromActions(ctx, name))
+    // An anchor may simply have a colon in it.
+    if (value === undefined && url.lastIndexOf('#', at) >= 0) return placeholder
     delete query[name]
     if (value !== undefined) return encodeURIComponent(value)
     // The actions have run, so failing now would hide that they succeeded.

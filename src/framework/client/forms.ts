@@ -4,7 +4,7 @@ import { handleEnter } from './form-fields.js'
 import { REGION, regionNamed } from './fragments.js'
 import { type MorphOptions, type Sent, snapshot } from './morph.js'
 import { reloadInPlace, showPage } from './page.js'
-import { pageUrl, withParams } from './page-state.js'
+import { noteShown, pageUrl, withParams } from './page-state.js'
 import { clearFailure, Refusal, showFailure, whileWaiting } from './status.js'
 import { kindOf, post } from './transport.js'
 import { cancelValidation } from './validation.js'
@@ -39,22 +39,35 @@ function regionsFor(form: HTMLFormElement, submitter: HTMLElement | null): HTMLE
     : []
 }
 
+/** `filename*` holds the real name, and `filename` a stand-in that is safe in a header. */
+function fileNameIn(disposition: string): string {
+  const [, encoded] = /filename\*=utf-8'[^']*'([^;\s]+)/i.exec(disposition) ?? []
+  const [, quoted, bare = ''] = /filename=(?:"((?:\\.|[^"\\])*)"|([^;]+))/i.exec(disposition) ?? []
+  // Unlike decodeURIComponent, this does not throw at a stray %.
+  const decode = (text: string): string =>
+    new URLSearchParams(`n=${text.replace(/[+&]/g, encodeURIComponent)}`).get('n') ?? ''
+  return encoded ? decode(encoded) : (quoted?.replace(/\\(.)/g, '$1') ?? bare)
+}
+
 /** Returns whether the browser is leaving the page. */
 async function follow(response: Response, options: (succeeded: boolean) => MorphOptions): Promise<boolean> {
   if (kindOf(response) === 'redirect') {
     const target = new URL((await response.json()).redirect, location.href)
-    const isThisPage = target.origin + target.pathname === location.origin + location.pathname && target.hash === ''
+    const isThisPage = target.origin + target.pathname === location.origin + location.pathname
     if (!isThisPage) {
       location.assign(target)
       return true
     }
-    if (target.search !== location.search) history.pushState(null, '', target)
+    if (target.search !== location.search || target.hash !== location.hash) history.pushState(null, '', target)
+    noteShown()
     await reloadInPlace(options(true))
+    // Only a navigation scrolls to an anchor and makes it the :target. This one stays in the document.
+    if (target.hash && location.href === target.href) location.replace(target)
   } else if (kindOf(response) === 'page') {
     await showPage(await response.text(), options(false))
   } else {
-    const [, name] = /filename="?([^";]+)/.exec(response.headers.get('Content-Disposition') ?? '') ?? []
-    create('a', { href: URL.createObjectURL(await response.blob()), download: name ?? '' }).click()
+    const download = fileNameIn(response.headers.get('Content-Disposition') ?? '')
+    create('a', { href: URL.createObjectURL(await response.blob()), download }).click()
   }
   return false
 }

@@ -32,6 +32,11 @@ export function record(url: string, owned: (name: string) => boolean, replaces: 
   const sorted = (target: string): string => [...new URL(target, location.href).searchParams].sort().join()
   const next = withParams(here(), owned, rendered)
   if (sorted(next) !== sorted(here())) history[replaces ? 'replaceState' : 'pushState'](null, '', next + location.hash)
+  noteShown()
+}
+
+/** Says that the page shows its present URL, so that Back from here counts as a change. */
+export function noteShown(): void {
   shown = here()
 }
 
