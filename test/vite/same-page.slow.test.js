@@ -72,7 +72,7 @@ const APP = {
       <HeadLink rel="stylesheet" href={linked} /><HeadLink rel="preload" as="image" href={iconPng} />
       <HeadScript src="/src/scripts/main.ts" /><HeadScript id="data" json={{ image: jsonPng }} />
       <style>{asText} {'#sheet { background-image: url("' + sheetPng + '") }'}</style>
-      <img id="src" src={srcPng} /><img id="srcset" srcset={srcsetPng + ' 1x,' + srcsetPng + ' 2x'} />
+      <img id="src" src={srcPng} /><img id="srcset" srcset={srcsetPng + ' 0.5x,' + srcsetPng + ' 1x'} />
       <img id="glob" src={globbed} /><img id="public" src={ctx.url('/public.png')} />{raw('<img id="raw" src="' + rawPng + '">')}
       <p id="inline" style={{ backgroundImage: 'url(' + inlinePng + ')' }}>.</p>
       <p id="string" style={'background-image: url("' + stringPng + '")'}>.</p>
