@@ -16,15 +16,14 @@ import type { UpgradeSteps } from '../schema/upgrader.js'
 import { bootstrapUser } from '../session/user.js'
 import { asLayoutClass } from '../view/check-layout.js'
 import { Layout, type LayoutClass } from '../view/layout.js'
-import type { PageModule } from '../view/page.js'
-import { type PageEntry, PageIndex } from '../view/page-index.js'
+import { PageIndex } from '../view/page-index.js'
 import { type Config, resolveSettings, type Settings } from './config.js'
 import { createHandle } from './create-handle.js'
 import type { AppHandle } from './handle.js'
 import type { Bootstrap } from './plugin.js'
 import { defaultExport, isFunction, Registry } from './registry.js'
 import type { Services } from './services.js'
-import { type AppModules, fileFor, type Module, ROLES, type Site } from './site.js'
+import { type AppModules, fileFor, type Module, pageEntries, ROLES, type Site } from './site.js'
 
 const FRAMEWORK_ROOT = fileURLToPath(new URL('../public', import.meta.url))
 const STOCK_STYLESHEET = '/__jifty/jifty.css'
@@ -144,12 +143,7 @@ export class App {
     const { site } = this
     const outbox = { default: async () => renderOutbox(await this.services.mailer.outbox()) }
     if (site.dev) this.pages.addAll([['/__jifty/outbox', { source: 'development only', load: () => outbox }]])
-    this.pages.addAll(
-      site.files.flatMap((file): Array<[string, PageEntry]> => {
-        const name = ROLES.page.exec(file)?.[1]
-        return name ? [[name, { source: file, load: () => site.load(file) as unknown as PageModule }]] : []
-      }),
-    )
+    this.pages.addAll(pageEntries(site))
     for (const { name, pages = {} } of this.settings.plugins) {
       this.pages.addAll(
         Object.entries(pages).map(([path, page]) => [path, { source: `plugin ${name}`, load: () => page }]),

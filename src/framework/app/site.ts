@@ -1,5 +1,7 @@
 import type { ComponentChildren } from 'preact'
 import type { Context } from '../request/context.js'
+import type { PageModule } from '../view/page.js'
+import type { PageEntry } from '../view/page-index.js'
 
 export type Module = Record<string, unknown>
 
@@ -56,4 +58,12 @@ export function isServerFile(file: string): boolean {
 
 export function fileFor(site: Site, role: RegExp): string | undefined {
   return site.files.find((file) => role.test(file))
+}
+
+/** The pages among an app's files, each by its name. */
+export function pageEntries({ files, load }: Pick<Site, 'files' | 'load'>): Array<[name: string, entry: PageEntry]> {
+  return files.flatMap((file) => {
+    const name = ROLES.page.exec(file)?.[1]
+    return name ? [[name, { source: file, load: () => load(file) as unknown as PageModule }]] : []
+  })
 }

@@ -15,7 +15,8 @@ export class EventLog {
   #generation = 0
 
   constructor(
-    private readonly database: Database /** Hears the first of each run of failed polls. */,
+    private readonly database: Database,
+    /** Hears the first of each run of failed polls. */
     private readonly report: (error: unknown) => void,
   ) {}
 

@@ -4,7 +4,7 @@ import { useContext } from 'preact/hooks'
 import type { IslandData } from '../client/wire.js'
 import { IdScope, ServerMarkup, SLOT } from '../html/both-sides.js'
 import { runningNode } from '../html/components.js'
-import { raw } from '../html/escape.js'
+import { raw, scriptJson } from '../html/escape.js'
 import { InPlace, InSyntax, type Place } from '../html/instructions.js'
 import { type Inside, renderIsland } from '../html/render-island.js'
 import type { InnerContext } from '../request/context.js'
@@ -31,7 +31,7 @@ interface Use {
 
 /** Comments mark where an island starts and ends, as they alone may stand anywhere. */
 function openingComment(data: IslandData): string {
-  const json = JSON.stringify(data).replaceAll('<', '\\u003c').replaceAll('>', '\\u003e')
+  const json = scriptJson(data).replaceAll('>', '\\u003e')
   return `<!--jifty-island ${json}-->`
 }
 

@@ -24,14 +24,18 @@ function listFolder(root: string, folder: string): string[] {
   )
 }
 
+/** Whether a file is Markdown in an app that has not turned that on, and so has no role wherever it lies. */
+export function isIdleMarkdown({ plugins }: Pick<ResolvedConfig, 'plugins'>, file: string): boolean {
+  return MARKDOWN_FILE.test(file) && !plugins.some(({ name }) => name === MARKDOWN_PLUGIN)
+}
+
 /** The files that have a role in the app, named from its root. */
 export function findAppFiles({ root, plugins }: Pick<ResolvedConfig, 'root' | 'plugins'>): string[] {
-  const takesMarkdown = plugins.some(({ name }) => name === MARKDOWN_PLUGIN)
   const roles = Object.values(ROLES)
   const files = [...readdirSync(root), ...listFolder(root, 'src')]
   return files
     .filter((file) => roles.some((role) => role.test(file)) && !NOT_SOURCE.test(file))
-    .filter((file) => takesMarkdown || !MARKDOWN_FILE.test(file))
+    .filter((file) => !isIdleMarkdown({ plugins }, file))
     .sort()
 }
 

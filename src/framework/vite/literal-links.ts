@@ -4,7 +4,7 @@ import { join, posix } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 import { type ESTree, type Plugin, parseAst, type ResolvedConfig, Visitor } from 'vite'
-import { ROLES } from '../app/site.js'
+import { pageEntries } from '../app/site.js'
 import { decodePath } from '../http/path.js'
 import { PageIndex } from '../view/page-index.js'
 import { findAppFiles } from './app-files.js'
@@ -71,12 +71,7 @@ export function indexPageFiles(config: ResolvedConfig): PageIndex {
   const load = (): never => {
     throw new Error('This index only has names.')
   }
-  pages.addAll(
-    findAppFiles(config).flatMap((source) => {
-      const name = ROLES.page.exec(source)?.[1]
-      return name ? [[name, { source, load }]] : []
-    }),
-  )
+  pages.addAll(pageEntries({ files: findAppFiles(config), load }))
   return pages
 }
 

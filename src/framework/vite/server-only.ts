@@ -1,9 +1,9 @@
 import { isBuiltin } from 'node:module'
 import { posix } from 'node:path'
-import type { Plugin } from 'vite'
+import type { Plugin, ResolvedConfig } from 'vite'
 import { isServerFile, ROLES } from '../app/site.js'
 import { UsageError } from '../support/errors.js'
-import { MARKDOWN_FILE, MARKDOWN_PLUGIN } from './app-files.js'
+import { isIdleMarkdown } from './app-files.js'
 
 const KINDS: Partial<Record<keyof typeof ROLES, string>> = {
   config: 'the configuration',
@@ -29,13 +29,11 @@ function kindOf(file: string): string | undefined {
 
 /** Keeps server code out of what browsers get: imported, read with `?raw`, linked as an asset, or asked for by URL. */
 export function serverOnlyPlugin(): Plugin {
-  let root = ''
-  let takesMarkdown = false
+  let config: ResolvedConfig
   /** A file that imports each one: in development the latest, as the first may have been edited since. */
   const importers = new Map<string, string>()
-  const nameOf = (id: string): string => posix.relative(root, id.replace(/\?.*/, ''))
-  const kindOfFile = (file: string): string | undefined =>
-    MARKDOWN_FILE.test(file) && !takesMarkdown ? undefined : kindOf(file)
+  const nameOf = (id: string): string => posix.relative(config.root, id.replace(/\?.*/, ''))
+  const kindOfFile = (file: string): string | undefined => (isIdleMarkdown(config, file) ? undefined : kindOf(file))
 
   function refuse(target: string, kind: string, importer?: string): never {
     const chain = [target]
@@ -52,12 +50,11 @@ export function serverOnlyPlugin(): Plugin {
   return {
     name: 'jifty:server-only',
     enforce: 'pre',
-    applyToEnvironment: ({ config }) => config.consumer === 'client',
+    applyToEnvironment: (environment) => environment.config.consumer === 'client',
     // A worker is bundled by a build of its own.
     config: () => ({ worker: { plugins: () => [serverOnlyPlugin()] } }),
-    configResolved(config) {
-      root = config.root
-      takesMarkdown = config.plugins.some(({ name }) => name === MARKDOWN_PLUGIN)
+    configResolved(resolved) {
+      config = resolved
     },
     async resolveId(source, importer, options) {
       // The scan for dependencies sends nothing, and a failure there would only hide this message.
