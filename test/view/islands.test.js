@@ -71,6 +71,9 @@ const APP = {
     ['Word', 'Phrase'],
     `<div id="swap">{notes.length % 2 ? <Word name="odd" /> : <Phrase name="even" />}</div><Form action={Note} />`,
   ),
+  'src/islands/marked.tsx': `import { lazy, Suspense } from 'preact/compat'
+    export default () => <>{Array.from({ length: 40 }, () => lazy(() => import('./_slow'))).map((Slow) => <Suspense><Slow /></Suspense>)}<hr /></>`,
+  'src/pages/marked.tsx': page(['Marked'], '<Marked />'),
   'src/pages/crowded.tsx': page(['Crowded'], '<Crowded><tr /></Crowded>'),
   'src/pages/box.tsx': page(['Box'], `<Box name={ctx.get('name')} href="javascript:alert(1)" />`),
   'src/pages/reset.tsx': `import { notes } from '../actions/note'\nexport default () => void notes.splice(0, Infinity, 'first')`,
@@ -178,6 +181,10 @@ describe.each(MODES)('%s', (mode) => {
       await press(tab, name)
       await expect.poll(look).toEqual(['51px', '2 / 1', '"x"', 'about:blank#blocked', 'false'])
       expect(select(await site.text(`/box?name=${encodeURIComponent(name)}`), 'img')).toEqual([])
+    })
+
+    test('renders with many lazy parts in a row', async () => {
+      expect(select(await site.text('/marked'), 'jifty-island b')).toHaveLength(40)
     })
 
     test('says so if its children would be thrown out of a table', async () => {

@@ -17,7 +17,7 @@ const InsideIsland = createContext(false)
 const MOMENTS = ['load', 'idle', 'visible']
 /** Markup that may be, or become, the kind that has to be a direct child of a table, a list or the like. */
 const NEEDS_ITS_PARENT =
-  /^(?:<!--.*?-->|\s)*(?:$|<(?:t[rdh]|t(?:head|body|foot)|caption|col(?:group)?|li|d[td]|opt(?:ion|group)|summary|legend|figcaption|source|track)[\s/>])/
+  /^(?:<!--[^>]*-->|\s)*(?:$|<(?:t[rdh]|t(?:head|body|foot)|caption|col(?:group)?|li|d[td]|opt(?:ion|group)|summary|legend|figcaption|source|track)[\s/>])/
 const TABLE_PART = /^(?:table|thead|tbody|tfoot|tr|colgroup|select|optgroup)$/
 
 interface Use {
