@@ -38,5 +38,13 @@ declare module 'jifty-ts' {
   interface Context {
     tenant?: string
   }
+  interface PageProps {
+    theme?: string
+  }
 }
 export const tenantOf = ({ ctx }: PageProps): string | undefined => ctx.tenant
+export const Themed = ({ theme }: PageProps) => <p>{theme}</p>
+export const Outer = ({ ctx }: PageProps) => <Themed ctx={ctx} />
+export interface Own extends PageProps {
+  params: number[]
+}

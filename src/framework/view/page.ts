@@ -2,19 +2,13 @@ import type { ComponentChildren } from 'preact'
 import type { Context } from '../request/context.js'
 import type { PageMeta } from './layout.js'
 
-interface PlainPageProps {
-  ctx: Context
-}
-
-interface ParameterPageProps<Params> extends PlainPageProps {
-  /** The decoded parts of the path, by the names in the file's. */
-  params: Params
-}
+/** `Pick` carries over whether the key is optional, which lets `PageProps` stay an interface that apps can augment. */
+type WithParams<Params> = Pick<[Params] extends [never] ? { params?: unknown } : { params: Params }, 'params'>
 
 /** What every page receives. One such as `[slug].tsx` names its parameters: `PageProps<{ slug: string }>`. */
-export type PageProps<Params extends { [Name in keyof Params]: string } = never> = [Params] extends [never]
-  ? PlainPageProps
-  : ParameterPageProps<Params>
+export interface PageProps<Params extends { [Name in keyof Params]: string } = never> extends WithParams<Params> {
+  ctx: Context
+}
 
 /** What `_404.tsx` and the other error pages receive. */
 export interface ErrorPageProps extends PageProps {
