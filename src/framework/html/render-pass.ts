@@ -1,4 +1,4 @@
-import { joinPieces, type Mark, Output } from './output.js'
+import { joinPieces, type Mark, needKeys, Output } from './output.js'
 
 export interface Rendered {
   html: string
@@ -48,7 +48,7 @@ export class RenderPass {
     const marks = this.hasMarks ? this.output.marks() : NO_MARKS
     if (this.#deferred.length === 0) {
       this.finished = true
-      const pieces = this.output.pieces()
+      const pieces = this.output.pieces(needKeys(marks))
       this.resolve({ html: joinPieces(pieces), pieces, marks })
       return
     }

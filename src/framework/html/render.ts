@@ -12,11 +12,12 @@ import {
 import { readElement } from './element.js'
 import { escapeHtml, escapeXml, RawHtml } from './escape.js'
 import { Boundary, Captured, Deferred, InPlace, InSyntax, type Place, Within } from './instructions.js'
+import { KEY_END, takesKeys } from './keys.js'
 import { afterElement, beforeElement, elements } from './option-hooks.js'
 import { Mark, Output } from './output.js'
 import { type Rendered, RenderPass } from './render-pass.js'
 import type { Syntax } from './syntax.js'
-import { expand, type Step, TemplateNode } from './template.js'
+import { expand, type Plan, type Step, TemplateNode } from './template.js'
 
 /** What a node inherits from its ancestors. */
 interface Scope extends Place {
@@ -89,12 +90,22 @@ function renderTemplate(node: TemplateNode, scope: Scope, out: Output): void {
     renderVNode(expand(node), scope, out)
     return
   }
-  const { steps, after } = plan
+  const key = node.template.keyIn(node.values)
+  if (key == null || !takesKeys(scope.syntax)) {
+    renderPlan(plan, node.values, scope, out)
+    return
+  }
+  out.noteKey(key)
+  renderPlan(plan, node.values, scope, out)
+  out.noteKey(KEY_END)
+}
+
+function renderPlan({ steps, after }: Plan, values: readonly unknown[], scope: Scope, out: Output): void {
   let html = out.html
   let inQuotes: 0 | 1 = 0
   for (let index = 0; index < steps.length; index++) {
     const step = steps[index] as Step
-    const value = step.hole < 0 ? step.constant : node.values[step.hole]
+    const value = step.hole < 0 ? step.constant : values[step.hole]
     if (step.attribute !== undefined && typeof value === 'string' && value !== '') {
       html = html + step.opened[inQuotes] + step.attribute.quote(value, scope.pass.base)
       inQuotes = 1
@@ -115,6 +126,13 @@ function renderTemplate(node: TemplateNode, scope: Scope, out: Output): void {
 }
 
 function renderVNode(node: VNode, scope: Scope, out: Output): void {
+  const isKeyed = node.key != null && takesKeys(scope.syntax)
+  if (isKeyed) out.noteKey(node.key)
+  renderByType(node, scope, out)
+  if (isKeyed) out.noteKey(KEY_END)
+}
+
+function renderByType(node: VNode, scope: Scope, out: Output): void {
   if (node.type === Fragment) renderNode(node.props.children, scope, out)
   else if (typeof node.type !== 'function') renderElement(node, scope, out)
   else {

@@ -97,6 +97,12 @@ export class Template {
 
   constructor(readonly shape: ElementShape) {}
 
+  /** Only its outermost element can have a key. */
+  keyIn(values: readonly unknown[]): unknown {
+    const { key } = this.shape
+    return typeof key === 'object' && key !== null && 'hole' in key ? values[key.hole] : key
+  }
+
   /** Gives nothing where text is not escaped as in HTML. */
   plan(syntax: Syntax): Plan | undefined {
     if (syntax === 'html') {

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import type { ComponentChildren } from 'preact'
-import type { Mark } from '../html/output.js'
+import { type Mark, WITH_KEYS } from '../html/output.js'
 import { render } from '../html/render.js'
 import type { Rendered } from '../html/render-pass.js'
 import { syntaxFor } from '../html/syntax.js'
@@ -12,7 +12,9 @@ import type { LayoutClass, LayoutProps } from './layout.js'
 import { CurrentRequest } from './use-ctx.js'
 
 function renderIn({ ctx }: LayoutProps, node: ComponentChildren): Promise<Rendered> {
-  return render(<CurrentRequest value={ctx as InnerContext}>{node}</CurrentRequest>, ctx)
+  const inner = ctx as InnerContext
+  // In development an edit morphs any page.
+  return render(<CurrentRequest value={inner}>{inner.isDev ? [WITH_KEYS, node] : node}</CurrentRequest>, ctx)
 }
 
 /** A page with no layout is sent as it is. If it writes a `<head>`, its stylesheets and head tags go in there. */

@@ -10,8 +10,15 @@ export class RequiredAsset extends Mark {
   }
 }
 
-export const RUNTIME = new RequiredAsset('script', 'jifty:runtime')
+export const RUNTIME = Object.assign(new RequiredAsset('script', 'jifty:runtime'), { needsKeys: true })
 export const ISLAND_RUNTIME = new RequiredAsset('script', 'jifty:islands')
+
+/** Parts of the runtime that few pages need, by their file in client/extras/. */
+export const EXTRAS = {
+  combobox: new RequiredAsset('script', 'jifty:combobox'),
+  shortcuts: new RequiredAsset('script', 'jifty:shortcuts'),
+  upload: new RequiredAsset('script', 'jifty:upload'),
+}
 
 export function requiredFiles(marks: readonly Mark[], kind: RequiredAsset['kind']): string[] {
   const files: string[] = []

@@ -2,7 +2,7 @@ import { type ComponentChildren, createContext } from 'preact'
 import { useContext } from 'preact/hooks'
 import { raw } from '../html/escape.js'
 import { Captured, Deferred } from '../html/instructions.js'
-import { Mark } from '../html/output.js'
+import { Mark, needKeys } from '../html/output.js'
 import { PageContent } from './head.js'
 import { Phase } from './phases.js'
 
@@ -39,7 +39,7 @@ export function Slot({ name, wrap, children }: SlotProps): ComponentChildren {
   return new Deferred(Phase.slots, (marks) => {
     const all = marks.filter((mark): mark is Filling => mark instanceof Filling && mark.slot === name)
     const fillings = all.some(({ fromPage }) => fromPage) ? all.filter(({ fromPage }) => fromPage) : all
-    const html = fillings.map(({ content }) => content?.text()).join('')
+    const html = fillings.map(({ content }) => content?.text(needKeys(marks))).join('')
     const content = fillings.length === 0 ? children : html && raw(html)
     return content && wrap ? wrap(content) : content
   })

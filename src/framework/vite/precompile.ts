@@ -76,7 +76,7 @@ function shapeOf(root: Element, imports: Imports, absorbed: Set<Node>): { shape:
       return node.elements.map((item) => child(item as Node))
     }
     const nested = readElement(node, imports)
-    if (nested === undefined) return value(node)
+    if (nested === undefined || nested.key !== undefined) return value(node)
     absorbed.add(node)
     return element(nested)
   }
