@@ -5,6 +5,7 @@ import type { Conventions, Field, Fields } from '../fields/field.js'
 import { NEUTRAL } from '../fields/field.js'
 import type { InnerContext } from '../request/context.js'
 import { TooManyAttempts } from '../session/throttle.js'
+import type { CurrentUser } from '../session/user.js'
 import { ConflictError, OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
 import type { Action, ActionResult, Report } from './action.js'
@@ -13,6 +14,12 @@ import type { Submission } from './wire.js'
 
 const REFUSED = 'You are not allowed to do this.'
 const STALE = 'This form was open for too long, or has changed since. Check it and send it again.'
+
+function describeChangeOf({ id, name }: CurrentUser): string {
+  if (id === undefined)
+    return 'You have been signed out since you opened this form. Send it again to go on without signing in.'
+  return `You are now signed in as ${name ?? 'another user'}. Check this form and send it again to go on.`
+}
 
 /** Stands for a field's value in a form, so that a later request can tell whether it has changed. */
 export function digestOf(field: Field, value: unknown, conventions: Conventions): string {
@@ -139,7 +146,9 @@ export class Attempt {
       return this.fail(403, REFUSED)
     }
     if ((await action.definition.authorize(ctx)) !== true) return this.fail(403, REFUSED)
-    return submission.user === undefined || submission.user === ctx.user.id || this.fail(422, STALE)
+    return (
+      submission.user === undefined || submission.user === ctx.user.id || this.fail(422, describeChangeOf(ctx.user))
+    )
   }
 
   /** Everything short of running: authorize, setup, canonicalize, validate. */

@@ -26,7 +26,7 @@ export interface Registration extends Conventions {
   /** Those of them that are passwords. */
   secret?: string[]
   bound?: Record<string, unknown>
-  /** The user that the bound values were given to. */
+  /** The user that the form was shown to. */
   user?: number | string
   /** A digest of what each field first showed, for telling what was changed. */
   shown?: Record<string, string>

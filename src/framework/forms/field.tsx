@@ -4,6 +4,7 @@ import { fieldName } from '../actions/wire.js'
 import { defaultOf } from '../fields/check.js'
 import type { Field as FieldDefinition, FieldScope, Widget } from '../fields/field.js'
 import { suggest, UsageError } from '../support/errors.js'
+import { EXTRAS } from '../view/required-assets.js'
 import { useInnerCtx } from '../view/use-ctx.js'
 import { type ActionScope, controlId, EnclosingAction } from './form-scope.js'
 import { WIDGETS } from './widgets.js'
@@ -46,7 +47,6 @@ export async function Field({ name, autofocus, ...overrides }: FieldProps): Prom
     )
   if (name in form.bound)
     throw new UsageError(`"${name}" is bound in this form for ${action.name}. Remove the <Field> or the binding.`)
-  form.offered.add(name)
 
   const {
     label = field.labelFor(name),
@@ -56,6 +56,7 @@ export async function Field({ name, autofocus, ...overrides }: FieldProps): Prom
     required,
     autofill,
   } = { ...field.options, ...overrides }
+  form.offered.set(name, label)
   const scope = { user: ctx.user, ctx }
   const values = await textsFor(name, field, form, scope)
   const choices = await field.codec.choices?.(scope)
@@ -78,9 +79,11 @@ export async function Field({ name, autofocus, ...overrides }: FieldProps): Prom
     ...ties,
   }
   const Control = widget
-  const control = (
-    <Control attributes={attributes} value={values[0] ?? ''} values={values} choices={choices} field={field} />
-  )
+  const control = [
+    field.options.autocomplete && EXTRAS.combobox,
+    field.kind === 'file' && EXTRAS.upload,
+    <Control attributes={attributes} value={values[0] ?? ''} values={values} choices={choices} field={field} />,
+  ]
   if (field.kind === 'hidden') return control
 
   const hintLine = hint && (

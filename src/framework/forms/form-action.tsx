@@ -33,29 +33,62 @@ export interface ActionProps<F extends Fields, C> {
   children?: ComponentChildren
 }
 
+const shortHash = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 8)
+
+/**
+ * Tells the browser which record the action is about. A switch such as `done` says nothing of that, and nor does
+ * anything but the id once the page has named the action itself.
+ */
+function subjectOf(bound: Record<string, unknown>, isNamed: boolean): string | undefined {
+  const telling = Object.values(bound).filter((value) => !isNamed && typeof value !== 'boolean')
+  const values = bound.id === undefined ? telling : [bound.id]
+  if (values.length === 0) return undefined
+  return values.length === 1 && typeof values[0] === 'number' ? String(values[0]) : shortHash(JSON.stringify(values))
+}
+
 function chooseMoniker(ctx: InnerContext, name: string, region: string, bound: object): string {
   const place = JSON.stringify([region, bound])
-  const stem = place === '["",{}]' ? name : `${name}_${createHash('sha256').update(place).digest('hex').slice(0, 8)}`
+  const stem = place === '["",{}]' ? name : `${name}_${shortHash(place)}`
   let moniker = stem
   for (let copy = 2; ctx.actions.monikers.has(moniker); copy++) moniker = `${stem}_${copy}`
   return moniker
 }
+
+const headingFor = (count: number): string =>
+  count === 1 ? 'One thing needs your attention:' : `${count} things need your attention:`
 
 function renderErrorSummary({ attempt, action, moniker, offered }: ActionScope): ComponentChildren {
   const order = Object.keys(action.fields)
   const errors = Object.entries(attempt?.result.fieldErrors ?? {}).sort(
     ([a], [b]) => order.indexOf(a) - order.indexOf(b),
   )
+  // The browser counts down as the fields are mended.
+  const headings = errors.map((_, index) => headingFor(index + 1))
   return (
     errors.length > 0 && (
-      <div class="notice error error-summary" role="alert" tabIndex={-1} autofocus>
-        <p>
-          {errors.length === 1 ? 'One thing needs your attention:' : `${errors.length} things need your attention:`}
-        </p>
+      <div
+        class="notice error error-summary"
+        role="alert"
+        tabIndex={-1}
+        autofocus
+        data-headings={JSON.stringify(headings)}
+      >
+        <p>{headings.at(-1)}</p>
         <ul>
           {errors.map(([name, message]) => {
-            const text = `${action.fields[name]?.labelFor(name) ?? inWords(name)}: ${message}`
-            return <li>{offered.has(name) ? <a href={`#${controlId(name, moniker)}`}>{text}</a> : text}</li>
+            const label = offered.get(name) ?? action.fields[name]?.labelFor(name) ?? inWords(name)
+            const text = `${label}: ${message}`
+            return (
+              <li>
+                {offered.has(name) ? (
+                  <a href={`#${controlId(name, moniker)}`} data-label={label}>
+                    {text}
+                  </a>
+                ) : (
+                  text
+                )}
+              </li>
+            )
           })}
         </ul>
       </div>
@@ -66,8 +99,7 @@ function renderErrorSummary({ attempt, action, moniker, offered }: ActionScope):
 function renderRegistration(
   ctx: InnerContext,
   scope: ActionScope,
-  order: number | undefined,
-  isEditing: boolean,
+  { order, record, moniker: chosen }: Pick<ActionProps<Fields, unknown>, 'order' | 'record' | 'moniker'>,
 ): ComponentChildren {
   const { action, moniker, bound, values, attempt, conventions } = scope
   const offered = Object.keys(action.fields).filter((name) => scope.offered.has(name))
@@ -77,14 +109,14 @@ function renderRegistration(
   const isBound = Object.keys(bound).length > 0
   const secret = offered.filter((name) => fieldOf(name).kind === 'password')
   // A form that shows typed text keeps the digests that it started from.
-
   const digest = (name: string): string =>
     attempt?.submission.shown?.[name] ?? digestOf(fieldOf(name), values[name], conventions)
   const registration: Registration = {
     ...conventions,
     ...{ action: action.name, moniker, order, offered, secret },
-    ...(isBound && { bound, user: ctx.user.id }),
-    ...(isEditing && { shown: Object.fromEntries(offered.map((name) => [name, digest(name)])) }),
+    ...(isBound && { bound }),
+    user: ctx.user.id,
+    ...(record && { shown: Object.fromEntries(offered.map((name) => [name, digest(name)])) }),
   }
   return (
     <input
@@ -92,6 +124,8 @@ function renderRegistration(
       name={registrationName(moniker)}
       value={ctx.signer.sign('form', registration)}
       data-action={action.name}
+      data-about={subjectOf(bound, chosen !== undefined)}
+      data-named={chosen && ''}
     />
   )
 }
@@ -117,7 +151,7 @@ export function Action<F extends Fields, C>({ record, children, ...props }: Acti
     moniker,
     bound,
     values: { ...record, ...props.values },
-    offered: new Set(),
+    offered: new Map(),
     attempt,
     conventions: { locale, timeZone },
   }
@@ -133,7 +167,7 @@ export function Action<F extends Fields, C>({ record, children, ...props }: Acti
         Object.entries(action.fields)
           .filter(isOffered)
           .map(([name]) => <Field name={name} />)}
-      {new Deferred(Phase.content, () => renderRegistration(ctx, scope, props.order, record !== undefined))}
+      {new Deferred(Phase.content, () => renderRegistration(ctx, scope, { ...props, record }))}
     </EnclosingAction>
   )
 }

@@ -10,8 +10,8 @@ export interface ActionScope {
   moniker: string
   bound: Record<string, unknown>
   values: Readonly<Record<string, unknown>>
-  /** Grows as fields render, and is signed once they all have. */
-  offered: Set<string>
+  /** The label of each field that is shown. It grows as they render, and their names are signed once they all have. */
+  offered: Map<string, string>
   /** The submission whose text and errors the form shows. */
   attempt: Attempt | undefined
   conventions: Conventions

@@ -54,7 +54,7 @@ export function Form<F extends Fields, C>(props: FormProps<F, C>): ComponentChil
   // Whether the form takes files is known only when its fields have rendered.
   const openingTag = (): ComponentChildren => {
     const takesFiles = scope.actions.some((held) =>
-      [...held.offered].some((name) => held.action.fields[name]?.kind === 'file'),
+      [...held.offered.keys()].some((name) => held.action.fields[name]?.kind === 'file'),
     )
     return startTag('form', {
       method,
@@ -81,7 +81,9 @@ export function Form<F extends Fields, C>(props: FormProps<F, C>): ComponentChil
       {action !== undefined && children === undefined && <Submit>{props.submit ?? inWords(nameOf(action))}</Submit>}
       {method === 'post'
         ? new Deferred(Phase.content, () => hidden(WIRE.once, nonceFor(ctx, scope)))
-        : [...new URLSearchParams(ctx.pageUrl.split('?')[1])].map((pair) => hidden(...pair))}
+        : [...new URLSearchParams(ctx.pageUrl.split('?')[1])].map(([name, value]) => (
+            <input type="hidden" name={name} value={value} data-query="" />
+          ))}
       {Object.keys(scope.step).length > 0 && hidden(WIRE.step, ctx.signer.sign('step', scope.step))}
       {raw('</form>')}
     </EnclosingForm>

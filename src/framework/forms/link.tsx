@@ -5,7 +5,7 @@ import { WIRE } from '../actions/wire.js'
 import { hasScheme, withQuery } from '../http/path.js'
 import { CURRENT } from '../session/continuations.js'
 import { UsageError } from '../support/errors.js'
-import { RUNTIME } from '../view/required-assets.js'
+import { EXTRAS, RUNTIME } from '../view/required-assets.js'
 import { useInnerCtx } from '../view/use-ctx.js'
 import { type Destination, stepFor } from './destination.js'
 
@@ -52,7 +52,7 @@ export function Link({
       href={ctx.url(url)}
       aria-keyshortcuts={shortcut}
     >
-      {shortcut && RUNTIME}
+      {shortcut && [RUNTIME, EXTRAS.shortcuts]}
       {children}
     </a>
   )

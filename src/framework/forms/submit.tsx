@@ -6,6 +6,7 @@ import { Deferred } from '../html/instructions.js'
 import { suggest, UsageError } from '../support/errors.js'
 import { Phase } from '../view/phases.js'
 import { EnclosingRegion } from '../view/region-scope.js'
+import { EXTRAS } from '../view/required-assets.js'
 import { useInnerCtx } from '../view/use-ctx.js'
 import { type Destination, stepFor } from './destination.js'
 import { EnclosingForm, type FormScope } from './form-scope.js'
@@ -48,7 +49,7 @@ export function Submit(props: SubmitProps): ComponentChildren {
   const form = useContext(EnclosingForm)
   if (form === undefined) throw new UsageError('<Submit> must be inside a <Form>.')
 
-  return new Deferred(Phase.content, () => {
+  const content = new Deferred(Phase.content, () => {
     const step: Step = { ...stepFor(ctx, region, props), ...(actions && { active: monikersOf(form, actions) }) }
     // After a tangent, the form's own destination still applies.
     if (step.go === 'tangent' && form.step.go !== 'tangent') step.after = form.step
@@ -83,4 +84,5 @@ export function Submit(props: SubmitProps): ComponentChildren {
       </span>
     )
   })
+  return props.shortcut ? [EXTRAS.shortcuts, content] : content
 }
