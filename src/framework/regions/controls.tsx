@@ -3,7 +3,7 @@ import { useContext } from 'preact/hooks'
 import { type Query, withQuery } from '../http/path.js'
 import type { InnerContext, Outcome } from '../request/context.js'
 import { EnclosingRegion, withoutRegionState } from '../view/region-scope.js'
-import { RUNTIME } from '../view/required-assets.js'
+import { EXTRAS, RUNTIME } from '../view/required-assets.js'
 import { useInnerCtx } from '../view/use-ctx.js'
 import { planChange, type RegionChange } from './change.js'
 
@@ -21,6 +21,10 @@ interface RegionLinkProps extends RegionChange, ControlProps {
   shortcut?: string
   /** The `Jifty.Effect` to run on the region. */
   effect?: string
+  /** Whether the region's top is brought into view. By default it is, if most of the content has been replaced. */
+  scroll?: boolean
+  /** Asks for the region when the link is hovered or focused, before it is pressed. */
+  preload?: boolean
   rel?: string
   'aria-current'?: 'page' | 'true'
 }
@@ -36,6 +40,8 @@ export function RegionLink({
   confirm,
   shortcut,
   effect,
+  scroll,
+  preload,
   children,
   ...attributes
 }: RegionLinkProps): ComponentChildren {
@@ -52,9 +58,12 @@ export function RegionLink({
       data-change={JSON.stringify(change)}
       data-confirm={confirm}
       data-effect={effect}
+      data-scroll={scroll?.toString()}
+      data-preload={preload ? '' : undefined}
       aria-keyshortcuts={shortcut}
     >
       {RUNTIME}
+      {shortcut && EXTRAS.shortcuts}
       {children}
     </a>
   )

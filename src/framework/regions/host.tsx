@@ -86,11 +86,11 @@ function renderContent(
   ctx: InnerContext,
   mount: Mount,
   showing: RegionContent,
-  subs: Subscriptions,
+  { subs, headTags }: { subs: Subscriptions; headTags: string[] },
   event: unknown,
 ): ComponentChildren {
   const definition = ctx.regions.find(showing.path)
-  const own = regionContext(ctx, { subs })
+  const own = regionContext(ctx, { subs, headTags })
   const Content = definition.render
   const content = readInput(ctx, mount.name, definition, showing.props).then((input) =>
     h(Content, { ...input, ctx: own, name: mount.name, event }),
@@ -118,14 +118,29 @@ export function renderMount(
   ctx.regions.mounted.set(name, { mount, showing })
   if (ctx.query.get(name) === REMOVED) return null
   const subs = new Subscriptions(ctx.regions, name)
-  const content = placeholder ?? renderContent(ctx, mount, showing, subs, event)
+  const headTags: string[] = []
+  const content = placeholder ?? renderContent(ctx, mount, showing, { subs, headTags }, event)
   if (contentOnly) return content
   const opening = (): ComponentChildren => {
     const { token, isLive } = ctx.regions.tokenFor(mount, subs) ?? {}
-    const marks = { 'data-region': token, 'data-live': isLive ? '' : undefined, 'data-lazy': placeholder && '' }
+    const { every, hasTransition } = ctx.regions.find(showing.path)
+    const marks = {
+      'data-region': token,
+      'data-live': isLive ? '' : undefined,
+      'data-lazy': placeholder && '',
+      'data-head': headTags.length > 0 ? ctx.signer.digest('head', String(headTags.sort())).slice(0, 8) : undefined,
+      'data-every': placeholder ? undefined : every,
+      'data-transition': hasTransition ? '' : undefined,
+    }
     return startTag(tag, { id: `region-${name}`, class: mount.class, ...marks })
   }
   return [RUNTIME, new Deferred(Phase.content, opening), content, raw(`</${tag}>`)]
+}
+
+/** Whether the URL says something of a lazy region, or the open page has loaded it already. */
+function isWantedAtOnce({ query, req }: InnerContext, name: string): boolean {
+  const loaded = String(req.headers['jifty-shown']).split(',')
+  return loaded.includes(`region-${name}`) || [...query.keys()].some((key) => belongsTo(name, key))
 }
 
 export function RegionHost({
@@ -141,7 +156,7 @@ export function RegionHost({
   const showing = ctx.regions.describe({ definition }, props)
   const name = ctx.regions.qualify(useContext(EnclosingRegion), showing, regionName)
   const mount = { name, tag, class: className, ...showing }
-  if (!lazy || [...ctx.query.keys()].some((key) => belongsTo(name, key))) return renderMount(ctx, mount)
+  if (!lazy || isWantedAtOnce(ctx, name)) return renderMount(ctx, mount)
   const withoutScript = (
     <noscript>
       <a href={ctx.url(withQuery(`${ctx.pageUrl}#region-${name}`, { [name]: SHOWN }))}>Show this part</a>

@@ -17,6 +17,10 @@ interface Options<P extends Fields, S extends Fields> {
   public?: boolean
   /** Refreshes it in open pages when a model that it read changes. */
   live?: boolean
+  /** Refreshes it every so many seconds, while its page is visible. */
+  every?: number
+  /** Makes its updates view transitions. */
+  transition?: boolean
 }
 
 /** A component that can be rendered again on its own. */
@@ -42,8 +46,10 @@ export function region<P extends Fields = None, S extends Fields = None>(
 ): Region<P> {
   const place = callSite()
   const owner = `The region at ${place}`
-  checkKeys(options, ['props', 'state', 'public', 'live'], owner)
-  const { props = {}, state = {} } = options
+  checkKeys(options, ['props', 'state', 'public', 'live', 'every', 'transition'], owner)
+  const { props = {}, state = {}, every } = options
+  if (every !== undefined && !(every >= 1 && every <= 86_400))
+    throw new UsageError(`${owner} has every: ${every}. Give it in seconds, from 1 to 86400.`)
   checkFieldNames({ ...props, ...state }, owner)
   const reserved = Object.keys(props).find((name) => RESERVED.includes(name))
   if (reserved)
@@ -53,6 +59,8 @@ export function region<P extends Fields = None, S extends Fields = None>(
     state,
     isPublic: options.public === true,
     isLive: options.live === true,
+    every,
+    hasTransition: options.transition === true,
     render: render as never,
     place,
   }

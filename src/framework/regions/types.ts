@@ -11,6 +11,10 @@ export interface RegionDefinition {
   isPublic: boolean
   /** @internal */
   isLive: boolean
+  /** @internal In seconds. */
+  every: number | undefined
+  /** @internal */
+  hasTransition: boolean
   /** @internal */
   render(input: { ctx: Context; props: Props; state: Props; name: string; event?: unknown }): ComponentChildren
   /** @internal */

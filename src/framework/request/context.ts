@@ -189,6 +189,8 @@ export interface InnerContext extends Context {
   readonly isDev: boolean
   /** The whole request's context, also when this is a region's view of it. */
   readonly page: InnerContext
+  /** In a region, what it has asked for in the head. */
+  readonly headTags?: string[]
 
   /** What a directive has asked for. */
   outcome: Outcome | undefined

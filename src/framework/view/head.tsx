@@ -4,7 +4,7 @@ import { withBase } from '../html/base-path.js'
 import { RawHtml, raw, scriptJson } from '../html/escape.js'
 import { Mark } from '../html/output.js'
 import { RequiredAsset } from './required-assets.js'
-import { useInnerCtx } from './use-ctx.js'
+import { CurrentRequest, useInnerCtx } from './use-ctx.js'
 
 type Attributes = Record<string, string | number | boolean | undefined>
 type DataAttributes = { [name: `data-${string}`]: string | undefined }
@@ -73,6 +73,13 @@ export class HeadTag extends Mark {
 const ONE_LINK_EACH = /^(?:canonical|manifest|prev|next)$/
 const REPEATABLE_META = /^(?:og:(?:image|video|audio|locale:alternate)|article:(?:tag|author)|citation_)/
 
+/** A region that changes has to know whether the head changes with it. */
+function useHeadTag(tag: HeadTag['tag'], identity: string, attributes: Attributes, text?: string): HeadTag {
+  const made = new HeadTag(tag, identity, useContext(PageContent) !== undefined, attributes, text)
+  useContext(CurrentRequest)?.headTags?.push(JSON.stringify([identity, attributes, text]))
+  return made
+}
+
 function textOf(children: unknown): string {
   if (Array.isArray(children)) return children.map(textOf).join('')
   if (children == null || typeof children === 'boolean') return ''
@@ -83,7 +90,7 @@ function textOf(children: unknown): string {
 
 /** Sets the page's title, in the tab and as its heading. The last one in document order wins. */
 export function Title({ children }: { children?: Text }): ComponentChildren {
-  return new HeadTag('title', 'title', useContext(PageContent) !== undefined, {}, textOf(children))
+  return useHeadTag('title', 'title', {}, textOf(children))
 }
 
 /** Adds a `<link>` to the head, from any depth. */
@@ -92,14 +99,14 @@ export function HeadLink(props: HeadLinkProps): ComponentChildren {
   const link = { ...props, href: useInnerCtx().linkedUrl(props.href) }
   const { rel = '', rev, href, hreflang, media, sizes } = link
   const identity = ONE_LINK_EACH.test(rel) ? rel : JSON.stringify([rel, rev, href, hreflang, media, sizes])
-  return [new HeadTag('link', `link ${identity}`, page !== undefined, link as Attributes), page?.renderLinkInPage(link)]
+  return [useHeadTag('link', `link ${identity}`, link as Attributes), page?.renderLinkInPage(link)]
 }
 
 /** Adds a `<meta>` to the head, from any depth. It replaces an earlier one of the same name. */
 export function HeadMeta(props: HeadMetaProps): ComponentChildren {
   const name = (props.name ?? props.property ?? props['http-equiv'] ?? '').toLowerCase()
   const identity = `meta ${name} ${props.media ?? ''}${REPEATABLE_META.test(name) ? props.content : ''}`
-  return new HeadTag('meta', identity, useContext(PageContent) !== undefined, { ...props })
+  return useHeadTag('meta', identity, { ...props })
 }
 
 /** Adds a `<script>` to the head, from any depth, once however often it is asked for. */
@@ -114,7 +121,7 @@ export function HeadScript({ json, children, ...attributes }: HeadScriptProps): 
   const src = attributes.src && ctx.linkedUrl(attributes.src)
   const type = attributes.type ?? (json === undefined ? 'module' : 'application/json')
   const identity = `script ${attributes.id ?? src ?? text}`
-  const tag = new HeadTag('script', identity, useContext(PageContent) !== undefined, { ...attributes, type, src }, text)
+  const tag = useHeadTag('script', identity, { ...attributes, type, src }, text)
   return [tag, attributes.src?.startsWith('/src/scripts/') && new RequiredAsset('styles', attributes.src.slice(1))]
 }
 
