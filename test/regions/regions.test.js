@@ -118,12 +118,12 @@ test('an island’s props must be data', async () => {
 test('a page ships no JavaScript unless it has a form, a region or an island', async () => {
   const scripts = async (path) =>
     select((await visitor.get(path)).text, 'script').map(({ src }) =>
-      ['runtime', 'islands'].find((name) => src.endsWith(entry(name))),
+      ['runtime', 'islands', 'shortcuts'].find((name) => src.endsWith(entry(name))),
     )
   expect([await scripts('/'), await scripts('/note'), await scripts('/list'), await scripts('/islands')]).toEqual([
     [],
     ['runtime'],
-    ['runtime'],
+    ['runtime', 'shortcuts'],
     ['islands'],
   ])
 })

@@ -119,7 +119,7 @@ describe.each(MODES)('%s', (mode) => {
       await shows(tab, '#content li').toEqual(['second 0', 'first 1'])
       for (const name of ['second', 'first', 'phrase']) await press(tab, name)
       await shows(tab, '#content li, #phrase').toEqual(['second 1', 'first 2', 'Text before 2 phrase 2 after 2 and 2.'])
-      expect([await tab.locator('[id^=jifty-pinned]').count(), tab.problems]).toEqual([0, []])
+      expect(tab.problems).toEqual([])
     })
 
     test('starts when it takes the place of another', async () => {

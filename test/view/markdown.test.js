@@ -81,7 +81,7 @@ describe.each(MODES)('%s', (mode) => {
       const ids = ['getting-started', 'getting-started-1', 'content-1', 'über-code']
       expect(select(html, 'h2').map(({ id }) => id)).toEqual([...ids, 'footnote-label'])
       expect(select(html, 'h2 a').map(({ href }) => href)).toEqual(ids.map((id) => `#${id}`))
-      expect(select(html, 'script').filter(({ src }) => !src.includes('@vite'))).toEqual([])
+      expect(select(html, 'script').filter(({ src }) => !src.includes('/__jifty/dev/@'))).toEqual([])
     })
 
     test('links to pages and files under the base path, and to no script', async () => {

@@ -251,7 +251,7 @@ describe.each(MODES)('pages, %s', (mode) => {
         .slice(2)
         .map(({ content }) => content),
     ).toEqual(['page', '1', '2'])
-    const scripts = select(html, 'head script').filter(({ src }) => !src?.includes('@vite'))
+    const scripts = select(html, 'head script').filter(({ src }) => !src?.includes('/__jifty/dev/@'))
     expect(scripts.map(({ src, text }) => src ?? JSON.parse(text).name)).toEqual(['/a.js', '/b.js', '</script>'])
   })
 

@@ -4,6 +4,8 @@ import { describe, expect, test } from 'vitest'
 import { describeInBrowser, openTab, styleOf } from '../support/browser.js'
 import { exec, launch, Project, REPO, served } from '../support/project.js'
 
+const COUNTER = `import { useState } from 'preact/hooks'
+  export default function Counter() { const [count, setCount] = useState(0); return <button onClick={() => setCount(count + 1)}>{count}</button> }`
 const page = (text, more = '') => `${more}\nexport default () => <p id="out">${text}</p>`
 const layout = (text) => `
   import { Layout } from 'jifty-ts'
@@ -12,15 +14,14 @@ const rules = (text) =>
   `import { before, dispatcher } from 'jifty-ts'; export default dispatcher(before('', (ctx) => void ctx.navigation.add('${text}', '/')))`
 
 describeInBrowser('an open tab follows edits with no restart', () => {
-  const site = served('dev', { 'src/pages/index.tsx': page('home') })
+  const site = served('dev', { 'src/pages/index.tsx': page('home'), 'src/islands/counter.tsx': COUNTER })
 
   async function open(path) {
     const tab = await openTab(site)
     const connected = () => tab.waitForEvent('console', (message) => message.text().includes('[vite] connected'))
     await Promise.all([connected(), tab.goto(path)])
     const shows = (selector) => expect.poll(() => tab.locator(selector).allTextContents())
-    // Each edit waits for the reloaded page to reconnect, or it would miss the next one.
-    const edit = (files) => Promise.all([connected(), site.project.write(files)])
+    const edit = (files) => site.project.write(files)
     return { tab, shows, edit }
   }
 
@@ -62,13 +63,37 @@ describeInBrowser('an open tab follows edits with no restart', () => {
   test.each([
     ['src/pages/index.tsx', page('home')],
     ['src/dispatcher.ts', rules('fine')],
-  ])('a syntax error in %s shows the overlay, and mending it recovers', async (file, mended) => {
+  ])('a syntax error in %s shows on top of the page, and mending it recovers', async (file, mended) => {
     const { tab, shows, edit } = await open('/')
     await edit({ [file]: 'export default (() => {' })
-    await expect.poll(() => tab.locator('vite-error-overlay .window').textContent()).toContain(file)
+    await expect.poll(() => tab.locator('dialog:modal').textContent()).toContain(file)
+    const loadedMeanwhile = await open('/')
+    await expect.poll(() => loadedMeanwhile.tab.locator('vite-error-overlay .window').textContent()).toContain(file)
     await edit({ [file]: mended })
-    await shows('#out').toEqual(['home'])
-    expect(await tab.locator('vite-error-overlay').count()).toBe(0)
+    await shows('#out, dialog').toEqual(['home'])
+    await loadedMeanwhile.shows('#out, vite-error-overlay').toEqual(['home'])
+  })
+
+  test('typed text and an island’s state outlast edits, broken ones too', async () => {
+    const form = (label) => ({
+      'src/pages/form.tsx': `import { Field, Form } from 'jifty-ts'
+        import Counter from '../islands/counter'
+        export default () => <><Counter /><Form action="Say"><Field name="text" label="${label}" /></Form></>`,
+    })
+    site.project.write({
+      ...form('Before'),
+      'src/actions/say.ts': `import { action, field } from 'jifty-ts'
+        export const Say = action('Say', { fields: { text: field.text() }, authorize: () => true, run() {} })`,
+    })
+    await expect.poll(async () => (await site.request('/form')).status).toBe(200)
+    const { tab, shows, edit } = await open('/form')
+    await tab.locator('[data-hydrated] button').click()
+    await tab.getByLabel('Before').fill('typed')
+    await edit(form('"'))
+    await tab.locator('dialog:modal').waitFor()
+    await edit(form('After'))
+    await shows('button, label').toEqual(['1', 'After'])
+    expect(await tab.locator(':focus').inputValue()).toBe('typed')
   })
 
   test('an import that is missing recovers when the file is created', async () => {

@@ -24,7 +24,8 @@ export interface Site {
   /** The build's CSS, scripts and images, by name. */
   builtFiles: ReadonlyMap<string, Buffer>
   dev?: {
-    headTags(): ComponentChildren
+    /** What every page loads. */
+    scripts: string[]
     /** What Vite calls a linked stylesheet. Knowing of the link, it adds no second copy that would outrank later ones. */
     styleId(url: string): string | undefined
     /** A page that shows a crash with its source. */

@@ -3,6 +3,7 @@ export type ElementRef = Element | string
 
 export const CONTROLS = 'input,select,textarea'
 export const FORM = 'form[data-jifty-form]'
+export const REGION = '[data-region]'
 
 /** The element with that id. Anything but a string comes back as it is. */
 export function $<T extends Element = HTMLElement>(element: T | string): T | null {
@@ -20,11 +21,16 @@ export function delegate<T extends Element, Type extends keyof DocumentEventMap>
   type: Type,
   selector: string,
   listener: (element: T, event: DocumentEventMap[Type]) => unknown,
+  isFirst?: boolean,
 ): void {
-  document.addEventListener(type, (event) => {
-    const element = event.target instanceof Element && event.target.closest<T>(selector)
-    if (element && !event.defaultPrevented) listener(element, event)
-  })
+  document.addEventListener(
+    type,
+    (event) => {
+      const element = event.target instanceof Element && event.target.closest<T>(selector)
+      if (element && !event.defaultPrevented) listener(element, event)
+    },
+    isFirst,
+  )
 }
 
 export function create<Tag extends keyof HTMLElementTagNameMap>(
@@ -37,9 +43,17 @@ export function create<Tag extends keyof HTMLElementTagNameMap>(
   return element
 }
 
-/** A template keeps the tags of table rows, which other elements drop. */
-export function parseHtml(html: string): DocumentFragment {
-  return create('template', { innerHTML: html }).content
+/** A node of the page for one of markup, without its children. A script that was parsed there would never run. */
+export function copyOf(markup: Node): ChildNode {
+  if (!(markup instanceof HTMLScriptElement)) return document.importNode(markup) as ChildNode
+  const script = create('script', { async: false })
+  for (const attribute of markup.attributes) script.setAttributeNode(attribute.cloneNode() as Attr)
+  return script
+}
+
+/** Returns whether no listener has prevented it. */
+export function emit(target: Node, type: string, detail?: unknown): boolean {
+  return target.dispatchEvent(new CustomEvent(type, { bubbles: true, cancelable: true, detail }))
 }
 
 /** Runs `work` once `key` has been quiet for a moment. */
@@ -51,5 +65,7 @@ export function debouncer(ms: number): (key: object, work?: () => unknown) => vo
   }
 }
 
-/** Fired on the document after each change that the runtime makes to the page. */
+export const prefersStillness = (): boolean => matchMedia('(prefers-reduced-motion: reduce)').matches
+
+/** Reaches the document after each change that the runtime makes to the page. */
 export const UPDATED = 'jifty:update'

@@ -1,4 +1,4 @@
-import { $, type ElementRef } from './dom.js'
+import { $, type ElementRef, prefersStillness } from './dom.js'
 
 interface Callbacks {
   /** Called just before the effect starts. */
@@ -34,8 +34,7 @@ export async function Effect(
   const frames = keyframes(element, name)
   if (!frames) throw new Error(`Jifty.Effect has no "${effect}". Use Appear, Fade, SlideDown, SlideUp or Highlight.`)
   callbacks.before?.()
-  const isStill = matchMedia('(prefers-reduced-motion: reduce)').matches
-  const animation = isStill
+  const animation = prefersStillness()
     ? undefined
     : element.animate(frames, { duration: (options.duration ?? 0.3) * 1000, direction: hides ? 'reverse' : 'normal' })
   callbacks.after?.()

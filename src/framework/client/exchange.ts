@@ -1,12 +1,16 @@
-import { $, all, parseHtml } from './dom.js'
-import { applyChange, type Change, nameOf, REGION, replaces, requestFor } from './fragments.js'
+import { unsavedControls } from './controls.js'
+import { $, all, REGION } from './dom.js'
+import { applyChange, type Change, nameOf, replaces, requestFor } from './fragments.js'
+import { extendHead } from './head.js'
+import { parseMarkup } from './markup.js'
 import { type MorphOptions, morph } from './morph.js'
 import { belongsTo, intend, pageUrl, record } from './page-state.js'
-import { Refusal, whileWaiting } from './status.js'
-import { kindOf, loadAssets, post } from './transport.js'
+import { OUT_OF_DATE, Refusal, whileWaiting } from './status.js'
+import { kindOf, post, type Sending } from './transport.js'
+import { applied, isNewerThan, isSuperseded, started, takeTurn } from './turns.js'
 import type { RedirectReply, UpdateReply } from './wire.js'
 
-interface Update {
+export interface Update extends Pick<Sending, 'form'> {
   changes: Change[]
   /** The page URL to render at. */
   url?: string
@@ -14,22 +18,18 @@ interface Update {
   data?: FormData
   /** Whether the new URL takes the place of this one in the history. */
   replacesHistory?: boolean
+  /** Who wants it. By default a script does. */
+  by?: 'visitor' | 'page'
   morphOptions?(reply: UpdateReply): MorphOptions
 }
 
-let turns = 0
+const PRELOAD_LASTS_MS = 10_000
 let inFlight = 0
-/** The latest request that was started for each element, and the latest that has changed it. */
-const started = new WeakMap<Element, { turn: number; cancel?: AbortController }>()
-const applied = new WeakMap<Element, number>()
-
-function isSuperseded(element: Element | null, turn: number): boolean {
-  return element !== null && ((started.get(element)?.turn ?? 0) > turn || isSuperseded(element.parentElement, turn))
-}
+let preloaded: { request: string; until: number; reply: Promise<Response | undefined> } | undefined
 
 async function applyReply(reply: UpdateReply, update: Update, turn: number): Promise<void> {
-  await loadAssets(reply)
-  const options = { ...update.morphOptions?.(reply), skip: (element: Element) => (applied.get(element) ?? 0) > turn }
+  await extendHead(parseMarkup(reply.head ?? ''))
+  const options = { ...update.morphOptions?.(reply), skip: (element: Element) => isNewerThan(turn, element) }
   const isCurrent = (change: Change): boolean => !replaces(change) || !isSuperseded(change.element, turn)
   const regions = update.changes.filter(
     (change) => replaces(change) && isCurrent(change) && change.element.matches(REGION),
@@ -38,6 +38,9 @@ async function applyReply(reply: UpdateReply, update: Update, turn: number): Pro
     elements.some((element) => belongsTo(nameOf(element), name))
   const [rendered, newer] = [regions.map(({ element }) => element), all(REGION).filter(options.skip)]
   record(reply.url, (name) => isOfAny(rendered, name) && !isOfAny(newer, name), update.replacesHistory === true)
+  const messages = $('messages')
+  if (messages && (update.data || update.by === 'visitor' || reply.messages))
+    morph(messages, parseMarkup(reply.messages))
   const html = [...reply.fragments]
   for (const change of update.changes) {
     const markup = change.mode === 'Delete' ? '' : (html.shift() ?? '')
@@ -45,31 +48,64 @@ async function applyReply(reply: UpdateReply, update: Update, turn: number): Pro
     applied.set(change.element, turn)
     await applyChange(change, markup, options)
   }
-  const messages = $('messages')
-  if (messages && (update.data || reply.messages)) morph(messages, parseHtml(reply.messages))
 }
 
-/** Runs actions and renders fragments in one round trip. Resolves to nothing if the browser is leaving the page. */
+const fragmentsOf = ({ changes }: Update): string =>
+  JSON.stringify(changes.filter(({ mode }) => mode !== 'Delete').map(requestFor))
+
+function send(update: Update, url: string, signal?: AbortSignal): Promise<Response> {
+  const body = update.data ?? new FormData()
+  body.set('J:FRAGMENTS', fragmentsOf(update))
+  return post('update', url, body, { ...update, signal })
+}
+
+const preloadFor = (update: Update): typeof preloaded =>
+  preloaded?.request === update.url + fragmentsOf(update) && preloaded.until > Date.now() ? preloaded : undefined
+
+/** Starts an exchange that the visitor is likely to ask for. */
+export function preload(update: Update & { url: string }): void {
+  preloaded = preloadFor(update) ?? {
+    request: update.url + fragmentsOf(update),
+    until: Date.now() + PRELOAD_LASTS_MS,
+    reply: send(update, update.url).catch(() => undefined),
+  }
+}
+
+/** Any change may have outdated it. */
+export function forgetPreload(): void {
+  preloaded = undefined
+}
+
+/** A form's text goes along, in a continuation if need be. */
+export function leave(url: string, { data, by }: Pick<Update, 'data' | 'by'>): void {
+  if (!data && unsavedControls().length > 0) {
+    if (by === 'page') throw new Refusal(401, OUT_OF_DATE)
+    if (!confirm('This needs another page. Leave, and lose what you typed here?')) return
+  }
+  location.assign(url)
+}
+
+/** Runs actions and renders fragments in one round trip. Resolves to nothing if it came to nothing in this page. */
 export async function exchange(update: Update): Promise<UpdateReply | Response | undefined> {
-  const { changes, url = pageUrl(), data } = update
-  const turn = ++turns
+  const { changes, url = pageUrl(), data, by } = update
+  const turn = takeTurn()
   // Only a request that changes nothing on the server, and serves one place, may be dropped for a newer one.
   const cancel = data || changes.length > 1 ? undefined : new AbortController()
   for (const { element } of changes.filter(replaces)) {
     started.get(element)?.cancel?.abort()
     started.set(element, { turn, cancel })
-    element.ariaBusy = 'true'
+    if (by !== 'page') element.ariaBusy = 'true'
   }
-  const body = data ?? new FormData()
-  body.set('J:FRAGMENTS', JSON.stringify(changes.filter(({ mode }) => mode !== 'Delete').map(requestFor)))
+  const early = data ? undefined : preloadFor(update)?.reply
+  forgetPreload()
   intend(url)
   inFlight++
   try {
-    const response = await whileWaiting(post('update', url, body, cancel?.signal))
-    if (kindOf(response) === 'redirect')
-      return void location.assign(((await response.json()) as RedirectReply).redirect)
+    const request = early?.then((reply) => reply ?? send(update, url)) ?? send(update, url, cancel?.signal)
+    const response = await (by === 'page' ? request : whileWaiting(request))
+    if (kindOf(response) === 'redirect') return void leave(((await response.json()) as RedirectReply).redirect, update)
     // A rule answered with something else: a page that refuses, say.
-    if (kindOf(response) !== 'update') return data ? response : void location.assign(url)
+    if (kindOf(response) !== 'update') return data ? response : void leave(url, update)
     const reply: UpdateReply = await response.json()
     await applyReply(reply, update, turn)
     return reply
@@ -82,6 +118,6 @@ export async function exchange(update: Update): Promise<UpdateReply | Response |
   }
 }
 
-/** Whether the right answer to a failed read is to load the page, which shows the refusal or brings fresh tokens. */
-export const needsFullLoad = (error: unknown): boolean =>
+/** Whether a failed read calls for the whole page, which shows the refusal or brings fresh tokens. */
+export const needsWholePage = (error: unknown): error is Refusal =>
   error instanceof Refusal && [401, 403, 404, 409].includes(error.status)

@@ -1,12 +1,15 @@
-import { all, create, debouncer, delegate, FORM } from './dom.js'
+import { announce, holdNotices } from './announce.js'
+import { type Sent, snapshot } from './controls.js'
+import { all, create, debouncer, delegate, FORM, REGION } from './dom.js'
 import { exchange } from './exchange.js'
 import { handleEnter } from './form-fields.js'
-import { REGION, regionNamed } from './fragments.js'
-import { type MorphOptions, type Sent, snapshot } from './morph.js'
-import { reloadInPlace, showPage } from './page.js'
-import { noteShown, pageUrl, withParams } from './page-state.js'
+import { follow } from './form-reply.js'
+import { regionNamed } from './fragments.js'
+import { served } from './markup.js'
+import type { MorphOptions } from './morph.js'
+import { pageUrl, withParams } from './page-state.js'
 import { clearFailure, Refusal, showFailure, whileWaiting } from './status.js'
-import { kindOf, post } from './transport.js'
+import { post } from './transport.js'
 import { cancelValidation } from './validation.js'
 
 interface Flight {
@@ -39,37 +42,18 @@ function regionsFor(form: HTMLFormElement, submitter: HTMLElement | null): HTMLE
     : []
 }
 
-/** `filename*` holds the real name, and `filename` a stand-in that is safe in a header. */
-function fileNameIn(disposition: string): string {
-  const [, encoded] = /filename\*=utf-8'[^']*'([^;\s]+)/i.exec(disposition) ?? []
-  const [, quoted, bare = ''] = /filename=(?:"((?:\\.|[^"\\])*)"|([^;]+))/i.exec(disposition) ?? []
-  // Unlike decodeURIComponent, this does not throw at a stray %.
-  const decode = (text: string): string =>
-    new URLSearchParams(`n=${text.replace(/[+&]/g, encodeURIComponent)}`).get('n') ?? ''
-  return encoded ? decode(encoded) : (quoted?.replace(/\\(.)/g, '$1') ?? bare)
+/** An error is announced by its role, but may be far from the form. */
+function pointOutMessages(form: HTMLFormElement): void {
+  holdNotices(all('.notice[role=status]', form).filter((notice) => served.has(notice)))
+  const messages = [...all('#messages .notice'), ...all('.notice', form)]
+  messages.find(({ role }) => role === 'alert')?.scrollIntoView({ block: 'nearest' })
+  announce(messages.flatMap(({ role, textContent }) => (role === 'status' ? textContent : [])).join(' '))
+  form.querySelector<HTMLElement>('.error-summary')?.focus()
 }
 
-/** Returns whether the browser is leaving the page. */
-async function follow(response: Response, options: (succeeded: boolean) => MorphOptions): Promise<boolean> {
-  if (kindOf(response) === 'redirect') {
-    const target = new URL((await response.json()).redirect, location.href)
-    const isThisPage = target.origin + target.pathname === location.origin + location.pathname
-    if (!isThisPage) {
-      location.assign(target)
-      return true
-    }
-    if (target.search !== location.search || target.hash !== location.hash) history.pushState(null, '', target)
-    noteShown()
-    await reloadInPlace(options(true))
-    // Only a navigation scrolls to an anchor and makes it the :target. This one stays in the document.
-    if (target.hash && location.href === target.href) location.replace(target)
-  } else if (kindOf(response) === 'page') {
-    await showPage(await response.text(), options(false))
-  } else {
-    const download = fileNameIn(response.headers.get('Content-Disposition') ?? '')
-    create('a', { href: URL.createObjectURL(await response.blob()), download }).click()
-  }
-  return false
+function urlFor(form: HTMLFormElement): string {
+  const continuation = new URL(form.getAttribute('action') ?? '', location.href).searchParams.get('J:C')
+  return withParams(pageUrl(), (name) => name.startsWith('J:'), [['J:C', continuation]])
 }
 
 async function send(form: HTMLFormElement, submitter: HTMLElement | null, sent: Sent): Promise<boolean> {
@@ -77,12 +61,14 @@ async function send(form: HTMLFormElement, submitter: HTMLElement | null, sent: 
   nonces.set(form, nonces.get(form) ?? crypto.getRandomValues(new Uint32Array(4)).join())
   data.set('J:ONCE', nonces.get(form) as string)
   data.set('J:CONFIRMED', '')
-  const continuation = new URL(form.getAttribute('action') ?? '', location.href).searchParams.get('J:C')
-  const url = withParams(pageUrl(), (name) => name.startsWith('J:'), [['J:C', continuation]])
+  const url = urlFor(form)
   // After a failure every field keeps its value, passwords and files too. A self-saving field keeps it while it has the focus.
-  if (form.dataset.jiftyForm === 'auto') sent.set(document.activeElement as Element, '\0')
+  const isAuto = form.dataset.jiftyForm === 'auto'
+  if (isAuto) sent.set(document.activeElement as Element, '\0')
   const options = (succeeded: boolean): MorphOptions => ({
     form,
+    isDone: succeeded && !isAuto,
+    pressed: isAuto ? null : submitter,
     sent: succeeded ? sent : new Map([...sent].filter(([control]) => !control.matches('[type=password],[type=file]'))),
   })
   const regions = regionsFor(form, submitter)
@@ -93,16 +79,17 @@ async function send(form: HTMLFormElement, submitter: HTMLElement | null, sent: 
         changes: regions.map((element) => ({ element })),
         url,
         data,
+        form,
         morphOptions: (update) => options(succeeded(update)),
       }).catch((error) =>
         // The region's token is out of date, so the whole page has to answer.
-        error instanceof Refusal && error.status === 409 ? post('submit', url, data) : Promise.reject(error),
+        error instanceof Refusal && error.status === 409 ? post('submit', url, data, { form }) : Promise.reject(error),
       )
-    : whileWaiting(post('submit', url, data)))
-  const isLeaving = reply instanceof Response ? await follow(reply, options) : reply === undefined
+    : whileWaiting(post('submit', url, data, { form })))
+  const isLeaving = reply instanceof Response ? await follow(reply, url, options) : reply === undefined
   const statuses = reply instanceof Response ? [reply] : Object.values(reply?.results ?? {})
   if (!statuses.some(({ status }) => status === 503)) nonces.delete(form)
-  if (form.dataset.jiftyForm !== 'auto') form.querySelector<HTMLElement>('.error-summary')?.focus()
+  if (!isAuto && !isLeaving) pointOutMessages(form)
   return isLeaving
 }
 
@@ -128,6 +115,18 @@ async function submit(form: HTMLFormElement, submitter: HTMLElement | null): Pro
   if (isLeaving === false && form.isConnected) flight.next?.()
 }
 
+/** Gives a form that the browser is to send the state that regions have put in the URL since it was rendered. */
+function catchUp(form: HTMLFormElement): void {
+  const url = urlFor(form)
+  form.setAttribute('action', url)
+  if (form.getAttribute('method') === 'post') return
+  for (const input of all('[data-query]', form)) input.remove()
+  for (const [name, value] of new URL(url, location.href).searchParams) {
+    const input = create('input', { type: 'hidden', name, value })
+    form.appendChild(input).toggleAttribute('data-query')
+  }
+}
+
 function land(form: HTMLFormElement): void {
   flights.delete(form)
   setPending(form, false)
@@ -141,6 +140,7 @@ export function startForms(): void {
     if (question !== undefined && !confirm(question)) return event.preventDefault()
     // A button that sends the form elsewhere, or a GET, is the browser's to handle.
     if (submitter?.matches('[formaction],[formtarget],[formmethod]') || form.getAttribute('method') !== 'post') {
+      catchUp(form)
       if (question !== undefined) form.append(create('input', { type: 'hidden', name: 'J:CONFIRMED' }))
       return
     }

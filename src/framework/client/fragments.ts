@@ -1,9 +1,11 @@
-import { parseHtml } from './dom.js'
+import { changePage } from './change-page.js'
+import { REGION } from './dom.js'
 import { effects } from './effects.js'
-import { announceUpdate, type MorphOptions, morph } from './morph.js'
+import { headWishesIn } from './head.js'
+import { adopt, childrenOf, parseMarkup, served } from './markup.js'
+import { build, type MorphOptions, morph } from './morph.js'
+import { reloadInPlace } from './page.js'
 import type { FragmentRequest, Mode } from './wire.js'
-
-export const REGION = '[data-region]'
 
 /** A change to one place in the page. */
 export interface Change extends Pick<FragmentRequest, 'path' | 'args'> {
@@ -23,25 +25,38 @@ export function requestFor(change: Change): FragmentRequest {
   return { token: element.dataset.region, path, args, adds: !replaces(change) || !element.matches(REGION) }
 }
 
+function replace(element: Element, content: DocumentFragment, options?: MorphOptions): void {
+  const isRegion = element.matches(REGION)
+  // All of another element's content is to go, whoever made it.
+  if (!isRegion) adopt(childrenOf(element).filter((child) => !served.has(child)))
+  morph(element, isRegion ? (content.firstElementChild as Element) : content, options)
+}
+
 /** Puts a fragment's markup in its place. */
-export async function applyChange(
-  { element, mode = 'Replace', effect }: Change,
-  html: string,
-  options?: MorphOptions,
-): Promise<void> {
-  const content = parseHtml(html)
+export async function applyChange(change: Change, html: string, options?: MorphOptions): Promise<void> {
+  const { element, mode = 'Replace', effect, path } = change
+  const content = parseMarkup(html)
   const run = (target: Element): unknown => effect && effects.Effect(target, effect)
+  const wishes = headWishesIn(element)
   if (mode === 'Delete' || (mode === 'Replace' && html === '')) {
     await run(element)
-    element.remove()
-    announceUpdate()
+    await changePage(element, () => {
+      element.remove()
+      served.delete(element)
+    })
   } else if (mode === 'Replace') {
-    morph(element, element.matches(REGION) ? (content.firstElementChild as Element) : content, options)
+    await changePage(element, () => replace(element, content, options))
     run(element)
   } else {
-    const added = [...content.children]
-    element[POSITIONS[mode]](content)
-    announceUpdate()
-    added.forEach(run)
+    const nodes = build(content)
+    const [added, elements] = [childrenOf(nodes), [...nodes.children]]
+    await changePage(element, () => {
+      element[POSITIONS[mode]](nodes)
+      adopt(added)
+    })
+    elements.forEach(run)
   }
+  // Only the layout knows what it makes of a title, and whose tags win.
+  const isInUrl = replaces(change) && !path && element.matches(REGION)
+  if (isInUrl && wishes !== (element.isConnected ? headWishesIn(element) : '')) await reloadInPlace({ isPartial: true })
 }

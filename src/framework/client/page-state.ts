@@ -31,13 +31,23 @@ export function record(url: string, owned: (name: string) => boolean, replaces: 
   const rendered = [...new URL(url, location.href).searchParams].filter(([name]) => owned(name))
   const sorted = (target: string): string => [...new URL(target, location.href).searchParams].sort().join()
   const next = withParams(here(), owned, rendered)
-  if (sorted(next) !== sorted(here())) history[replaces ? 'replaceState' : 'pushState'](null, '', next + location.hash)
-  noteShown()
+  if (sorted(next) !== sorted(here())) goTo(next, replaces)
 }
 
-/** Says that the page shows its present URL, so that Back from here counts as a change. */
-export function noteShown(): void {
+/** Gives the page another URL. Back from there counts as a change. */
+export function goTo(url: string | URL, replaces?: boolean): void {
+  const { href, hash } = new URL(url, location.href)
+  // Only a navigation makes an element cease to be the :target.
+  const dropsAnchor = location.hash !== '' && hash === ''
+  if (dropsAnchor) location[replaces ? 'replace' : 'assign'](`${here()}#!`)
+  if (href !== location.href) history[replaces || dropsAnchor ? 'replaceState' : 'pushState'](null, '', href)
   shown = here()
+}
+
+/** Makes a step in the history for something that the page's URL does not show. */
+export function stepAside(): void {
+  history.pushState(null, '')
+  shown = ''
 }
 
 /** Calls back when Back or Forward has led to another state of this page. */

@@ -1,46 +1,71 @@
+// What a visitor does to regions: their links, their forms, and Back.
+import { watchSwap } from './announce.js'
 import { all, debouncer, delegate, UPDATED } from './dom.js'
-import { exchange, needsFullLoad } from './exchange.js'
+import { exchange, forgetPreload, leave, needsWholePage, preload } from './exchange.js'
 import { regionNamed } from './fragments.js'
 import { reloadInPlace } from './page.js'
-import { belongsTo, onTravel, pageUrl, withParams } from './page-state.js'
+import { belongsTo, goTo, onTravel, pageUrl, withParams } from './page-state.js'
 import { clearFailure, showFailure } from './status.js'
+import { started, takeTurn } from './turns.js'
 
 interface Visit {
-  url?: string
+  url: string
   effect?: string
+  scroll?: boolean
+  pressed?: Element | null
   replacesHistory?: boolean
 }
 
-async function refresh(element: HTMLElement, visit: Visit): Promise<void> {
-  const { url, effect, replacesHistory } = visit
+const LINK = 'a[data-change]'
+
+async function visit(element: HTMLElement, wanted: Visit): Promise<void> {
+  const { url, effect, scroll, pressed, replacesHistory } = wanted
+  const changes = [{ element, effect }]
+  const afterSwap = watchSwap(element)
   clearFailure(element)
   try {
-    await exchange({ changes: [{ element, effect }], url, replacesHistory })
+    if (await exchange({ changes, url, replacesHistory, by: 'visitor', morphOptions: () => ({ pressed }) }))
+      afterSwap(scroll)
   } catch (error) {
-    // A lazy region has no `url`. Loading the page for it could go on for ever.
-    if (url && needsFullLoad(error)) location.assign(url)
-    else showFailure(element, error, () => refresh(element, visit))
+    if (!needsWholePage(error)) return showFailure(element, error, () => visit(element, wanted))
+    if (error.status !== 409) return leave(url, {})
+    // Only the region's token is out of date, after a deploy say.
+    goTo(url, replacesHistory)
+    await reloadInPlace({ isUnasked: true })
   }
+}
+
+/** Where a link leads from the page's present state, which other regions may have changed since it was rendered. */
+function destinationOf(link: HTMLAnchorElement): { region: HTMLElement | null; url: string } {
+  const { target, resets, query } = JSON.parse(link.dataset.change ?? '')
+  const url = withParams(pageUrl(), (name) => resets && belongsTo(target, name), Object.entries(query))
+  return { region: regionNamed(target), url }
 }
 
 function followLink(link: HTMLAnchorElement, event: MouseEvent): void {
   if (event.button !== 0 || event.metaKey || event.ctrlKey || event.shiftKey || event.altKey) return
-  const { change = '', confirm: question, effect } = link.dataset
-  const { target, resets, query } = JSON.parse(change)
-  const region = regionNamed(target)
+  const { confirm: question, effect, scroll } = link.dataset
+  const { region, url } = destinationOf(link)
   const isDeclined = question !== undefined && !confirm(question)
   if (isDeclined || region) event.preventDefault()
-  if (isDeclined || !region) return
-  refresh(region, {
-    url: withParams(pageUrl(), (name) => resets && belongsTo(target, name), Object.entries(query)),
-    effect,
-  })
+  if (region && !isDeclined)
+    visit(region, { url, effect, scroll: scroll ? scroll === 'true' : undefined, pressed: link })
+}
+
+/** Readies a link that is about to be followed, perhaps into another tab. */
+function readyLink(link: HTMLAnchorElement): void {
+  const step = new URL(link.href).searchParams.get('J:GO')
+  if (step) link.href = withParams(pageUrl(), () => false, [['J:GO', step]])
+  if (!link.matches(LINK)) return
+  const { region, url } = destinationOf(link)
+  link.href = url
+  if (region && 'preload' in link.dataset) preload({ changes: [{ element: region }], url })
 }
 
 const typing = debouncer(200)
 
 /** Returns whether the region is in the page. */
-function applyForm(form: HTMLFormElement, submitter: HTMLElement | null, replacesHistory: boolean): boolean {
+function applyForm(form: HTMLFormElement, submitter: HTMLElement | null, isTyping: boolean): boolean {
   const { target = '' } = form.dataset
   const region = regionNamed(target)
   const typed = [...new FormData(form, submitter)].filter(([name, value]) => !name.startsWith('J:') && value !== '')
@@ -50,31 +75,23 @@ function applyForm(form: HTMLFormElement, submitter: HTMLElement | null, replace
     typed.map(([name, value]) => [`${target}.${name}`, value]),
   )
   typing(form)
-  if (region) refresh(region, { url, replacesHistory })
+  if (region) visit(region, isTyping ? { url, replacesHistory: true, scroll: false } : { url, pressed: submitter })
   return region !== null
 }
 
-function watchLazyRegions(): void {
-  const observer = new IntersectionObserver(
-    (entries) => {
-      for (const { target, isIntersecting } of entries) {
-        if (!isIntersecting) continue
-        observer.unobserve(target)
-        target.removeAttribute('data-lazy')
-        refresh(target as HTMLElement, {})
-      }
-    },
-    { rootMargin: '300px' },
-  )
-  const scan = (): void => {
-    for (const region of all('[data-lazy]')) observer.observe(region)
-  }
-  document.addEventListener(UPDATED, scan)
-  scan()
+async function travel(): Promise<void> {
+  // The inputs have to show the state that was travelled to, not what was typed since.
+  for (const form of all<HTMLFormElement>('form[data-state-form]')) form.reset()
+  // A reply that is still on its way was for the state that has been left.
+  started.set(document.body, { turn: takeTurn() })
+  const afterSwap = watchSwap(document.body)
+  await reloadInPlace()
+  afterSwap(false)
 }
 
 export function startRegions(): void {
-  delegate('click', 'a[data-change]', followLink)
+  for (const type of ['pointerover', 'focusin'] as const) delegate(type, `${LINK},a[href*="J%3AGO="]`, readyLink)
+  delegate('click', LINK, followLink)
   delegate(
     'submit',
     'form[data-state-form]',
@@ -85,10 +102,6 @@ export function startRegions(): void {
       typing(form, (event as InputEvent).isComposing ? undefined : () => applyForm(form, null, true)),
     )
   }
-  onTravel(() => {
-    // The inputs have to show the state that was travelled to, not what was typed since.
-    for (const form of all<HTMLFormElement>('form[data-state-form]')) form.reset()
-    reloadInPlace()
-  })
-  watchLazyRegions()
+  document.addEventListener(UPDATED, forgetPreload)
+  onTravel(travel)
 }

@@ -1,9 +1,10 @@
 import { all, UPDATED } from './dom.js'
 import { exchange } from './exchange.js'
 import { applyChange, regionNamed } from './fragments.js'
+import { extendHead } from './head.js'
+import { parseMarkup } from './markup.js'
 import { reloadInPlace } from './page.js'
 import { showOffline } from './status.js'
-import { loadAssets } from './transport.js'
 import type { ClientMessage, ServerMessage } from './wire.js'
 
 const events = new EventTarget()
@@ -34,16 +35,18 @@ async function apply(message: ServerMessage): Promise<unknown> {
     // The user, or their rights, have changed. The page as it now is shows which.
     const isFirst = refused.size === 0
     refused.add(message.token)
-    return isFirst && !document.querySelector('form[aria-busy]') && reloadInPlace()
+    return isFirst && !document.querySelector('form[aria-busy]') && reloadInPlace({ isUnasked: true, retry: reconnect })
   }
   if (message.type !== 'update') return undefined
-  const { mode, effect, fragments, styles = [], scripts = [], url = here() } = message
-  await loadAssets({ styles, scripts })
+  const { mode, effect, fragments, head = '', url = here() } = message
+  await extendHead(parseMarkup(head))
   const element = message.element ? document.querySelector<HTMLElement>(message.element) : regionNamed(message.region)
   // A push for an earlier state of the page is followed by one for this state.
   if (!element || url !== here()) return undefined
   const change = { element, mode, effect }
-  return fragments || mode === 'Delete' ? applyChange(change, fragments?.[0] ?? '') : exchange({ changes: [change] })
+  return fragments || mode === 'Delete'
+    ? applyChange(change, fragments?.[0] ?? '')
+    : exchange({ changes: [change], by: 'page' })
 }
 
 function drop(): void {
@@ -52,6 +55,12 @@ function drop(): void {
   if (failures > 0) showOffline(true)
   // The random part keeps a restarted server from meeting all its pages at once.
   after(Math.min(500 * 2 ** failures++, 20_000) * (0.5 + Math.random()), connect)
+}
+
+/** The cookie of a socket is the one that it was opened with, and the visitor may have signed in again since. */
+function reconnect(): void {
+  failures = 0
+  drop()
 }
 
 function connect(): void {
@@ -86,7 +95,6 @@ function sync(): void {
   for (const data of unsent.splice(0)) post({ type: 'send', url: here(), data })
 }
 
-/** The page's end of the socket. It is also the global `pubsub`. */
 export const pubsub = {
   /** Hears a topic that the page subscribed to with `ctx.subs.add({ topic })`. Returns the function that stops. */
   on<T = unknown>(topic: string, listener: (data: T) => unknown): () => void {
@@ -104,6 +112,7 @@ export const pubsub = {
 
 export function startSocket(): void {
   document.addEventListener(UPDATED, sync)
+  document.addEventListener('visibilitychange', () => !document.hidden && refused.size > 0 && reconnect())
   addEventListener('online', () => timer !== undefined && !socket && connect())
   sync()
 }

@@ -1,4 +1,8 @@
 import { $, create } from './dom.js'
+import { adopt, served } from './markup.js'
+
+export const OUT_OF_DATE =
+  'This page is no longer kept up to date: you may have been signed out. What you typed is still here, and you can send it.'
 
 const WAIT_SHOWS_AFTER_MS = 400
 let waiting = 0
@@ -27,7 +31,9 @@ export function showOffline(isOffline: boolean): void {
 const failures = new WeakMap<Element, Element>()
 
 export function clearFailure(place: Element): void {
-  failures.get(place)?.remove()
+  const notice = failures.get(place)
+  notice?.remove()
+  served.delete(notice as Node)
 }
 
 /** Says next to `place` that a request failed, and offers to send it again. */
@@ -37,12 +43,15 @@ export function showFailure(place: Element, error: unknown, retry: () => unknown
   const button = create('button', { type: 'button', className: 'secondary' }, 'Try again')
   const notice = create('p', { className: 'notice error', role: 'alert' }, `${text} `, button)
   button.onclick = () => {
-    notice.remove()
+    clearFailure(place)
     retry()
   }
   failures.set(place, notice)
   ;(place.matches('tr,tbody,thead,tfoot,td,li') ? (place.closest('table,ul,ol') ?? place) : place).before(notice)
-  notice.scrollIntoView({ block: 'nearest' })
+  adopt([notice])
+  // Someone who is typing is not to be scrolled away.
+  if (!document.activeElement?.matches('input,textarea') || place.contains(document.activeElement))
+    notice.scrollIntoView({ block: 'nearest' })
 }
 
 /** An error that the server explained. */

@@ -1,16 +1,32 @@
+import { isComposing, isEdited, stateOf } from './controls.js'
 import { $, all, CONTROLS, type Control, delegate, FORM } from './dom.js'
 import { appendAction, monikerOf } from './form-fields.js'
-import { isComposing, isEdited, stateOf } from './morph.js'
+import { remember } from './markup.js'
 import { pageUrl } from './page-state.js'
 import { kindOf, post } from './transport.js'
 import type { ValidateReply } from './wire.js'
 
 export const unvalidated = new WeakSet<Element>()
+const touched = new WeakSet<Element>()
 const latest = new WeakMap<Element, object>()
 
-/** Forgets a form's checks that are still in flight. */
+/** Forgets a form's checks that are still in flight, and which fields have been typed in. */
 export function cancelValidation(form: HTMLFormElement): void {
   latest.delete(form)
+  for (const control of all(CONTROLS, form)) touched.delete(control)
+}
+
+/** Keeps the form's summary of errors true to what a field now says. */
+function mendSummary(control: Control, error: string | undefined): void {
+  const links = all<HTMLAnchorElement>('.error-summary a', control.form as HTMLFormElement)
+  const link = links.find((link) => $<Control>(link.getAttribute('href')?.slice(1) ?? '')?.name === control.name)
+  const summary = link?.closest<HTMLElement>('.error-summary')
+  if (!link || !summary) return
+  if (error) (link.firstChild as Text).data = `${link.dataset.label}: ${error}`
+  else link.parentElement?.remove()
+  const heading = JSON.parse(summary.dataset.headings ?? '')[all('li', summary).length - 1]
+  if (heading) (summary.firstChild?.firstChild as Text).data = heading
+  else summary.remove()
 }
 
 function show(control: Control, { kind = 'note', text = '', value }: Partial<ValidateReply[string]> = {}): void {
@@ -18,6 +34,9 @@ function show(control: Control, { kind = 'note', text = '', value }: Partial<Val
   const line = $(described?.getAttribute('aria-describedby')?.split(' ').pop() ?? '')
   if (described) described.ariaInvalid = kind === 'error' ? 'true' : null
   if (line) Object.assign(line, { className: `field-message ${kind}`, textContent: text })
+  // It is the server's word, for the server to take back.
+  if (line) remember(line)
+  mendSummary(control, kind === 'error' ? text : undefined)
   // Rewriting a field that is being typed in would eat the end of "7." and move the caret.
   if (value !== undefined && control !== document.activeElement && /^(?:text|email)/.test(control.type))
     control.value = value
@@ -44,7 +63,6 @@ export async function validate(control: Control): Promise<void> {
 }
 
 export function startValidation(): void {
-  const touched = new WeakSet<Element>()
   const selector = `${FORM} :is(${CONTROLS})`
   delegate('input', selector, (control) => touched.add(control))
   delegate('focusout', selector, (control: Control, { relatedTarget }) => {

@@ -28,6 +28,9 @@ export interface WireResult {
 export interface Fragments {
   /** In the order asked for. A region that was removed is empty. */
   fragments: string[]
+  /** The tags that they need in the head. */
+  head: string
+  /** The bundles among those, for a page from the first release that is still open. */
   styles: string[]
   scripts: string[]
 }
@@ -78,5 +81,8 @@ export interface IslandData {
   props: string
   /** The props that hold markup from the server. */
   slots: string[]
-  key?: string
+  /** Its `id` prop. */
+  about?: string
+  /** The file name of the islands' runtime in its build. */
+  runtime: string
 }

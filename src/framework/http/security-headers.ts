@@ -41,10 +41,12 @@ export class ContentSecurityPolicy {
     return new ContentSecurityPolicy(directives)
   }
 
-  /** Allows inline scripts by hash, unless all are allowed: browsers ignore 'unsafe-inline' beside a hash. */
-  allowScripts(hashes: readonly string[]): ContentSecurityPolicy {
-    const sources = this.directives['script-src']
-    return !sources || sources.includes("'unsafe-inline'") ? this : this.extend({ 'script-src': hashes })
+  /** Allows inline scripts by hash or nonce, unless all are allowed: browsers ignore 'unsafe-inline' beside those. */
+  allowScripts(sources: readonly string[]): { header: string } {
+    const own = this.directives['script-src']
+    if (!own || own.includes("'unsafe-inline'")) return this
+    const allowed = `script-src ${[...own.filter((source) => source !== "'none'"), ...new Set(sources)].join(' ')}`
+    return { header: this.header.replace(/(?<=^|; )script-src [^;]*/, () => allowed) }
   }
 }
 
@@ -53,7 +55,7 @@ function isSource(source: unknown): boolean {
 }
 
 /** Names and values in turn, as `writeHead` takes them. */
-export function securityHeaders(policy: ContentSecurityPolicy | undefined, secure: boolean): string[] {
+export function securityHeaders(policy: { header: string } | undefined, secure: boolean): string[] {
   return [
     ...(policy ? ['Content-Security-Policy', policy.header] : []),
     ...['X-Content-Type-Options', 'nosniff'],

@@ -87,6 +87,6 @@ async function updateReply(ctx: RequestContext, wanted: readonly WantedFragment[
   }
   const messages = await batch.html(() => renderMessages(ctx, wanted.length > 0))
   const results = Object.fromEntries(ctx.actions.active.map(({ result }) => [result.moniker, result]))
-  const reply: UpdateReply = { ...batch.result(), url: ctx.url(ctx.pageUrl), results, messages }
+  const reply: UpdateReply = { ...(await batch.result()), url: ctx.url(ctx.pageUrl), results, messages }
   return runtimeReply(ctx, 'update', reply)
 }

@@ -1,10 +1,11 @@
 import type { ComponentChildren } from 'preact'
 import type { Fragments } from '../client/wire.js'
-import type { Mark } from '../html/output.js'
+import { type Mark, WITH_KEYS } from '../html/output.js'
 import { render } from '../html/render.js'
 import { HALT } from '../support/halt.js'
+import { collectHead, renderTags } from '../view/head.js'
 import { CurrentRequest } from '../view/use-ctx.js'
-import { requiredScripts, requiredStyles } from './layout-props.js'
+import { renderScripts, renderStyles, requiredScripts, requiredStyles } from './layout-props.js'
 import type { RequestContext } from './request-context.js'
 
 /** Renders parts of a page one after another, and gathers what they need in the head. */
@@ -19,6 +20,7 @@ export class FragmentBatch {
     const Part = build
     const { html, marks } = await render(
       <CurrentRequest value={ctx}>
+        {WITH_KEYS}
         <Part />
       </CurrentRequest>,
       { base: ctx.base, idPrefix: ctx.uniqueId() },
@@ -32,13 +34,23 @@ export class FragmentBatch {
     this.#fragments.push(await this.html(build))
   }
 
-  result(): Fragments {
+  async result(): Promise<Fragments> {
     const { app, base } = this.ctx
     const withBase = (urls: string[]): string[] => urls.map((url) => base + url)
+    const [styles, scripts] = [requiredStyles(app, this.#marks), requiredScripts(app, this.#marks)]
+    const tags = collectHead(this.#marks)
+    const head = [
+      renderTags(tags, 'meta'),
+      renderStyles(app, styles),
+      renderScripts(scripts),
+      renderTags(tags, 'link'),
+      renderTags(tags, 'script'),
+    ]
     return {
       fragments: this.#fragments,
-      styles: withBase(requiredStyles(app, this.#marks)),
-      scripts: withBase(requiredScripts(app, this.#marks)),
+      head: (await render(head, { base })).html,
+      styles: withBase(styles),
+      scripts: withBase(scripts),
     }
   }
 }

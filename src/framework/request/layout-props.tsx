@@ -4,6 +4,7 @@ import { renderMessages } from '../forms/messages.js'
 import { Deferred, InSyntax } from '../html/instructions.js'
 import type { Mark } from '../html/output.js'
 import { syntaxFor } from '../html/syntax.js'
+import { randomToken } from '../session/signer.js'
 import { andThen } from '../support/awaitable.js'
 import type { LayoutProps } from '../view/layout.js'
 import type { ChosenPage } from '../view/load-page.js'
@@ -25,20 +26,35 @@ export function requiredStyles(app: App, marks: readonly Mark[], urls: string[] 
   return addStyles(app, requiredFiles(marks, 'styles').map(fileOf), urls)
 }
 
+/** The runtime comes first, as it has to see the page before any other script has changed it. */
 export function requiredScripts({ site }: App, marks: readonly Mark[]): string[] {
-  return requiredFiles(marks, 'script').flatMap((file) => site.scriptUrl(file) ?? [])
+  const files = requiredFiles(marks, 'script').filter((file) => file !== RUNTIME.file)
+  return (marks.includes(RUNTIME) ? [RUNTIME.file, ...files] : files).flatMap((file) => site.scriptUrl(file) ?? [])
+}
+
+export function renderStyles({ site }: App, urls: readonly string[]): ComponentChildren {
+  return urls.map((url) => <link rel="stylesheet" href={url} data-vite-dev-id={site.dev?.styleId(url)} />)
+}
+
+export function renderScripts(urls: readonly string[], nonce?: string): ComponentChildren {
+  return urls.map((url, index) => <script type="module" src={url} nonce={index === 0 ? nonce : undefined} />)
 }
 
 /** Plugins' stylesheets come first and the page's last, so that the page wins the cascade. */
-function renderAssets(app: App, page: ChosenPage, stockStyles: boolean, marks: readonly Mark[]): ComponentChildren {
+function renderAssets(
+  ctx: RequestContext,
+  page: ChosenPage,
+  stockStyles: boolean,
+  marks: readonly Mark[],
+): ComponentChildren {
+  const { app } = ctx
   const { files, stockStylesheet, site } = app
   const own = [files.config, page.meta.layout === undefined ? files.layout : undefined, page.source]
+  const scripts = [...(site.dev?.scripts ?? []), ...requiredScripts(app, marks)]
+  if (app.policy && marks.includes(RUNTIME)) ctx.scriptNonce = randomToken(16)
   return [
-    requiredStyles(app, marks, addStyles(app, own, stockStyles ? [stockStylesheet] : [])).map((url) => (
-      <link rel="stylesheet" href={url} data-vite-dev-id={site.dev?.styleId(url)} />
-    )),
-    site.dev?.headTags(),
-    requiredScripts(app, marks).map((url) => <script type="module" src={url} />),
+    renderStyles(app, requiredStyles(app, marks, addStyles(app, own, stockStyles ? [stockStylesheet] : []))),
+    renderScripts(scripts, ctx.scriptNonce),
   ]
 }
 
@@ -104,7 +120,7 @@ export function layoutPropsFor(ctx: RequestContext, page: ChosenPage, props: obj
     content: contentOf(ctx, page, { ...(page.params && { params: page.params }), ...props, ctx }),
     siteName: app.settings.name,
     lang: app.settings.lang,
-    assets: (stockStyles, marks) => renderAssets(app, page, stockStyles, marks),
+    assets: (stockStyles, marks) => renderAssets(ctx, page, stockStyles, marks),
     part: (name) => renderPart(ctx, name),
   }
 }

@@ -79,5 +79,5 @@ async function renderUpdate(ctx: RequestContext, ...[update, event]: Rendering):
   if (mode === 'Delete' || mount === undefined) return placement
   const batch = new FragmentBatch(ctx)
   await batch.add(() => renderMount(ctx, mountOf(mount), { event, contentOnly: !showing && mode !== 'Replace' }))
-  return { ...placement, ...batch.result(), url: ctx.req.originalUrl }
+  return { ...placement, ...(await batch.result()), url: ctx.req.originalUrl }
 }

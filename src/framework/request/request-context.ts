@@ -63,6 +63,8 @@ export class RequestContext extends HttpContext implements InnerContext {
   /** The spellings of each path that the `before` rules have been run for. */
   readonly guarded: Array<readonly string[]> = []
   user: CurrentUser = anonymous
+  /** Lets the runtime run inline scripts that a later reply adds to the head. */
+  scriptNonce: string | undefined
   #ids = 0
 
   constructor(

@@ -32,8 +32,9 @@ export async function showPage(ctx: RequestContext, page: ChosenPage, props?: ob
   if (ctx.outcome !== undefined) throw HALT
   if (ctx.ifUsed.session?.isDirty) await ctx.session.save()
   if (ctx.requestKind) ctx.res.setHeader('Jifty-Reply', 'page')
-  const hashes = inlineScriptHashes(marks)
+  const sources = inlineScriptHashes(marks)
+  if (ctx.scriptNonce) sources.push(`'nonce-${ctx.scriptNonce}'`)
   const headers =
-    hashes.length > 0 ? securityHeaders(app.policy?.allowScripts(hashes), ctx.secure) : app.headers(ctx.secure)
+    sources.length > 0 ? securityHeaders(app.policy?.allowScripts(sources), ctx.secure) : app.headers(ctx.secure)
   sendBody(ctx.req, ctx.res, ctx.status, ctx.dynamicHeaders(headers), page.contentType ?? HTML, pieces ?? html)
 }

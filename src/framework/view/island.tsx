@@ -3,7 +3,6 @@ import { type ComponentChildren, createContext, type FunctionComponent, h } from
 import { useContext } from 'preact/hooks'
 import type { IslandData } from '../client/wire.js'
 import { IdScope, ServerMarkup, SLOT } from '../html/both-sides.js'
-import { runningNode } from '../html/components.js'
 import { raw, scriptJson } from '../html/escape.js'
 import { InPlace, InSyntax, type Place } from '../html/instructions.js'
 import { type Inside, renderIsland } from '../html/render-island.js'
@@ -25,7 +24,6 @@ interface Use {
   Component: FunctionComponent
   file: string
   when: string
-  key: string | undefined
   props: object
 }
 
@@ -41,7 +39,7 @@ function withServedUrls(markup: string, ctx: InnerContext): string {
 }
 
 async function renderUse(
-  { ctx, Component, file, when, key, props }: Use,
+  { ctx, Component, file, when, props }: Use,
   place: Place,
   ids: string,
 ): Promise<ComponentChildren> {
@@ -75,7 +73,10 @@ async function renderUse(
     .map(([name, content]) => h('template', { [SLOT]: `${ids} ${name}` }, content))
 
   const src = ctx.base + ctx.scriptUrl(file)
-  const opening = openingComment({ src, when, ids, props: serialized, slots: [...slots.keys()], key })
+  const { id } = data as { id?: unknown }
+  const about = typeof id === 'string' || typeof id === 'number' ? String(id) : undefined
+  const runtime = ctx.scriptUrl(ISLAND_RUNTIME.file).split('/').pop() as string
+  const opening = openingComment({ src, when, ids, props: serialized, slots: [...slots.keys()], about, runtime })
   const content = [raw(opening), pieces, forLater, raw('<!--/jifty-island-->')]
   return place.syntax !== 'html' || NEEDS_ITS_PARENT.test(markup) ? content : h('jifty-island', null, content)
 }
@@ -90,7 +91,7 @@ export function island(module: { default?: FunctionComponent; hydrate?: string }
     const isNested = useContext(InsideIsland)
     const ctx = useInnerCtx()
     if (isNested) return h(Component, props)
-    const use = { ctx, Component, file, when, key: runningNode()?.key?.toString(), props }
+    const use = { ctx, Component, file, when, props }
     const ids = ctx.uniqueId()
     return [ISLAND_RUNTIME, new RequiredAsset('styles', file), new InPlace((place) => renderUse(use, place, ids))]
   }

@@ -3,7 +3,7 @@ import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { isCSSRequest, normalizePath, type ResolvedConfig } from 'vite'
 import { ROLES } from '../app/site.js'
-import { ISLAND_RUNTIME, RUNTIME } from '../view/required-assets.js'
+import { EXTRAS, ISLAND_RUNTIME, RUNTIME } from '../view/required-assets.js'
 
 export const MARKDOWN_PLUGIN = 'jifty:markdown'
 export const MARKDOWN_FILE = /\.mdx?$/
@@ -15,7 +15,10 @@ const ownFile = (path: string): string => normalizePath(fileURLToPath(new URL(pa
 export const RUNTIME_FILES = new Map([
   [RUNTIME.file, ownFile('../client/index.js')],
   [ISLAND_RUNTIME.file, ownFile('../client/islands.js')],
+  ...Object.entries(EXTRAS).map(([name, { file }]) => [file, ownFile(`../client/extras/${name}.js`)] as const),
 ])
+
+export const DEV_CLIENT = ownFile('../client/dev.js')
 
 function listFolder(root: string, folder: string): string[] {
   if (!existsSync(join(root, folder))) return []

@@ -8,7 +8,7 @@ import { denyData, isData, viteDenyList } from './private-files.js'
 
 const FRAMEWORK = fileURLToPath(new URL('..', import.meta.url))
 
-const BROWSER_PACKAGES = ['preact', 'idiomorph', 'devalue']
+const BROWSER_PACKAGES = ['preact', 'devalue']
 
 function folderOf(dependency: string): string {
   const entry = normalizePath(fileURLToPath(import.meta.resolve(dependency)))
@@ -76,13 +76,18 @@ export function devPlugin(): Plugin {
       live?.noteChange(type !== 'update')
       // Vite swaps a plain stylesheet in place. The class names of a CSS module are part of the page.
       const swapsInPlace = type === 'update' && isCSSRequest(file) && !file.includes('.module.')
-      const isSource =
-        isServerModule || /^\/(?:src\/|public\/|jifty\.config)/.test(file.slice(server.config.root.length))
+      const name = file.slice(server.config.root.length)
+      const isSource = isServerModule || /^\/(?:src\/|public\/|jifty\.config)/.test(name)
       const isLoadedIsland =
         type === 'update' &&
         file.includes('/src/islands/') &&
         server.environments.client.moduleGraph.getModulesByFile(file)
-      if (isSource && !swapsInPlace && !isLoadedIsland) server.environments.client.hot.send({ type: 'full-reload' })
+      // A morph cannot fetch a file again, undo a script or change the page's headers.
+      const needsReload = /^\/(?:public\/|src\/scripts\/|jifty\.config)/.test(name)
+      if (isSource && !swapsInPlace && !isLoadedIsland)
+        server.environments.client.hot.send(
+          needsReload ? { type: 'full-reload' } : { type: 'custom', event: 'jifty:changed' },
+        )
       return []
     },
     async closeBundle() {

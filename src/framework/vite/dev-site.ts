@@ -3,7 +3,7 @@ import { createServerModuleRunner, type ViteDevServer } from 'vite'
 import type { ModuleRunner } from 'vite/module-runner'
 import { isServerFile, ROLES, type Site } from '../app/site.js'
 import { encodePath } from '../http/path.js'
-import { findAppFiles, RUNTIME_FILES, stylesheetsBelow } from './app-files.js'
+import { DEV_CLIENT, findAppFiles, RUNTIME_FILES, stylesheetsBelow } from './app-files.js'
 import { renderDevError } from './dev-error.js'
 
 /** Vite's own URLs live below this, so they never shadow the app's. */
@@ -44,7 +44,7 @@ export function createDevSite(server: ViteDevServer, runner: ModuleRunner): Site
       ),
     builtFiles: new Map(),
     dev: {
-      headTags: () => <script type="module" src={VITE_CLIENT} />,
+      scripts: [VITE_CLIENT, urlOf(DEV_CLIENT)],
       styleId(url) {
         if (!url.startsWith(VITE_PREFIX)) return undefined
         const file = decodeURIComponent(url.slice(VITE_PREFIX.length).replace(/\?direct$/, ''))

@@ -1,8 +1,9 @@
-import { all, create, debouncer, delegate, UPDATED } from './dom.js'
-import { appendAction, monikerOf } from './form-fields.js'
-import { pageUrl } from './page-state.js'
-import { kindOf, post } from './transport.js'
-import type { CompleteReply } from './wire.js'
+import { all, create, debouncer, delegate, UPDATED } from '../dom.js'
+import { appendAction, monikerOf } from '../form-fields.js'
+import { pageUrl } from '../page-state.js'
+import { kindOf, post } from '../transport.js'
+import type { CompleteReply } from '../wire.js'
+import { startOnce } from './start-once.js'
 
 const INPUT = 'input[data-suggests]'
 const typing = debouncer(150)
@@ -60,7 +61,7 @@ function press(input: HTMLInputElement, event: KeyboardEvent): void {
 }
 
 /** Follows the ARIA pattern for an editable combobox with a list of suggestions. */
-export function startComboboxes(): void {
+function startComboboxes(): void {
   const mark = (): void => {
     for (const input of all(`${INPUT}:not([role])`)) {
       Object.assign(input, { role: 'combobox', ariaAutoComplete: 'list', ariaExpanded: 'false' })
@@ -72,8 +73,11 @@ export function startComboboxes(): void {
   delegate('input', INPUT, (input: HTMLInputElement) =>
     typing(input, () => (input.value ? suggest(input) : draw(input, []))),
   )
-  delegate('keydown', INPUT, press)
+  // It has to hear Enter before the form does.
+  delegate('keydown', INPUT, press, true)
   delegate('focusout', INPUT, (input: HTMLInputElement) => draw(input, []))
   document.addEventListener(UPDATED, mark)
   mark()
 }
+
+startOnce('combobox', startComboboxes)

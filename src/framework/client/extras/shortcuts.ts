@@ -1,4 +1,5 @@
-import { $, all, CONTROLS, create, UPDATED } from './dom.js'
+import { $, all, CONTROLS, create, UPDATED } from '../dom.js'
+import { startOnce } from './start-once.js'
 
 const BOUND = '[aria-keyshortcuts]'
 const keyOf = (element: Element): string => element.getAttribute('aria-keyshortcuts') ?? ''
@@ -19,7 +20,7 @@ function drawLegend(): void {
   legend?.toggleAttribute('hidden', entries.length === 0)
 }
 
-export function startShortcuts(): void {
+function startShortcuts(): void {
   document.addEventListener('keydown', (event) => {
     const isTyping =
       event.target instanceof HTMLElement && (event.target.matches(CONTROLS) || event.target.isContentEditable)
@@ -31,3 +32,5 @@ export function startShortcuts(): void {
   document.addEventListener(UPDATED, drawLegend)
   drawLegend()
 }
+
+startOnce('shortcuts', startShortcuts)
