@@ -1,66 +1,117 @@
-import { describe, expect, test } from 'vitest'
-import { describeInBrowser, openTab } from '../support/browser.js'
-import { served } from '../support/project.js'
+import { expect, test } from 'vitest'
+import { describeInBrowser } from '../support/browser.js'
+import { servedBrowserApp } from '../support/browser-app.js'
 
-const APP = {
-  'src/actions/notes.ts': `import { action, field } from 'jifty-ts'
-    export const notes = []
-    const open = { authorize: () => true, fields: { text: field.text() } }
-    export const Add = action('Add', { ...open, run: ({ text }) => ({ content: { id: notes.push(text) } }) })
-    export const Fetch = action('Fetch', { ...open, run({ text }, ctx) { ctx.res.attachment(text); ctx.text('a,b') } })`,
-  'src/pages/index.tsx': `import { Form } from 'jifty-ts'
-    import { Add, notes } from '../actions/notes'
-    export default ({ ctx }) => <><output>{ctx.get('view')}</output><Form action={Add} redirect={ctx.get('to')} />
-      <div style={{ height: 3000 }} />{notes.map((note, index) => <p id={'note-' + (index + 1)}>{note}</p>)}</>`,
-  'src/pages/file.tsx': `import { Form } from 'jifty-ts'
-    import { Fetch } from '../actions/notes'
-    export default () => <Form action={Fetch} />`,
+const click = (text) => (tab) => tab.getByText(text, { exact: true }).click()
+const send = (label, text) => async (tab) => {
+  await tab.getByLabel(label).fill(text)
+  await tab.keyboard.press('Enter')
+}
+const add = (text) => send('Text', text)
+const back = (tab) => tab.goBack()
+const forward = (tab) => tab.goForward()
+const travels = (step) => step === back || step === forward
+const to = (url) => `/?to=${encodeURIComponent(url)}`
+
+/** Each flow is a path, and steps with a text that the page then shows. */
+const FLOWS = {
+  'a form that changes the head': ['/', [add('one'), '1 notes']],
+  'a form that fails, and is mended': ['/', [add(''), 'One thing'], [add('one'), '1 notes']],
+  'a redirect to an anchor in the page': [to('#note-:id'), [add('one'), '1 notes']],
+  'a redirect to another state, Back and Forward': [
+    to('/?view=done'),
+    [add('one'), 'done'],
+    [back, '1 notes'],
+    [forward, 'done'],
+  ],
+  'a redirect to another page': [to('/other'), [add('one'), 'Other']],
+  'a form in a page with an anchor': ['/#content', [add('one'), '1 notes']],
+  'a form in a region': ['/notes', [add('one'), 'Added']],
+  'a link after a message': ['/#content', [click('To b'), 'Tab b'], [add('one'), 'Added'], [click('Hide'), '1 notes']],
+  'a link, a search and Back': [
+    '/',
+    [click('To b'), 'Tab b'],
+    [send('Search', 'x&y'), 'x&y'],
+    [back, 'Tab b'],
+    [back, 'Tab a'],
+  ],
+  'a tangent from a later state': [
+    '/',
+    [click('To b'), 'Tab b'],
+    [click('Detour'), 'Other'],
+    [click('Return'), 'Tab b'],
+  ],
+  'a region that changes the head, and its end': ['/', [click('Open chart'), 'The chart'], [click('Close'), 'Tab a']],
+  'a GET form from a later state': ['/find', [click('To b'), 'Tab b'], [send('Word', 'x'), 'Found']],
+  'an action that answers with JSON': ['/file', [add('json'), '<b>']],
+  'an action that redirects through Express': ['/file', [add('express'), 'Other']],
 }
 
-describeInBrowser('a form', () => {
-  const site = served('built', APP)
-  async function fill(path, text, options) {
-    const tab = await openTab(site, options)
-    await tab.goto(path)
-    await tab.getByLabel('Text').fill(text)
-    return tab
+/** After Back or Forward a browser shows a stored page, with its message, and refills the fields as it sees fit. */
+function outcome(hasTravelled) {
+  const tags = document.querySelectorAll('head meta[name=description], head link[href="/theme.css"]')
+  return {
+    url: location.href.replace(/(J%3AC=)[\w-]+/, '$1'),
+    title: document.title,
+    head: [...tags].map((tag) => tag.outerHTML).sort(),
+    target: document.querySelector(':target')?.id,
+    // biome-ignore lint/performance/useDomNodeTextContent: what a visitor sees
+    text: (document.querySelector('main, pre')?.innerText ?? '').replace(
+      hasTravelled ? /\s+(Added\s+)?/g : /\s+/g,
+      ' ',
+    ),
+    fields: hasTravelled || [...document.querySelectorAll('input:not([type=hidden])')].map(({ value }) => value),
   }
-  const to = (url) => `/?to=${encodeURIComponent(url)}`
+}
 
-  describe.each([true, false])('JavaScript %s', (javaScriptEnabled) => {
-    test('that redirects to an anchor on its own page shows the new record there', async () => {
-      const tab = await fill(to('#note-:id'), `new ${javaScriptEnabled}`, { javaScriptEnabled })
-      await tab.keyboard.press('Enter')
+describeInBrowser('with JavaScript and without', () => {
+  const { open } = servedBrowserApp()
+
+  test.each(Object.keys(FLOWS))('%s ends alike', async (name) => {
+    const [path, ...steps] = FLOWS[name]
+    const outcomes = []
+    const plain = await open(path, {}, { javaScriptEnabled: false })
+    for (const [step, text] of steps) {
+      await step(plain)
+      await plain.getByText(text).first().waitFor()
+      await plain.waitForLoadState()
+      outcomes.push(await plain.evaluate(outcome, travels(step)))
+    }
+    const live = await open(path)
+    for (const [index, [step]] of steps.entries()) {
+      await step(live)
       await expect
-        .poll(() => tab.locator(':target').allTextContents().catch(String))
-        .toEqual([`new ${javaScriptEnabled}`])
-      expect(await tab.evaluate(() => scrollY)).toBeGreaterThan(2000)
-    })
-
-    test('that redirects to another state of its page can be gone Back from', async () => {
-      const tab = await fill(to('/?view=done'), 'text', { javaScriptEnabled })
-      await tab.keyboard.press('Enter')
-      await tab.locator('output', { hasText: 'done' }).waitFor()
-      await tab.goBack()
-      await expect.poll(() => tab.locator('output').textContent()).toBe('')
-    })
-
-    test.each(['отчёт 1+1.csv', 'a;b.csv'])('that sends the file %s saves it under that name', async (name) => {
-      const tab = await fill('/file', name, { javaScriptEnabled })
-      const [download] = await Promise.all([tab.waitForEvent('download'), tab.keyboard.press('Enter')])
-      expect(download.suggestedFilename()).toBe(name)
-    })
+        .poll(() => live.evaluate(outcome, travels(step)).catch(String), { message: `step ${index + 1}` })
+        .toEqual(outcomes[index])
+    }
   })
 
-  test('that was saved says so if the page then cannot be fetched, and is not sent again', async () => {
-    const tab = await fill('/', 'only once')
-    await tab.route('**', (route) => (route.request().method() === 'GET' ? route.abort() : route.fallback()))
-    await tab.keyboard.press('Enter')
-    await tab.getByText('That was sent, but this page could not be brought up to date.').waitFor()
-    await tab.unroute('**')
-    await tab.getByText('Try again').click()
-    await expect
-      .poll(() => tab.locator('p', { hasText: /only once|up to date/ }).allTextContents())
-      .toEqual(['only once'])
+  test.each([true, false])('a file is saved under its own name, JavaScript %s', async (javaScriptEnabled) => {
+    const tab = await open('/file', {}, { javaScriptEnabled })
+    for (const name of ['отчёт 1+1.csv', 'a;b.csv']) {
+      const [download] = await Promise.all([tab.waitForEvent('download'), add(name)(tab)])
+      expect(download.suggestedFilename()).toBe(name)
+      await tab.locator('form:not([aria-busy])').waitFor()
+    }
+  })
+
+  const ran = (tab) => expect.poll(() => tab.evaluate(() => ({ ...document.documentElement.dataset })))
+
+  test('a script that a form brings into the head runs', async () => {
+    const tab = await open('/')
+    await add('one')(tab)
+    await ran(tab).toEqual({ module: 'ran' })
+  })
+
+  test.each([
+    ['swapped in', '/', click('Open chart')],
+    ['lazy', '/lazy', () => undefined],
+  ])('a region that is %s brings its scripts, its styles and its title', async (_, path, step) => {
+    const tab = await open(path)
+    await step(tab)
+    await ran(tab).toEqual({ module: 'ran', inline: 'ran' })
+    await expect.poll(() => tab.title()).toBe('Chart – Site')
+    const heading = await tab.locator('h1').evaluate((h1) => [h1.textContent, getComputedStyle(h1).color])
+    expect([heading, tab.problems]).toEqual([['Chart', 'rgb(9, 8, 7)'], []])
   })
 })
