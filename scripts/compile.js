@@ -24,3 +24,5 @@ for (const name of readdirSync('lib', { recursive: true }).filter((file) => file
   const output = code.includes('from "preact/jsx-runtime"') && precompile(code, runtime)
   if (output) writeFileSync(`lib/${name}`, output.toString())
 }
+
+await import('./bundle.js')

@@ -5,7 +5,6 @@ import type { BuildManifest } from '../app/built-site.js'
 import { entriesPlugin, listAssets } from './build.js'
 import { installBuild, STAGING_FOLDER } from './install-build.js'
 import { indexPageFiles, type LiteralLink, literalLinksPlugin, warnOfDeadLinks } from './literal-links.js'
-import { ownCopiesPlugin } from './own-copies.js'
 import { sourceUrlsPlugin } from './source-urls.js'
 
 // Vike reads its settings only from + files, in a folder that is neither hidden nor node_modules.
@@ -36,7 +35,7 @@ async function buildWithVike({ config, environments }: ViteBuilder): Promise<voi
   const { default: vike } = await import('vike/plugin')
   const manifest: BuildManifest = { modules: {}, styles: {}, scripts: {}, assets: [] }
   const links: LiteralLink[] = []
-  const own = [entriesPlugin(manifest), ownCopiesPlugin(), literalLinksPlugin(links), sourceUrlsPlugin()]
+  const own = [entriesPlugin(manifest), literalLinksPlugin(links), sourceUrlsPlugin()]
   const plugins = [...(inlineConfig.plugins ?? []), ...own, vike()]
   const builder = await createBuilder({ ...inlineConfig, plugins })
   await builder.buildApp()
