@@ -3,6 +3,7 @@ import { availableParallelism } from 'node:os'
 export default {
   test: {
     include: ['test/**/*.test.{js,jsx}'],
+    tags: [{ name: 'slow', description: 'Runs with the *.slow.test.js files' }],
     globalSetup: 'test/support/before-all-files.js',
     setupFiles: 'test/support/around-each-file.js',
     // A worker keeps its modules and its builder from file to file. One more than there are cores fills the waits.

@@ -5,7 +5,7 @@ import fc from 'fast-check'
 import { beforeEach, describe, expect, test } from 'vitest'
 import { FORMS_APP, formPage } from '../support/forms-app.js'
 import { readForm, select, texts } from '../support/html.js'
-import { Project, served } from '../support/project.js'
+import { Project, SLOW, served } from '../support/project.js'
 import { Visitor } from '../support/visitor.js'
 
 const files = {
@@ -444,26 +444,30 @@ describe('uploads and limits', () => {
   })
 })
 
-test('a form from before a deploy still runs; if its action is gone or its secret changed, its text is shown', async () => {
-  const project = Project.create(FORMS_APP)
-  const old = await project.serve('built')
-  const [note, everything] = await Promise.all(['/note', '/everything'].map((path) => new Visitor(old).get(path)))
-  await old.stop()
-  project.write({
-    'src/pages/everything.tsx': null,
-    'src/actions/all.tsx': FORMS_APP['src/actions/all.tsx'].replace('export const Everything', 'const Everything'),
-  })
-  const next = new Visitor(await project.serve('built'))
-  expect(texts((await next.submit(note, { text: 'a' })).text, '.notice')).toEqual(['Note <done>'])
-  const gone = await next.submit(everything, { fullName: 'long story', password: 'hunter2' })
-  expect([texts(gone.text, '.error'), texts(gone.text, 'textarea')[0]]).toEqual([
-    [expect.stringContaining('no longer in use')],
-    'long story',
-  ])
-  expect(gone.text).not.toContain('hunter2')
+test(
+  'a form from before a deploy still runs; if its action is gone or its secret changed, its text is shown',
+  SLOW,
+  async () => {
+    const project = Project.create(FORMS_APP)
+    const old = await project.serve('built')
+    const [note, everything] = await Promise.all(['/note', '/everything'].map((path) => new Visitor(old).get(path)))
+    await old.stop()
+    project.write({
+      'src/pages/everything.tsx': null,
+      'src/actions/all.tsx': FORMS_APP['src/actions/all.tsx'].replace('export const Everything', 'const Everything'),
+    })
+    const next = new Visitor(await project.serve('built'))
+    expect(texts((await next.submit(note, { text: 'a' })).text, '.notice')).toEqual(['Note <done>'])
+    const gone = await next.submit(everything, { fullName: 'long story', password: 'hunter2' })
+    expect([texts(gone.text, '.error'), texts(gone.text, 'textarea')[0]]).toEqual([
+      [expect.stringContaining('no longer in use')],
+      'long story',
+    ])
+    expect(gone.text).not.toContain('hunter2')
 
-  const rotated = new Visitor(await project.run('start', { JIFTY_SECRET: 'another secret'.repeat(3) }))
-  const stale = await rotated.submit(note, { text: 'still here' })
-  expect([stale.status, texts(stale.text, 'textarea')]).toEqual([422, ['still here']])
-  expect(texts((await rotated.submit(stale)).text, '.notice')).toEqual(['Note <done>'])
-})
+    const rotated = new Visitor(await project.run('start', { JIFTY_SECRET: 'another secret'.repeat(3) }))
+    const stale = await rotated.submit(note, { text: 'still here' })
+    expect([stale.status, texts(stale.text, 'textarea')]).toEqual([422, ['still here']])
+    expect(texts((await rotated.submit(stale)).text, '.notice')).toEqual(['Note <done>'])
+  },
+)

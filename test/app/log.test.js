@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process'
 import { readFileSync, truncateSync } from 'node:fs'
 import { beforeAll, expect, test } from 'vitest'
-import { CLI, launch, Project } from '../support/project.js'
+import { CLI, launch, Project, SLOW } from '../support/project.js'
 
 const project = Project.create({ 'src/pages/index.tsx': 'export default () => <p>alive</p>' })
 beforeAll(() => project.build())
@@ -18,7 +18,7 @@ async function fillLog(site, requests) {
   for (let count = 0; count < requests; count++) await site.request(`/${'x'.repeat(4000)}`)
 }
 
-test('on a full disk lines are dropped, and written again once there is room', async () => {
+test('on a full disk lines are dropped, and written again once there is room', SLOW, async () => {
   const site = await start('ulimit -f 400; exec >> log')
   await fillLog(site, 120)
   expect(readFileSync(project.path('log'), 'utf8').split('\n').length).toBeLessThan(120)

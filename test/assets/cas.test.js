@@ -5,7 +5,7 @@ import { MemoryStore } from '../../lib/assets/memory-store.js'
 import { RecordStore } from '../../lib/assets/record-store.js'
 import { casContract } from '../support/cas-contract.js'
 import { select, stylesheets } from '../support/html.js'
-import { Project, scratchFolder, served } from '../support/project.js'
+import { Project, SLOW, scratchFolder, served } from '../support/project.js'
 
 describe('the memory store', () => casContract(() => new MemoryStore()))
 describe('the disk store', () => casContract(() => new RecordStore(new DiskBackend(scratchFolder()))))
@@ -50,7 +50,7 @@ describe('the CAS over HTTP', () => {
   })
 })
 
-describe('a deploy', () => {
+describe('a deploy', SLOW, () => {
   const version = (word) => ({
     'src/pages/a.css': `body::after { content: "${word}" }`,
     'src/scripts/hello.ts': `console.log('${word}' as string)`,

@@ -3,7 +3,7 @@ import { symlinkSync } from 'node:fs'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { CompressedCopies } from '../../lib/assets/compressed-copies.js'
 import { select, stylesheets } from '../support/html.js'
-import { MODES, Project, served } from '../support/project.js'
+import { describeModes, Project, served } from '../support/project.js'
 
 const TEXT = '0123456789'.repeat(1000)
 const LARGE = randomBytes(12 * 1024 * 1024)
@@ -56,7 +56,7 @@ const files = {
   'var/secret': 'SECRET',
 }
 
-describe.each(MODES)('static files, %s, in a hidden folder', (mode) => {
+describeModes('static files, %s, in a hidden folder', (mode) => {
   const project = Project.create(files, '.cache/my äpp')
   let site
   beforeAll(async () => {

@@ -1,11 +1,11 @@
 import { beforeEach, describe, expect, test } from 'vitest'
 import { accessibilityViolations, describeInBrowser, holdReplies, openTab } from '../support/browser.js'
 import { FORMS_APP, formPage } from '../support/forms-app.js'
-import { MODES, served } from '../support/project.js'
+import { describeModes, served } from '../support/project.js'
 
 const files = { ...FORMS_APP, 'src/pages/autosave.tsx': formPage('<Form action={A.Other} auto />') }
 
-describe.each(MODES)('%s', (mode) => {
+describeModes('%s', (mode) => {
   describeInBrowser('forms', () => {
     const site = served(mode, files)
     const trail = async () => JSON.parse(await site.text('/trail'))

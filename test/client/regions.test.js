@@ -1,9 +1,9 @@
 import { beforeEach, describe, expect, test } from 'vitest'
 import { describeInBrowser, holdReplies, openTab, styleOf } from '../support/browser.js'
-import { MODES, served } from '../support/project.js'
+import { describeModes, served } from '../support/project.js'
 import { REGIONS_APP } from '../support/regions-app.js'
 
-describe.each(MODES)('%s', (mode) => {
+describeModes('%s', (mode) => {
   describeInBrowser('regions', () => {
     const site = served(mode, REGIONS_APP)
     beforeEach(() => site.text('/trail'))

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest'
 import { texts } from '../support/html.js'
-import { MODES, Project, served } from '../support/project.js'
+import { describeModes, Project, SLOW, served } from '../support/project.js'
 
 const echo = (name) =>
   `export const meta = { layout: false }; export default ({ ctx, n }) => ['${name}', ctx.get('id'), n].filter(Boolean).join(' ')`
@@ -87,7 +87,7 @@ const files = {
     )`,
 }
 
-describe.each(MODES)('rules, %s', (mode) => {
+describeModes('rules, %s', (mode) => {
   const site = served(mode, files)
   const status = async (path, options) => (await site.request(path, options)).status
   const json = async (path) => JSON.parse(await site.text(path))
@@ -252,7 +252,7 @@ describe.each(MODES)('rules, %s', (mode) => {
   })
 })
 
-describe('jifty routes', () => {
+describe('jifty routes', SLOW, () => {
   const project = Project.create(files)
 
   test('lists pages and rules with their places', async () => {

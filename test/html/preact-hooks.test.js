@@ -1,8 +1,8 @@
 import { cpSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { describe, expect, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { select, texts } from '../support/html.js'
-import { MODES, Project, REPO, served } from '../support/project.js'
+import { describeModes, Project, REPO, served } from '../support/project.js'
 
 const APP = {
   'src/hooks.ts': `import { options } from 'preact'
@@ -41,7 +41,7 @@ const APP = {
   'src/pages/react.tsx': "export default () => ({ $$typeof: Symbol.for('react.transitional.element') })",
 }
 
-describe.each(MODES)('%s', (mode) => {
+describeModes('%s', (mode) => {
   const site = served(mode, APP)
 
   test('useErrorBoundary catches, at once or later', async () => {

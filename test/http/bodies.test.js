@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest'
 import { fuzz, madeOf } from '../support/fuzz.js'
 import { texts } from '../support/html.js'
 import { sendRaw } from '../support/http.js'
-import { scratchFolder, served } from '../support/project.js'
+import { SLOW, scratchFolder, served } from '../support/project.js'
 import { Visitor } from '../support/visitor.js'
 
 const site = served('mounted', {
@@ -97,7 +97,7 @@ describe('odd multipart bodies', () => {
   describe.each([
     ['cannot be written to', 'touch "$JIFTY_VAR_DIR/uploads"', 'EEXIST'],
     ['is full', 'ulimit -f 8', 'EFBIG'],
-  ])('on a disk that %s', (_state, shell, code) => {
+  ])('on a disk that %s', SLOW, (_state, shell, code) => {
     test('are answered too; an upload gets a 503 that keeps the text, and the log names the folder', async () => {
       const folder = scratchFolder()
       const server = await site.project.mount({ JIFTY_VAR_DIR: folder }, shell)

@@ -3,7 +3,7 @@ import fc from 'fast-check'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { describeInBrowser, openTab } from '../support/browser.js'
 import { LIVE_APP } from '../support/live-app.js'
-import { launch, MODES, Project, served } from '../support/project.js'
+import { describeModes, launch, Project, SLOW, served } from '../support/project.js'
 import { describeDatabases } from '../support/servers.js'
 import { liveTokens, openSocket, watch } from '../support/socket.js'
 import { Visitor } from '../support/visitor.js'
@@ -160,7 +160,7 @@ describe('the socket', () => {
     expect([(await site.request('/')).status, site.output]).toEqual([200, expect.not.stringContaining('"level":50')])
   })
 
-  test('a script outside the server publishes and listens, with no configuration', async () => {
+  test('a script outside the server publishes and listens, with no configuration', SLOW, async () => {
     const socket = await caughtUp(undefined, '/events')
     const script = project.jifty(['run', 'script.ts'])
     await expect.poll(() => JSON.stringify(socket.messages)).toContain('from a script')
@@ -187,7 +187,7 @@ describe('the socket', () => {
     expect((await socket.next()).type).toBe('refused')
   })
 
-  test('--workers runs several processes that share events, and replaces one that dies', async () => {
+  test('--workers runs several processes that share events, and replaces one that dies', SLOW, async () => {
     const cluster = await project.run('start', {}, ['--workers', '2'])
     const pids = new Set()
     const workersSeen = () =>
@@ -207,7 +207,7 @@ describe('the socket', () => {
 })
 
 describeDatabases('the bus without Redis', (newDatabase) => {
-  test('carries 20 kB of multi-byte text to another process', async () => {
+  test('carries 20 kB of multi-byte text to another process', SLOW, async () => {
     const env = { DATABASE_URL: await newDatabase() }
     const [one, other] = [await project.run('start', env), await project.run('start', env)]
     const socket = await watch(new Visitor(other), '/events')
@@ -217,7 +217,7 @@ describeDatabases('the bus without Redis', (newDatabase) => {
   })
 })
 
-describe.each(MODES)('%s', (mode) => {
+describeModes('%s', (mode) => {
   describeInBrowser('live pages', () => {
     const site = served(mode, {
       ...LIVE_APP,

@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest'
 import { readForm, select, texts } from '../support/html.js'
 import { MODELS_APP } from '../support/models-app.js'
-import { Project } from '../support/project.js'
+import { Project, SLOW } from '../support/project.js'
 import { describeDatabases } from '../support/servers.js'
 import { Visitor } from '../support/visitor.js'
 
@@ -129,7 +129,7 @@ describeDatabases('generated actions', (newDatabase) => {
     )
   })
 
-  test('killing the server in the middle of writes loses none that it acknowledged', async () => {
+  test('killing the server in the middle of writes loses none that it acknowledged', SLOW, async () => {
     const acknowledged = []
     const writer = async (name) => {
       for (let count = 0; count < 2000; count++)

@@ -3,7 +3,7 @@ import { superuser } from 'jifty-ts'
 import { testApp } from 'jifty-ts/testing'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { select, texts } from '../support/html.js'
-import { Project } from '../support/project.js'
+import { Project, SLOW } from '../support/project.js'
 import { describeDatabases } from '../support/servers.js'
 import { Visitor } from '../support/visitor.js'
 
@@ -88,7 +88,7 @@ describeDatabases('concurrent writes', (newDatabase, dialect) => {
     return { answered, sold, left: (await items.get(id)).stock }
   }
 
-  describe('30 buyers for 20 items, on two workers', () => {
+  describe('30 buyers for 20 items, on two workers', SLOW, () => {
     test.each(['Plain', 'FromRule'])(
       '%s sells none twice: the others get a 409 that keeps their text',
       async (action) => {

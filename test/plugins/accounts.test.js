@@ -3,7 +3,7 @@ import { simpleParser } from 'mailparser'
 import { SMTPServer } from 'smtp-server'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { select, texts } from '../support/html.js'
-import { served } from '../support/project.js'
+import { SLOW, served } from '../support/project.js'
 import { Visitor } from '../support/visitor.js'
 
 const inbox = []
@@ -194,38 +194,43 @@ test('feeds are read by a real parser, and hold only what the reader may see', a
   }
 })
 
-test('comments are previewed, held, published by an admin whom `jifty user` made, and go with their record', async () => {
-  const [writer, admin, reader] = [
-    await member('writer@site.test', 'Eve\u2028Bcc: x@y.test'),
-    new Visitor(site),
-    new Visitor(site),
-  ]
-  const bodies = async (visitor, id = 1) => texts((await visitor.get(`/page?id=${id}`)).text, '.comments .comment-body')
-  const preview = await reader.submit('/page?id=1', { body: '<i>hi</i>' }, { button: 'Preview' })
-  expect([texts(preview.text, '.notice .comment-body'), texts(preview.text, 'textarea')]).toEqual([
-    ['<i>hi</i>'],
-    ['<i>hi</i>'],
-  ])
-  await writer.submit('/page?id=1', { body: '<i>hi</i>' })
-  expect((await writer.submit('/page?id=2', { body: 'on a hidden page' })).status).toBe(403)
-  expect([await bodies(writer), await bodies(reader)]).toEqual([['<i>hi</i>'], []])
+test(
+  'comments are previewed, held, published by an admin whom `jifty user` made, and go with their record',
+  SLOW,
+  async () => {
+    const [writer, admin, reader] = [
+      await member('writer@site.test', 'Eve\u2028Bcc: x@y.test'),
+      new Visitor(site),
+      new Visitor(site),
+    ]
+    const bodies = async (visitor, id = 1) =>
+      texts((await visitor.get(`/page?id=${id}`)).text, '.comments .comment-body')
+    const preview = await reader.submit('/page?id=1', { body: '<i>hi</i>' }, { button: 'Preview' })
+    expect([texts(preview.text, '.notice .comment-body'), texts(preview.text, 'textarea')]).toEqual([
+      ['<i>hi</i>'],
+      ['<i>hi</i>'],
+    ])
+    await writer.submit('/page?id=1', { body: '<i>hi</i>' })
+    expect((await writer.submit('/page?id=2', { body: 'on a hidden page' })).status).toBe(403)
+    expect([await bodies(writer), await bodies(reader)]).toEqual([['<i>hi</i>'], []])
 
-  const mail = await mailTo('mod@site.test')
-  expect([mail.recipients, mail.subject, select(mail.html, 'i')]).toEqual([
-    ['mod@site.test'],
-    expect.stringContaining('Eve Bcc: x@y.test has left'),
-    [],
-  ])
-  const { output } = await site.project.jifty(['user', 'Mod@site.test'])
-  await admin.submit(
-    await admin.submit(mail.path, { email: 'mod@site.test', password: /Password: (\S+)/.exec(output)[1] }),
-    {},
-    { button: 'Publish' },
-  )
-  expect([await bodies(reader), await site.text('/counts')]).toEqual([['<i>hi</i>'], '[1,1]'])
-  await site.text('/remove')
-  expect(JSON.parse((await admin.get('/counts')).text)).toEqual([0, 0])
+    const mail = await mailTo('mod@site.test')
+    expect([mail.recipients, mail.subject, select(mail.html, 'i')]).toEqual([
+      ['mod@site.test'],
+      expect.stringContaining('Eve Bcc: x@y.test has left'),
+      [],
+    ])
+    const { output } = await site.project.jifty(['user', 'Mod@site.test'])
+    await admin.submit(
+      await admin.submit(mail.path, { email: 'mod@site.test', password: /Password: (\S+)/.exec(output)[1] }),
+      {},
+      { button: 'Publish' },
+    )
+    expect([await bodies(reader), await site.text('/counts')]).toEqual([['<i>hi</i>'], '[1,1]'])
+    await site.text('/remove')
+    expect(JSON.parse((await admin.get('/counts')).text)).toEqual([0, 0])
 
-  expect((await site.project.jifty(['user', 'writer@site.test'])).output).toBe('writer@site.test is now an admin.\n')
-  expect((await me(writer)).isSuperuser).toBe(true)
-})
+    expect((await site.project.jifty(['user', 'writer@site.test'])).output).toBe('writer@site.test is now an admin.\n')
+    expect((await me(writer)).isSuperuser).toBe(true)
+  },
+)

@@ -66,6 +66,7 @@ describeInBrowser('after signing out', () => {
         const before = tab.url()
         await history.send('Page.navigateToHistoryEntry', { entryId: entries.find(({ url }) => url.endsWith(path)).id })
         await expect.poll(() => tab.url()).not.toBe(before)
+        await tab.getByLabel('Password').waitFor()
         expect(new URL(tab.url()).pathname).toBe('/login')
       }
     })

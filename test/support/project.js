@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import { existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import { afterAll, beforeAll } from 'vitest'
+import { afterAll, beforeAll, describe } from 'vitest'
 import { sharedBuild } from './builder.js'
 import { cleanUpLater, scratchFolder } from './clean-up.js'
 import { request } from './http.js'
@@ -134,6 +134,14 @@ export class Project {
     if (mode === 'mounted') return this.mount(env)
     return this.run(mode === 'built' ? 'start' : 'dev', env)
   }
+}
+
+/** The options of a test or a suite that runs with the slow files. */
+export const SLOW = { tags: ['slow'] }
+
+/** Runs a suite on the built app, and with the slow tests once more in development. `%s` in its name is the mode. */
+export function describeModes(name, suite) {
+  for (const mode of MODES) describe(name.replace('%s', mode), mode === 'dev' ? SLOW : {}, () => suite(mode))
 }
 
 /** Serves an app for the enclosing `describe`. The result is filled in before its first test. */

@@ -1,7 +1,7 @@
-import { describe, expect, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { accessibilityViolations, describeInBrowser, openTab, styleOf } from '../support/browser.js'
 import { select, texts } from '../support/html.js'
-import { MODES, served } from '../support/project.js'
+import { describeModes, served } from '../support/project.js'
 
 const island = (body, more = '') => `import { useEffect, useState } from 'preact/hooks'
   ${more}
@@ -79,7 +79,7 @@ const APP = {
   'src/pages/reset.tsx': `import { notes } from '../actions/note'\nexport default () => void notes.splice(0, Infinity, 'first')`,
 }
 
-describe.each(MODES)('%s', (mode) => {
+describeModes('%s', (mode) => {
   describeInBrowser('an island', () => {
     const site = served(mode, APP)
     async function open(path, options) {

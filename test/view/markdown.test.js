@@ -3,7 +3,7 @@ import { accessibilityViolations, describeInBrowser, openTab, styleOf } from '..
 import { fuzz, madeOf } from '../support/fuzz.js'
 import { select, texts } from '../support/html.js'
 import { png } from '../support/images.js'
-import { MARKDOWN_CONFIG, MODES, Project, served } from '../support/project.js'
+import { describeModes, MARKDOWN_CONFIG, Project, served } from '../support/project.js'
 
 const FENCE = '```'
 const APP = {
@@ -67,7 +67,7 @@ export const meta = { tags: ['own'] }
   'src/pages/node.js.tsx': 'export default () => <p>A page</p>',
 }
 
-describe.each(MODES)('%s', (mode) => {
+describeModes('%s', (mode) => {
   const site = served(mode, APP)
 
   describe('a Markdown page', () => {

@@ -1,6 +1,6 @@
-import { describe, expect, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { select, stylesheets, texts } from '../support/html.js'
-import { MODES, served } from '../support/project.js'
+import { describeModes, served } from '../support/project.js'
 
 const PARTS = `init render renderHeader renderBody renderFooter renderPage instrumentContent renderContent renderDoctype
   renderTitleInHead renderTitleInPage renderLinksInHead renderLinkInPage renderNavigation renderSalutation renderPageDetritus`.split(
@@ -145,7 +145,7 @@ export default () => <div><Title>Partial</Title><p>partial output</p><Deep /></d
   'src/pages/_410.tsx': "export default () => { throw new Error('broken error page') }",
 }
 
-describe.each(MODES)('pages, %s', (mode) => {
+describeModes('pages, %s', (mode) => {
   const site = served(mode, files)
   const logged = (text) => expect.poll(() => site.output).toContain(text)
 

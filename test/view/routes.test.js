@@ -1,11 +1,11 @@
 import fc from 'fast-check'
-import { describe, expect, test } from 'vitest'
+import { expect, test } from 'vitest'
 import { arrangeStages } from '../../lib/dispatcher/stages.js'
 import { dispatcher, on, route } from '../../lib/index.js'
 import { PageIndex } from '../../lib/view/page-index.js'
 import { fuzz, madeOf } from '../support/fuzz.js'
 import { texts } from '../support/html.js'
-import { MODES, Project, served } from '../support/project.js'
+import { describeModes, Project, SLOW, served } from '../support/project.js'
 import { Visitor } from '../support/visitor.js'
 
 const says = (name) => `export default ({ params }) => <output>${name} {JSON.stringify(params)}</output>`
@@ -52,7 +52,7 @@ const APP = {
     )`,
 }
 
-describe.each(MODES)('parameters in paths, %s', (mode) => {
+describeModes('parameters in paths, %s', (mode) => {
   const site = served(mode, APP)
 
   test.each([
@@ -117,7 +117,7 @@ describe.each(MODES)('parameters in paths, %s', (mode) => {
   })
 })
 
-test('jifty routes shows parameters, and jifty build warns of the links that nothing answers', async () => {
+test('jifty routes shows parameters, and jifty build warns of the links that nothing answers', SLOW, async () => {
   const project = Project.create(APP)
   const [all, one, built] = await Promise.all(
     [['routes'], ['routes', '/xx/about'], ['build']].map((args) => project.jifty(args)),

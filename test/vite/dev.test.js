@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { describe, expect, test } from 'vitest'
 import { describeInBrowser, openTab, styleOf } from '../support/browser.js'
-import { exec, launch, Project, REPO, served } from '../support/project.js'
+import { exec, launch, Project, REPO, SLOW, served } from '../support/project.js'
 
 const COUNTER = `import { useState } from 'preact/hooks'
   export default function Counter() { const [count, setCount] = useState(0); return <button onClick={() => setCount(count + 1)}>{count}</button> }`
@@ -105,7 +105,7 @@ describeInBrowser('an open tab follows edits with no restart', () => {
   })
 })
 
-describe('plain Vite', () => {
+describe('plain Vite', SLOW, () => {
   const vite = join(REPO, 'node_modules/vite/bin/vite.js')
   const project = Project.create({ 'src/pages/index.tsx': page('home') })
 
