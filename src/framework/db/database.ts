@@ -3,11 +3,14 @@ import type { Kysely } from 'kysely'
 import { Ambient } from '../support/ambient.js'
 import type { Timeouts } from '../support/deadline.js'
 import { begin, beginSchemaChange } from './begin.js'
+import { ColumnNames } from './column-names.js'
 import type { Effect } from './effect.js'
 import type { DatabaseOptions, Dialect, Engine, Result } from './engine.js'
+import type { KnownTables } from './known-tables.js'
 import { upgradeOwnTables } from './own-tables.js'
 import { type AnyTables, createQueryBuilder } from './query-builder.js'
 import { ReadLogs } from './read-logs.js'
+import { KNOWS_UNICODE, TEXT_SQL, type TextSql } from './text.js'
 import { Transaction, type TransactionOptions } from './transaction.js'
 
 /** The app's database. */
@@ -16,8 +19,8 @@ export interface Db {
   transaction<T>(work: () => Promise<T>): Promise<T>
   /** Runs `work` once the enclosing transaction has committed, or now if there is none. */
   afterCommit(work: () => unknown): Promise<void>
-  /** Plain Kysely. It skips access control, validation, hooks and live updates. */
-  withoutAccessControl<Tables = AnyTables>(): Kysely<Tables>
+  /** Plain Kysely. It skips access control, validation, hooks and live updates. Its types follow from `Models`. */
+  withoutAccessControl<Tables = KnownTables>(): Kysely<Tables>
 }
 
 export class Database implements Db {
@@ -25,6 +28,8 @@ export class Database implements Db {
   readonly location: string
   readonly timeouts: Timeouts
   readonly kysely: Kysely<AnyTables>
+  readonly columnNames = new ColumnNames()
+  text: TextSql
   readonly readLogs = new ReadLogs()
   /** Hears each statement that is not a plain read. */
   onWrite: ((sql: string, parameters: readonly unknown[]) => void) | undefined
@@ -41,8 +46,9 @@ export class Database implements Db {
     this.location = options.location
     this.timeouts = options.timeouts
     this.dialect = /^postgres(?:ql)?:/.test(this.location) ? 'postgres' : 'sqlite'
-    this.kysely = createQueryBuilder(this.dialect, (...statement) => this.execute(...statement))
-    this.#plainKysely = createQueryBuilder(this.dialect, (sql, parameters, effect) => {
+    this.text = TEXT_SQL[this.dialect]
+    this.kysely = createQueryBuilder(this.dialect, this.columnNames, (...statement) => this.execute(...statement))
+    this.#plainKysely = createQueryBuilder(this.dialect, this.columnNames, (sql, parameters, effect) => {
       if (effect === 'writes') this.readLogs.current?.notePlainWrite(sql)
       return this.execute(sql, parameters, effect)
     })
@@ -57,6 +63,11 @@ export class Database implements Db {
     return this.#current() !== undefined
   }
 
+  /** The enclosing transaction, to tell it from others. */
+  get scope(): { readonly root: object } | undefined {
+    return this.#current()
+  }
+
   /** Whether the enclosing transaction has its connection, and with it perhaps locks. */
   get holdsConnection(): boolean {
     return this.#current()?.hasStarted === true
@@ -66,11 +77,15 @@ export class Database implements Db {
     return this.#current()?.root.hasWritten === true
   }
 
-  withoutAccessControl<Tables = AnyTables>(): Kysely<Tables> {
+  withoutAccessControl<Tables = KnownTables>(): Kysely<Tables> {
     return this.#plainKysely as unknown as Kysely<Tables>
   }
 
-  async execute(sql: string, parameters: readonly unknown[], effect: Effect): Promise<Result> {
+  execute(sql: string, parameters: readonly unknown[], effect: Effect): Promise<Result> {
+    return this.columnNames.restoreIn(this.#execute(sql, parameters, effect))
+  }
+
+  async #execute(sql: string, parameters: readonly unknown[], effect: Effect): Promise<Result> {
     const transaction = this.#current()
     // Only on PostgreSQL can a select write, and only in a transaction does it matter which connection it does that on.
     const mayWriteUnseen = this.dialect === 'postgres' && transaction !== undefined
@@ -194,6 +209,8 @@ export class Database implements Db {
         : await (await import('./postgres.js')).openPostgres(this.options)
     try {
       await upgradeOwnTables(engine, this.dialect)
+      if (this.dialect === 'postgres' && (await engine.read(KNOWS_UNICODE, [])).rows.length === 0)
+        this.text = TEXT_SQL.plainPostgres
       return engine
     } catch (error) {
       await engine.close()

@@ -10,6 +10,7 @@ import {
   SqliteIntrospector,
   SqliteQueryCompiler,
 } from 'kysely'
+import type { ColumnNames } from './column-names.js'
 import { type Effect, effectOf } from './effect.js'
 import type { Dialect, Result, Row } from './engine.js'
 
@@ -18,6 +19,7 @@ export type AnyTables = Record<string, Row>
 /** Kysely over our own connections, so that its queries join whatever transaction they run in. */
 export function createQueryBuilder(
   dialect: Dialect,
+  names: ColumnNames,
   execute: (sql: string, parameters: readonly unknown[], effect: Effect) => Promise<Result>,
 ): Kysely<AnyTables> {
   const connection = {
@@ -36,12 +38,17 @@ export function createQueryBuilder(
     releaseConnection: nothing,
     destroy: nothing,
   }
+  class RenamingCompiler extends PostgresQueryCompiler {
+    protected override sanitizeIdentifier(name: string): string {
+      return super.sanitizeIdentifier(names.stored(name))
+    }
+  }
   const isSqlite = dialect === 'sqlite'
   return new Kysely({
     dialect: {
       createDriver: () => driver,
       createAdapter: () => (isSqlite ? new SqliteAdapter() : new PostgresAdapter()),
-      createQueryCompiler: () => (isSqlite ? new SqliteQueryCompiler() : new PostgresQueryCompiler()),
+      createQueryCompiler: () => (isSqlite ? new SqliteQueryCompiler() : new RenamingCompiler()),
       createIntrospector: (db) => (isSqlite ? new SqliteIntrospector(db) : new PostgresIntrospector(db)),
     },
   })

@@ -15,6 +15,7 @@ import {
   type Result,
   type Row,
 } from './engine.js'
+import { foldCase, sortKey } from './text.js'
 
 const OF_THE_DISK = /^(?:SQLITE_(?:FULL|IOERR|READONLY|CANTOPEN)|E(?:ACCES|ROFS|NOSPC|EXIST|NOTDIR)$)/
 
@@ -56,10 +57,16 @@ class Handle {
 
   constructor(private readonly file: string) {
     this.#database = new Sqlite(file, { timeout: 0 })
-    // The built-in lower() knows only ASCII.
-    this.#database.function('jifty_lower', { deterministic: true }, (text) =>
-      typeof text === 'string' ? text.toLowerCase() : text,
-    )
+    // The built-in lower() knows only ASCII. Apps' own SQL may use the first of these.
+    const functions = {
+      jifty_lower: (text: string) => text.toLowerCase(),
+      jifty_fold: foldCase,
+      jifty_sort_key: sortKey,
+    }
+    for (const [name, convert] of Object.entries(functions))
+      this.#database.function(name, { deterministic: true }, (text) =>
+        typeof text === 'string' ? convert(text) : text,
+      )
   }
 
   get isInTransaction(): boolean {

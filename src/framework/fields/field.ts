@@ -65,6 +65,8 @@ export interface FieldOptions<T> {
   protected?: boolean
   /** In a model: indexed. References and unique columns always are. */
   index?: boolean
+  /** In a model: text sorts alphabetically, which no index can serve. With `'index'` it sorts as the database's index does. */
+  order?: 'alphabet' | 'index'
 }
 
 /** What a widget needs to draw a field's control. */

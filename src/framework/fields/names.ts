@@ -3,7 +3,7 @@ import { Field, type Fields } from './field.js'
 
 const OPTIONS =
   `label hint placeholder autofill required default canonicalize validate autocomplete widget minLength maxLength
-  min max options multiple accept maxBytes unique immutable protected private index onDelete`.split(/\s+/)
+  min max options multiple accept maxBytes unique immutable protected private index order onDelete`.split(/\s+/)
 const SET_BY_THE_FRAMEWORK = ['model', 'isColumn', 'initial', 'mayBeAbsent']
 
 function problemWith(name: string, field: unknown): string | undefined {

@@ -1,5 +1,5 @@
 import type { Database } from '../db/database.js'
-import type { SqlType } from '../models/storage.js'
+import type { SqlType } from '../models/sql-type.js'
 
 /** What is in the database: each table's columns with their types, and each index's table. */
 export interface Catalogue {
@@ -35,7 +35,7 @@ export async function readCatalogue(db: Database): Promise<Catalogue> {
     (await db.execute(text, [], 'reads')).rows as never
   const tables: Catalogue['tables'] = new Map()
   for (const { table = '', name = '', type = '' } of await read(QUERIES[db.dialect].columns)) {
-    tables.set(table, (tables.get(table) ?? new Map()).set(name, type))
+    tables.set(table, (tables.get(table) ?? new Map()).set(db.columnNames.declared(name), type))
   }
   const versions = await read('select owner, version from _jifty_versions')
   return {
