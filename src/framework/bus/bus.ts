@@ -73,6 +73,11 @@ export class EventBus implements Bus {
     }
   }
 
+  /** Listens to every topic of the form `prefix/name`. The prefix ends in its only slash. */
+  subscribeBelow(prefix: string, listener: (name: string, data: unknown) => unknown): () => void {
+    return this.subscribe<[string, unknown]>(`${prefix}\0`, ([name, data]) => listener(name, data))
+  }
+
   /** Resolves once events from other processes are being heard. */
   async ready(): Promise<void> {
     await this.#listening
@@ -122,6 +127,12 @@ export class EventBus implements Bus {
 
   #deliver(message: string): void {
     const [topic, data] = JSON.parse(message) as [string, never]
-    for (const listener of [...(this.#listeners.get(topic) ?? [])]) (async () => listener(data))().catch(this.report)
+    const tell = (key: string, what: unknown): void => {
+      for (const listener of [...(this.#listeners.get(key) ?? [])])
+        (async () => listener(what as never))().catch(this.report)
+    }
+    tell(topic, data)
+    const nameAt = topic.indexOf('/') + 1
+    if (nameAt > 0) tell(`${topic.slice(0, nameAt)}\0`, [topic.slice(nameAt), data])
   }
 }

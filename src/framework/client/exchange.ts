@@ -7,7 +7,7 @@ import { type MorphOptions, morph } from './morph.js'
 import { belongsTo, intend, pageUrl, record } from './page-state.js'
 import { OUT_OF_DATE, Refusal, whileWaiting } from './status.js'
 import { kindOf, post, type Sending } from './transport.js'
-import { applied, isNewerThan, isSuperseded, started, takeTurn } from './turns.js'
+import { applied, isNewerThan, isSuperseded, replies, started, takeTurn } from './turns.js'
 import type { RedirectReply, UpdateReply } from './wire.js'
 
 export interface Update extends Pick<Sending, 'form'> {
@@ -41,6 +41,7 @@ async function applyReply(reply: UpdateReply, update: Update, turn: number): Pro
   const messages = $('messages')
   if (messages && (update.data || update.by === 'visitor' || reply.messages))
     morph(messages, parseMarkup(reply.messages))
+  replies.count++
   const html = [...reply.fragments]
   for (const change of update.changes) {
     const markup = change.mode === 'Delete' ? '' : (html.shift() ?? '')

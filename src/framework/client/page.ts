@@ -7,7 +7,7 @@ import { traitsOf } from './identity.js'
 import { readKeys, type Served, served } from './markup.js'
 import { type MorphOptions, morph } from './morph.js'
 import { clearFailure, OUT_OF_DATE, Refusal, showFailure } from './status.js'
-import { isNewerThan, takeTurn } from './turns.js'
+import { isNewerThan, replies, takeTurn } from './turns.js'
 
 let latest = 0
 
@@ -16,6 +16,7 @@ export const parsePage = (html: string): Document => readKeys(new DOMParser().pa
 /** Morphs the whole page into another rendering of it. */
 export async function showPage(next: Document, options: MorphOptions = {}, isPartial = false): Promise<void> {
   await extendHead(next.head)
+  replies.count++
   await changePage(document.body, () => {
     const root = served.get(document.documentElement) as Served
     mergeAttributes(document.documentElement, root.markup as Element, next.documentElement)

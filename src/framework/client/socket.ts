@@ -5,6 +5,7 @@ import { extendHead } from './head.js'
 import { parseMarkup } from './markup.js'
 import { reloadInPlace } from './page.js'
 import { showOffline } from './status.js'
+import { replies } from './turns.js'
 import type { ClientMessage, ServerMessage } from './wire.js'
 
 const events = new EventTarget()
@@ -89,7 +90,7 @@ function sync(): void {
     .filter((token) => !refused.has(token))
   if (timer === undefined && tokens.length + unsent.length > 0) connect()
   if (socket?.readyState !== WebSocket.OPEN) return
-  const wanted = here() + tokens
+  const wanted = here() + tokens + replies.count
   if (wanted !== watching) post({ type: 'watch', url: here(), tokens })
   watching = wanted
   for (const data of unsent.splice(0)) post({ type: 'send', url: here(), data })

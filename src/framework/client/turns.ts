@@ -5,6 +5,9 @@ let turns = 0
 export const started = new WeakMap<Element, { turn: number; cancel?: AbortController }>()
 export const applied = new WeakMap<Element, number>()
 
+/** How many replies the page has taken in. The server, which does not push the same thing twice, has to hear of each. */
+export const replies = { count: 0 }
+
 export const takeTurn = (): number => ++turns
 
 export function isSuperseded(element: Element | null, turn: number): boolean {

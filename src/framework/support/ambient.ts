@@ -9,6 +9,11 @@ export class Ambient<T> {
     return this.#storage.getStore()
   }
 
+  /** Gives another value to a part of what `run` is running. */
+  within(value: T, work: () => unknown): void {
+    this.#storage.run(value, work)
+  }
+
   async run<Result>(value: T | undefined, work: () => Promise<Result>): Promise<Result> {
     this.#running++
     try {
