@@ -1,8 +1,9 @@
 import type { Action } from '../actions/action.js'
 import type { Bus } from '../bus/bus.js'
-import { modelTopic } from '../bus/reads.js'
 import type { Database } from '../db/database.js'
 import type { DeclaredModel, Model } from '../model-actions/model.js'
+import { announceChange } from '../models/announce.js'
+import type { Row } from '../models/record.js'
 import type { ModelHome, Table } from '../models/table.js'
 import type { Throttle } from '../session/throttle.js'
 import { suggest, UsageError } from '../support/errors.js'
@@ -28,6 +29,8 @@ export class ModelRegistry implements ModelHome {
       model.table.home = this
     }
     for (const table of this.tables) this.#check(table)
+    for (const { columns } of db.dialect === 'postgres' ? this.tables : [])
+      for (const name of Object.keys(columns)) db.columnNames.declare(name)
   }
 
   get all(): Model[] {
@@ -53,16 +56,8 @@ export class ModelRegistry implements ModelHome {
     return this.#named(name, '').table
   }
 
-  async changed(table: Table, isDeletion: boolean): Promise<void> {
-    if (!this.announcesChanges) return
-    const affected = new Set([table])
-    // The database changes the records that referred to a deleted one.
-    for (const parent of isDeletion ? affected : []) {
-      const follows = ({ columns }: Table): boolean =>
-        Object.values(columns).some(({ options }) => options.model === parent.name && options.onDelete)
-      for (const child of this.tables.filter(follows)) affected.add(child)
-    }
-    for (const { name } of affected) await this.db.oncePerCommit(name, () => this.bus.publish(modelTopic(name)))
+  async changed(table: Table, before: Row | undefined, after: Row | undefined): Promise<void> {
+    if (this.announcesChanges) await announceChange(table, this.tables, before, after)
   }
 
   #named(name: string, where: string): DeclaredModel {
@@ -76,9 +71,11 @@ export class ModelRegistry implements ModelHome {
   #check(table: Table): void {
     const where = `, which ${table.name} at ${table.place} refers to`
     for (const { options } of Object.values(table.columns)) if (options.model) this.#named(options.model, where)
-    for (const { model, by } of Object.values(table.options.hasMany ?? {})) {
+    for (const { model, by, to } of Object.values(table.options.hasMany ?? {})) {
       if (this.#named(model, where).table.column(by).options.model !== table.name)
         throw new UsageError(`hasMany in ${table.name} needs ${model}.${by} to be a field.reference('${table.name}').`)
+      if (to !== undefined && (to === by || this.find(model).column(to).kind !== 'reference'))
+        throw new UsageError(`hasMany in ${table.name} needs { to } to name another field.reference() of ${model}.`)
     }
     const twin = this.tables.find((other) => other !== table && other.tableName === table.tableName)
     if (twin)

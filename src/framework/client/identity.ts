@@ -5,7 +5,7 @@ import { islandData, opensIsland } from './island-range.js'
 import { childrenOf, keys } from './markup.js'
 
 /** What `useId` gives, which changes from one rendering to the next. */
-const GENERATED_ID = /^(?:P0|F[\w-]{8})-\d+$/
+const GENERATED_ID = /^(?:P0|F_.+)-\d+$/
 
 const ROW = 'li,tr,article'
 const LEADS_SOMEWHERE = 'a,form[method=post]:not([data-jifty-form]),button,[type=hidden]:not([name^="J:"])'

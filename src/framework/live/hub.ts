@@ -1,8 +1,10 @@
 import { type EventBus, GAP } from '../bus/bus.js'
-import { type SignedSubs, topicsOf } from '../regions/subscriptions.js'
+import { MODEL_TOPIC } from '../bus/reads.js'
+import { isLive, type SignedSubs, topicsOf } from '../regions/subscriptions.js'
 import { SESSION_ENDED } from '../session/session.js'
 import type { Signer } from '../session/signer.js'
 import { Semaphore } from '../support/semaphore.js'
+import { ModelChanges } from './model-changes.js'
 import { PushGroup } from './push-group.js'
 import type { Viewer } from './viewer.js'
 
@@ -16,6 +18,7 @@ export class Hub {
   readonly #shared = new Map<string, PushGroup>()
   readonly #topics = new Map<string, { groups: Set<PushGroup>; stop(): void }>()
   readonly #renderSlots = new Semaphore(RENDERS_AT_ONCE)
+  readonly #changes = new ModelChanges()
   #stopListening: Array<() => void> = []
 
   constructor(
@@ -30,6 +33,7 @@ export class Hub {
   add(viewer: Viewer): void {
     if (this.#watching.set(viewer, new Map()).size > 1) return
     this.#stopListening = [
+      this.#changes.listenTo(this.bus),
       this.bus.subscribe(GAP, () => this.#catchUpAll()),
       this.bus.subscribe<string>(SESSION_ENDED, (id) => this.#endSession(id)),
     ]
@@ -46,6 +50,7 @@ export class Hub {
     const groups = this.#watching.get(viewer)
     if (groups === undefined) return
     for (const [token, group] of groups) if (url !== group.options.url || !tokens.has(token)) this.#leave(viewer, token)
+    for (const group of groups.values()) group.doubt(viewer)
     const added = [...tokens].filter((token) => !groups.has(token))
     if (viewer.spend(added.length)) for (const token of added) this.#join(viewer, url, token)
   }
@@ -62,6 +67,8 @@ export class Hub {
       token,
       url,
       topics,
+      refreshesOn: subs.refresh,
+      changes: isLive(subs) ? this.#changes : undefined,
       renderSlots: this.#renderSlots,
       onShareable: this.#share,
       onRefused: this.#refuse,
@@ -86,6 +93,7 @@ export class Hub {
   }
 
   #dissolve(group: PushGroup): void {
+    this.#changes.forget(group)
     if (group.key !== undefined) this.#shared.delete(group.key)
     for (const topic of group.options.topics) {
       const listening = this.#topics.get(topic)
@@ -123,7 +131,8 @@ export class Hub {
     if (listening === undefined) {
       const groups = new Set<PushGroup>()
       const stop = this.bus.subscribe(topic, (data) => {
-        for (const group of groups) group.hear({ topic, data })
+        // A model's event holds rows that the viewer may not read.
+        for (const group of groups) group.hear({ topic, data: topic.startsWith(MODEL_TOPIC) ? null : data })
       })
       listening = { groups, stop }
       this.#topics.set(topic, listening)
@@ -132,7 +141,7 @@ export class Hub {
   }
 
   #catchUpAll(): void {
-    for (const { groups } of this.#topics.values()) for (const group of groups) group.catchUp()
+    for (const groups of this.#watching.values()) for (const group of groups.values()) group.catchUp()
   }
 
   #endSession(id: string): void {

@@ -1,5 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises'
+import { Reads, trackReads, type Watch } from '../bus/reads.js'
 import type { Semaphore } from '../support/semaphore.js'
+import type { ModelChanges } from './model-changes.js'
 import { type BusEvent, SocketRequest } from './socket-request.js'
 import type { Viewer } from './viewer.js'
 
@@ -7,6 +9,10 @@ export interface PushGroupOptions {
   token: string
   url: string
   topics: ReadonlySet<string>
+  /** Those of them that have its own region rendered. */
+  refreshesOn: readonly string[]
+  /** Given if it is for a live region. */
+  changes: ModelChanges | undefined
   /** Limits how many groups render at once. */
   renderSlots: Semaphore
   /** Called once a render has shown that others could be sent the same. */
@@ -25,6 +31,10 @@ function retryDelay({ hasFailed, metOutage }: SocketRequest, failures: number): 
   return hasFailed ? RETRY_MS[failures] : undefined
 }
 
+/** If they cannot be worked out, every write counts. */
+const watchesOf = async (reads: Reads | undefined): Promise<Watch[] | undefined> =>
+  reads ? reads.watches().catch(() => undefined) : []
+
 /** The viewers of one subscription who get the same render: one signed-in viewer, or any number of anonymous ones. */
 export class PushGroup {
   readonly viewers = new Set<Viewer>()
@@ -32,7 +42,10 @@ export class PushGroup {
   key: string | undefined
   #events: BusEvent[] = []
   #catchesUp = false
+  #changedModel: string | undefined
   #isRunning = false
+  /** The digest of what each viewer was last sent, and whether a render has been kept from them since. */
+  readonly #sent = new WeakMap<Viewer, { digest: string | undefined; wasSpared: boolean }>()
 
   constructor(readonly options: PushGroupOptions) {}
 
@@ -45,13 +58,25 @@ export class PushGroup {
     void this.#run()
   }
 
+  noteChange(model: string): void {
+    this.#changedModel = model
+    void this.#run()
+  }
+
+  /** The viewer's page has fetched something by itself, so it may no longer show what it was last sent. */
+  doubt(viewer: Viewer): void {
+    const { wasSpared } = this.#sent.get(viewer) ?? {}
+    this.#sent.delete(viewer)
+    if (wasSpared) this.catchUp()
+  }
+
   catchUp(): void {
     this.#catchesUp = true
     void this.#run()
   }
 
   get #hasWork(): boolean {
-    return this.viewers.size > 0 && (this.#catchesUp || this.#events.length > 0)
+    return this.viewers.size > 0 && (this.#catchesUp || this.#events.length > 0 || this.#changedModel !== undefined)
   }
 
   async #run(): Promise<void> {
@@ -77,20 +102,36 @@ export class PushGroup {
 
   async #render(): Promise<SocketRequest | undefined> {
     const [viewer] = this.viewers
+    const events = this.#events.splice(0)
     const socketRequest = new SocketRequest({
       kind: 'push',
       token: this.options.token,
-      events: this.#events.splice(0),
+      events,
       catchesUp: this.#catchesUp,
+      changedModel: this.#changedModel,
     })
+    const { changes, url } = this.options
+    const rendersAfresh =
+      this.#catchesUp ||
+      this.#changedModel !== undefined ||
+      events.some(({ topic }) => this.options.refreshesOn.includes(topic))
     this.#catchesUp = false
-    return viewer && socketRequest.run(viewer.handshake, this.options.url)
+    this.#changedModel = undefined
+    if (viewer === undefined) return undefined
+    // This may have been set off by a write in another push, whose reads are not these.
+    const reads = changes && rendersAfresh ? new Reads() : undefined
+    if (reads) changes?.beforeRender(this)
+    await trackReads(reads, () => socketRequest.run(viewer.handshake, url))
+    if (reads) changes?.afterRender(this, await watchesOf(reads), await watchesOf(reads.nested))
+    return socketRequest
   }
 
-  #deliver({ frames, isShareable }: SocketRequest): void {
+  #deliver({ frames, digest, isShareable }: SocketRequest): void {
     for (const viewer of this.viewers) {
+      const wasSpared = digest !== undefined && digest === this.#sent.get(viewer)?.digest
+      this.#sent.set(viewer, { digest, wasSpared })
       if (frames === undefined) this.options.onRefused(viewer, this.options.token)
-      else for (const frame of frames) viewer.send(frame)
+      else if (!wasSpared) for (const frame of frames) viewer.send(frame)
     }
     if (isShareable && this.key === undefined && !this.#hasWork) this.options.onShareable(this)
   }

@@ -7,7 +7,7 @@ export interface BusEvent {
 
 export type SocketTask =
   | { kind: 'open' }
-  | { kind: 'push'; token: string; events: readonly BusEvent[]; catchesUp: boolean }
+  | { kind: 'push'; token: string; events: readonly BusEvent[]; catchesUp: boolean; changedModel?: string }
   | { kind: 'receive'; message: unknown }
 
 /** What a socket keeps of the request that opened it. */
@@ -31,6 +31,8 @@ export function socketRequestOf(req: IncomingMessage): SocketRequest | undefined
 export class SocketRequest {
   /** The messages to send, as JSON. Set only if everything let it through. */
   frames: Buffer[] | undefined
+  /** If all that it sends is one region afresh, a digest of that. */
+  digest: string | undefined
   /** Whether the viewer is anonymous and has no session. */
   isShareable = false
   /** Whether it failed in a way that may pass. */

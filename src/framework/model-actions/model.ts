@@ -1,17 +1,18 @@
 import type { Action } from '../actions/action.js'
 import type { Field, Fields, Flat, ValueOf } from '../fields/field.js'
 import { KINDS } from '../fields/kinds.js'
-import type { Access, Collection, Relations } from '../models/collection.js'
+import type { Access, Collection } from '../models/collection.js'
 import type { Parts, Rules } from '../models/declaration.js'
 import type { Mixin } from '../models/mixin.js'
 import type { ModelBase } from '../models/model.js'
-import type { HasMany, ModelRecord, Name } from '../models/record.js'
+import type { HasMany, ModelRecord, Name, Right } from '../models/record.js'
 import { reference } from '../models/reference.js'
 import { Table, type TableOptions } from '../models/table.js'
 import { TableAccess } from '../models/table-access.js'
 import type { CurrentUser } from '../session/user.js'
 import { checkKeys } from '../support/errors.js'
 import { searchAction } from './search-action.js'
+import type { StoredRow, TableName } from './stored-types.js'
 import { writeActions } from './write-actions.js'
 
 /** The kinds of typed value that actions, regions and models are declared with. */
@@ -22,11 +23,14 @@ type Id = { id: Field<number, { required: true }> }
 type Optional<C extends Fields> = { [K in keyof C]: Field<ValueOf<C[K]>> }
 
 /** A model, with the four actions that follow from it. */
-export interface Model<C extends Fields = Fields, H = unknown, Queries = unknown> extends ModelBase<C, H, Queries> {
+export interface Model<C extends Fields = Fields, H = unknown, Queries = unknown, Rights = never, TableIs = string>
+  extends ModelBase<C, H, Queries, Rights> {
+  /** Types only. */
+  readonly types?: { table: TableIs; stored: StoredRow<C> }
   readonly Create: Action<C, { id: number }>
   readonly Update: Action<Id & Optional<C>, { id: number }>
   readonly Delete: Action<Id, { id: number }>
-  readonly Search: Action<Fields, { search: Collection<C, ModelRecord<C>, Relations<C, H>> }>
+  readonly Search: Action<Fields, { search: Collection<C, ModelRecord<C>, H> }>
 }
 
 type AnyMixin = { columns?: Fields; members?(owner: never, find: never): unknown }
@@ -38,24 +42,30 @@ type MixedMembers<M> = M extends readonly [{ members?(owner: never, find: never)
   : unknown
 type AllColumns<C extends Fields, M> = Extract<Flat<Omit<MixedColumns<M>, keyof C> & C>, Fields>
 
-type Definition<C extends Fields, H, Queries> = NoInfer<Parts<C> & Rules<C>> & {
-  /** By default the name in snake case and the plural: `blog_entries`. */
-  table?: string
-  /** The column that names a record in lists and pickers. By default the first text column. */
-  label?: NoInfer<Name<C>>
-  hasMany?: H
-  /** Queries of your own, which `as(user)` then has too. */
-  collection?(records: NoInfer<Access<C, Relations<C, H>>>, user: CurrentUser): Queries
-}
+type Named<Rights extends string> = { [Right in Rights]?: unknown }
+
+type Definition<C extends Fields, H, Queries, Rights extends string, TableIs> = NoInfer<Parts<C, H> & Rules<C>> &
+  ({ access: object } | { currentUserCan: unknown }) & {
+    access?: Named<Rights>
+    rights?: Named<Rights>
+    /** By default the name in snake case and the plural: `blog_entries`. */
+    table?: TableIs
+    /** The column that names a record in lists and pickers. By default the first text column. */
+    label?: NoInfer<Name<C>>
+    hasMany?: H
+    /** Queries of your own, which `as(user)` then has too. */
+    collection?(records: NoInfer<Access<C, H>>, user: CurrentUser): Queries
+  }
 
 const KEYS =
-  'columns mixins table label hasMany collection hooks indexes beforeAccess columnRights currentUserCan rights readScope'.split(
+  'columns mixins table label hasMany collection hooks indexes beforeAccess columnRights access currentUserCan rights readScope'.split(
     ' ',
   )
 
 export class DeclaredModel {
   readonly table: Table
   readonly columns: Fields
+  readonly hasMany: Record<string, HasMany>
   readonly label: string | undefined
   readonly place: string
   /** The models that its mixins bring. */
@@ -73,6 +83,7 @@ export class DeclaredModel {
     this.table = new Table(name, definition, [...mixins, definition])
     checkKeys(definition, KEYS, `The model ${name} at ${this.table.place}`)
     this.columns = this.table.columns
+    this.hasMany = definition.hasMany ?? {}
     this.label = this.table.label
     this.place = this.table.place
     this.#queries = definition.collection
@@ -80,14 +91,14 @@ export class DeclaredModel {
     for (const { members, models } of mixins) {
       Object.assign(
         this,
-        members?.(this as ModelBase, (other) => this.table.home.model(other)),
+        members?.(this as unknown as ModelBase, (other) => this.table.home.model(other)),
       )
-      this.companions.push(...((models?.(this as ModelBase) ?? []) as DeclaredModel[]))
+      this.companions.push(...((models?.(this as unknown as ModelBase) ?? []) as DeclaredModel[]))
     }
   }
 
-  as(user: CurrentUser): Access<Fields, never> {
-    const records = new TableAccess<Fields, never>(this.registered.table, user)
+  as(user: CurrentUser): TableAccess {
+    const records = new TableAccess(this.registered.table, user)
     const queries = this.registered.#queries ?? this.#queries
     return queries ? Object.assign(records, queries(records as never, user)) : records
   }
@@ -99,9 +110,12 @@ export function model<
   const M extends readonly AnyMixin[] = [],
   H extends Record<string, HasMany> = None,
   Queries = unknown,
+  Rights extends string = never,
+  ModelName extends string = string,
+  TableIs extends string = TableName<ModelName>,
 >(
-  name: string,
-  definition: { columns?: C; mixins?: M } & Definition<AllColumns<C, M>, H, Queries>,
-): Model<AllColumns<C, M>, H, Queries> & MixedMembers<M> {
+  name: ModelName,
+  definition: { columns?: C; mixins?: M } & Definition<AllColumns<C, M>, H, Queries, Rights, TableIs>,
+): Model<AllColumns<C, M>, H, Queries, NoInfer<Exclude<Rights, Right | 'write'>>, NoInfer<TableIs>> & MixedMembers<M> {
   return new DeclaredModel(name, definition as never) as never
 }

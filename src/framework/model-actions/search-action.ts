@@ -1,10 +1,10 @@
 import { Action } from '../actions/action.js'
 import { Field, type Fields, inWords } from '../fields/field.js'
 import { KINDS } from '../fields/kinds.js'
-import type { Collection } from '../models/collection.js'
 import type { AnyFilter } from '../models/filters.js'
 import type { Table } from '../models/table.js'
 import { TableAccess } from '../models/table-access.js'
+import type { TableCollection } from '../models/table-collection.js'
 
 /** From the suffix of a search field to the filter's operator. */
 const TEXT = { Contains: 'contains', Lacks: 'lacks' }
@@ -67,7 +67,7 @@ export function searchAction(table: Table): Action {
     authorize: () => true,
     readOnly: true,
     run(args, ctx) {
-      let search: Collection<Fields, unknown, unknown> = new TableAccess(table, ctx.user)
+      let search: TableCollection = new TableAccess(table, ctx.user)
       for (const [name, { filter }] of criteria) if (args[name] != null) search = search.where(filter(args[name]))
       if (typeof args.contains === 'string' && !criteria.has('contains')) search = search.search(args.contains, texts)
       return { content: { search } }

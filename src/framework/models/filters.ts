@@ -1,77 +1,124 @@
-import { type Expression, type ExpressionBuilder, type SqlBool, sql } from 'kysely'
-import type { AnyTables } from '../db/query-builder.js'
+// Reads the filters that apps write.
 import { isRecord } from '../http/body.js'
 import { suggest, UsageError } from '../support/errors.js'
-import { sqlTypeOf } from './storage.js'
+import { and, type Condition, isIn, link, not, or } from './condition.js'
+import { alongRelation, EVERY, hasManyNamed, type Relation, relationOf } from './relations.js'
+import { fitted, typeOf } from './storage.js'
 import type { Table } from './table.js'
 
 export type AnyFilter = Record<string, unknown>
-type Builder = ExpressionBuilder<AnyTables, string>
+
+export interface FilterScope {
+  /** Gathers the columns that a query names. A rule has none, as it sees every row and column. */
+  used?: Set<string>
+  /** The records on which the user has a right. */
+  recordsWith(table: Table, right: string): Condition
+  depth?: number
+}
 
 const ORDERINGS = { gt: '>', gte: '>=', lt: '<', lte: '<=' } as const
 const OPERATORS = ['not', 'in', 'contains', 'lacks', ...Object.keys(ORDERINGS)]
-const NOTHING = sql<SqlBool>`1 = 0`
+const MOST_LEVELS = 500
 
-export function columnsIn(filter: AnyFilter): string[] {
-  return Object.entries(filter).flatMap(([name, condition]) =>
-    name === 'or' ? (condition as AnyFilter[]).flatMap(columnsIn) : [name],
+/** An absent value, such as an anonymous user's id, must not widen a query. `Number()` turns one into NaN. */
+const isAbsent = (value: unknown): boolean => value === undefined || Number.isNaN(value)
+
+function holdsAbsent(filter: unknown): boolean {
+  return Array.isArray(filter) || isRecord(filter) ? Object.values(filter).some(holdsAbsent) : isAbsent(filter)
+}
+
+const negate = (condition: Condition, source: unknown): Condition => !holdsAbsent(source) && not(condition)
+
+function listIn(table: Table, name: string, value: unknown): readonly unknown[] {
+  if (Array.isArray(value)) return value
+  throw new UsageError(`"${name}" in a filter on ${table.name} needs a list.`)
+}
+
+function contains(table: Table, column: string, given: unknown): Condition {
+  if (typeOf(table, column) !== 'text')
+    throw new UsageError(`${table.name}.${column} is no text, so it cannot contain any.`)
+  const value = fitted('text', given)
+  return typeof value === 'string' && { op: 'contains', column, value }
+}
+
+function equals(table: Table, column: string, values: readonly unknown[]): Condition {
+  const type = typeOf(table, column)
+  return isIn(
+    column,
+    values.map((value) => fitted(type, value)).filter((value) => value !== undefined),
   )
 }
 
-/** Whether a column could hold this. Comparing with anything else matches nothing, in both databases alike. */
-function fits(table: Table, column: string, value: unknown): boolean {
-  const type = column === 'id' ? 'bigint' : sqlTypeOf(table.column(column))
-  if (type === 'bigint') return Number.isSafeInteger(value) || (typeof value === 'string' && /^-?\d{1,15}$/.test(value))
-  if (type === 'double precision') return Number.isFinite(value)
-  if (type === 'timestamptz') return value instanceof Date && !Number.isNaN(value.getTime())
-  if (type === 'date')
-    return (
-      typeof value === 'string' &&
-      /^(?!0000)\d{4}-\d\d-\d\d$/.test(value) &&
-      new Date(value).toJSON()?.startsWith(value) === true
-    )
-  return type === 'boolean' ? typeof value === 'boolean' : typeof value === 'string' && !value.includes('\0')
+function compare(table: Table, column: string, operator: string, given: unknown): Condition {
+  if (isAbsent(given)) return false
+  if (operator === '=') return given === null ? { op: 'blank', column } : equals(table, column, [given])
+  if (operator === 'not') return not(compare(table, column, '=', given))
+  if (operator === 'in') return equals(table, column, listIn(table, 'in', given))
+  if (operator === 'contains') return contains(table, column, given)
+  if (operator === 'lacks') return not(contains(table, column, given))
+  const type = typeOf(table, column)
+  const [op, value] = [ORDERINGS[operator as keyof typeof ORDERINGS], fitted(type, given)]
+  return value !== undefined && { op, column, value, isText: type === 'text' }
 }
 
-function contains(table: Table, column: string, text: unknown): Expression<SqlBool> {
-  if (column === 'id' || sqlTypeOf(table.column(column)) !== 'text')
-    throw new UsageError(`${table.name}.${column} is no text, so it cannot contain any.`)
-  if (typeof text !== 'string' || text.includes('\0')) return NOTHING
-  const isSqlite = table.home.db.dialect === 'sqlite'
-  const [lower, position] = isSqlite ? [sql`jifty_lower`, sql`instr`] : [sql`lower`, sql`strpos`]
-  const stored = sql`coalesce(${sql.ref(column)}, '')`
-  if (table.column(column).options.multiple) return sql`${position}(${stored}, ${JSON.stringify(text)}) > 0`
-  return sql`${position}(${lower}(${stored}), ${lower}(${text.normalize('NFC')})) > 0`
+function related(relation: Relation, filter: unknown, scope: FilterScope): Condition {
+  const { column, table, key } = relation
+  const used = scope.used && new Set([key])
+  const where = and(alongRelation(relation, [filter]).map((own) => parseFilter(table, own, { ...scope, used })))
+  return used ? { op: 'link', column, table, key, where, used } : link({ column, table, key, where })
 }
 
-function compare(eb: Builder, table: Table, column: string, operator: string, given: unknown): Expression<SqlBool> {
-  const value = typeof given === 'string' ? given.normalize('NFC') : given
-  // An absent value, such as an anonymous user's id, must not widen a query.
-  if (value === undefined) return NOTHING
-  if (operator === 'contains') return contains(table, column, value)
-  if (operator === 'lacks') return eb.not(eb.parens(contains(table, column, value)))
-  if (operator === 'not')
-    return value === null
-      ? eb(column, 'is not', null)
-      : eb.or([eb(column, 'is', null), eb.not(eb.parens(compare(eb, table, column, '=', value)))])
-  if (operator === 'in') {
-    const values = (value as unknown[]).filter((item) => fits(table, column, item))
-    return values.length > 0 ? eb(column, 'in', values) : NOTHING
-  }
-  if (operator === '=' && value === null) return eb(column, 'is', null)
-  return fits(table, column, value) ? eb(column, ORDERINGS[operator as keyof typeof ORDERINGS] ?? '=', value) : NOTHING
+function checkOperator(table: Table, name: string, operator: string, known: readonly string[]): void {
+  if (!known.includes(operator))
+    throw new UsageError(`A filter on ${table.name}.${name} has no operator "${operator}". ${suggest(operator, known)}`)
 }
 
-export function toExpression(eb: Builder, table: Table, filter: AnyFilter): Expression<SqlBool> {
-  const conditions = Object.entries(filter).flatMap(([column, condition]) => {
-    if (column === 'or') return [eb.or((condition as AnyFilter[]).map((option) => toExpression(eb, table, option)))]
-    if (!isRecord(condition)) return [compare(eb, table, column, '=', condition)]
-    return Object.entries(condition).map(([operator, value]) => {
-      if (OPERATORS.includes(operator)) return compare(eb, table, column, operator, value)
-      throw new UsageError(
-        `A filter on ${table.name}.${column} has no operator "${operator}". ${suggest(operator, OPERATORS)}`,
-      )
-    })
+function onHasMany(table: Table, name: string, relation: Relation, wanted: unknown, scope: FilterScope): Condition {
+  if (isAbsent(wanted)) return false
+  if (!isRecord(wanted))
+    throw new UsageError(`A filter on ${table.name}.${name} needs { some: { … } } or { none: { … } }.`)
+  const parts = Object.entries(wanted).map(([operator, filter]) => {
+    checkOperator(table, name, operator, ['some', 'none'])
+    const some = related(relation, filter, scope)
+    return operator === 'some' ? some : negate(some, filter)
   })
-  return eb.and(conditions)
+  return and(parts)
+}
+
+function onColumn(table: Table, column: string, wanted: unknown, scope: FilterScope): Condition {
+  const kind = column === 'id' ? 'integer' : table.column(column).kind
+  if (kind === 'password' && !scope.used)
+    throw new UsageError(`A rule cannot look at the password ${table.name}.${column}.`)
+  scope.used?.add(column)
+  if (!isRecord(wanted)) return compare(table, column, '=', wanted)
+  const parts = Object.entries(wanted).map(([operator, value]) => {
+    checkOperator(table, column, operator, kind === 'reference' ? [...OPERATORS, 'is', 'can'] : OPERATORS)
+    if (operator === 'is') return related(relationOf(table, column), value, scope)
+    if (operator !== 'can') return compare(table, column, operator, value)
+    const relation = relationOf(table, column)
+    return !isAbsent(value) && link({ ...relation, where: scope.recordsWith(relation.table, String(value)) })
+  })
+  return and(parts)
+}
+
+function onName(table: Table, name: string, wanted: unknown, scope: FilterScope): Condition {
+  // A column outranks `and` and `not`, which models have always been free to use as names.
+  if (Object.hasOwn(table.columns, name)) return onColumn(table, name, wanted, scope)
+  if (name === 'not') return negate(parseFilter(table, wanted, scope), wanted)
+  if (name === 'or' || name === 'and' || name === EVERY) {
+    if (isAbsent(wanted)) return false
+    return (name === 'or' ? or : and)(listIn(table, name, wanted).map((filter) => parseFilter(table, filter, scope)))
+  }
+  const many = hasManyNamed(table, name)
+  return many ? onHasMany(table, name, many, wanted, scope) : onColumn(table, name, wanted, scope)
+}
+
+export function parseFilter(table: Table, filter: unknown, outer: FilterScope): Condition {
+  if (isAbsent(filter)) return false
+  const scope = { ...outer, depth: (outer.depth ?? 0) + 1 }
+  if (scope.depth > MOST_LEVELS)
+    throw new UsageError(`A filter on ${table.name} is nested more than ${MOST_LEVELS} deep.`)
+  if (typeof filter !== 'object' || filter === null || Array.isArray(filter))
+    throw new UsageError(`A filter on ${table.name} must be an object, such as { id: 1 }.`)
+  return and(Object.entries(filter).map(([name, wanted]) => onName(table, name, wanted, scope)))
 }

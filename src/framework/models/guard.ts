@@ -1,40 +1,21 @@
 import type { Fields } from '../fields/field.js'
 import type { CurrentUser } from '../session/user.js'
-import type { Awaitable } from '../support/awaitable.js'
-import { allOf, andThen } from '../support/awaitable.js'
-import { UsageError } from '../support/errors.js'
+import { type Awaitable, allOf, andThen } from '../support/awaitable.js'
+import { AccessRules, allowAll, asksFunction, checkRight } from './access-rules.js'
+import { batched } from './batch.js'
+import { and, columnsIn, isIn, judge } from './condition.js'
 import type { Question } from './declaration.js'
+import { wouldMeet } from './proposals.js'
 import type { Right, Row } from './record.js'
-import { fetchByIds } from './rows.js'
+import { asId, fetchByIds, flagFor } from './rows.js'
 import type { Table } from './table.js'
+import { watchRows } from './watches.js'
 
 const MOST_DELEGATIONS = 50
+const MOST_ANSWERS = 10_000
 
-/** The access rule of a model that anyone may read and change. */
-export function allowAll(): boolean {
-  return true
-}
-
-/** An access rule that asks the record in a reference column: reading needs `read` there, and all else `update`. */
-export function rightsFrom<Column extends string>(
-  column: Column,
-): (
-  user: CurrentUser,
-  right: Right,
-  question: { record: { [K in Column]?: number | null }; column?: string; value?: unknown },
-) => Promise<boolean> {
-  return (_user, right, asked) => {
-    const { table, record, can, ...write } = asked as unknown as Asked
-    const { model } = table.column(column).options
-    if (model === undefined)
-      throw new UsageError(`rightsFrom('${column}') in the model ${table.name} needs a field.reference() column.`)
-    // Moving a record needs the right on where it goes, as well as on where it is.
-    const id = right !== 'read' && write.column === column ? write.value : record[column]
-    return can(right === 'read' ? 'read' : 'update', model, id as number)
-  }
-}
-
-type Asked = Question<Fields> & { table: Table }
+export type Asked = Question<Fields> & { table: Table }
+type Values = Record<string, unknown>
 
 const isTrue = (verdict: unknown): boolean => verdict === true
 
@@ -51,115 +32,162 @@ function asProposed({ columns }: Table, values: Record<string, unknown>, user: C
 
 /** Answers access questions for one user, during one read or write. */
 export class Guard {
+  readonly rules: AccessRules
+  /** What `access` has said of each record, by right. */
+  #verdicts: WeakMap<object, Record<string, Awaitable<boolean>>> | undefined
   #answers: Map<string, Promise<boolean>> | undefined
-  #batches: Map<Table, { ids: Set<number>; rows: Promise<Map<number, Row>> }> | undefined
   #deeper: Guard | undefined
 
   constructor(
     readonly user: CurrentUser,
     private readonly depth = 0,
-  ) {}
-
-  /** Whether every record and column can be read, so that no rule needs asking. */
-  readsAll({ triggers, columnRights, options }: Table): boolean {
-    if (triggers.length > 0) return false
-    return (
-      this.user.isSuperuser === true ||
-      (options.currentUserCan === allowAll && !options.rights?.read && columnRights.length === 0)
-    )
+  ) {
+    this.rules = new AccessRules(user)
   }
 
-  allows(
-    table: Table,
-    right: Right,
-    record: Record<string, unknown>,
-    column?: string,
-    value?: unknown,
-  ): Awaitable<boolean> {
-    const question: Asked = {
+  allows(table: Table, right: string, record: Values, column?: string, value?: unknown): Awaitable<boolean> {
+    const question = this.#question(
       table,
-      record: right === 'create' ? asProposed(table, record, this.user) : record,
+      right === 'create' ? asProposed(table, record, this.user) : record,
       column,
       value,
-      can: (other, model, id) => this.#allowsOn(table, other, model, id),
-    }
-    if (table.triggers.length === 0) return this.#askRules(right, question)
-    return andThen(allOf(table.triggers.map((trigger) => trigger(this.user, right, question))), (verdicts) =>
-      verdicts.includes('deny')
-        ? false
-        : verdicts.includes('allow')
-          ? this.#askColumnRights(right, question)
-          : this.#askRules(right, question),
+    )
+    return andThen(this.#askTriggers(right, question), (verdict) => {
+      if (verdict === 'deny') return false
+      if (this.user.isSuperuser === true) return true
+      const passes =
+        verdict === 'allow' ||
+        andThen(this.#askAccess(table, right, record), (meets) => meets && this.#askFunction(right, question))
+      return andThen(passes, (mayGoOn) => mayGoOn && this.#askColumnRights(right, question))
+    })
+  }
+
+  /** Whether a record that may be updated still meets the rule with these changes. */
+  async allowsResult(table: Table, previous: Row, changes: Values): Promise<boolean> {
+    const rule = this.rules.filterFor(table, 'update')
+    if (!columnsIn(rule).some((column) => column in changes)) return true
+    const verdict = await this.#askTriggers('update', this.#question(table, previous))
+    return verdict === 'allow' || wouldMeet(table, rule, { ...previous, ...changes })
+  }
+
+  /** Has `access` judge a proposed record by other values than it holds. */
+  judgeAs(table: Table, record: Values, values: Values): Awaitable<void> {
+    return andThen(wouldMeet(table, this.rules.filterFor(table, 'create'), values), (verdict) =>
+      this.#note(record, 'create', verdict),
     )
   }
 
-  /** The record as this user may see it, or nothing. */
-  view(table: Table, row: Row, columns: readonly string[]): Awaitable<Row | undefined> {
-    const pick = (verdicts?: boolean[]): Row => {
+  /** Stored records, loaded in one query along with what `access` says of these rights. */
+  async load(table: Table, ids: readonly number[], rights: readonly string[]): Promise<Map<number, Row>> {
+    const asked = [...new Set(rights)].filter((right) => typeof this.rules.filterFor(table, right) !== 'boolean')
+    const rules = asked.map((right) => this.rules.filterFor(table, right))
+    for (const rule of rules) watchRows(table, and([isIn('id', ids), rule]), [])
+    const rows = await fetchByIds(
+      table,
+      ids,
+      rules.map((rule) => flagFor(table, rule)),
+    )
+    for (const row of rows.values())
+      for (const [index, right] of asked.entries()) this.#note(row, right, row[`_${index}`] === 1)
+    return rows
+  }
+
+  /** Gives the function that shows a row as this user may see it, or not at all. `areFiltered` by `rules.readable`. */
+  viewer(table: Table, columns: readonly string[], areFiltered = false): (row: Row) => Awaitable<Row | undefined> {
+    const pick = (row: Row, hidden?: readonly string[]): Row => {
       const record: Row = { id: row.id }
       for (let index = 0; index < columns.length; index++) {
         const column = columns[index] as string
-        if (verdicts === undefined || verdicts[index]) record[column] = row[column]
+        if (hidden === undefined || !hidden.includes(column)) record[column] = row[column]
       }
       return record
     }
-    if (this.readsAll(table)) return pick()
-    return andThen(this.allows(table, 'read', row), (mayRead) =>
-      mayRead ? andThen(allOf(columns.map((column) => this.allows(table, 'read', row, column))), pick) : undefined,
+    const isSuperuser = this.user.isSuperuser === true
+    const hasTriggers = table.triggers.length > 0
+    const asksOfEach = hasTriggers || (!isSuperuser && asksFunction(table, 'read'))
+    const meetsAccess = (areFiltered && !hasTriggers) || this.rules.filterFor(table, 'read') === true
+    const hasRights = (column: string): boolean =>
+      !isSuperuser && table.columnRights.some((rights) => rights[column]?.read)
+    const doubtful = asksOfEach ? columns : columns.filter(hasRights)
+    if (meetsAccess && !asksOfEach && doubtful.length === 0) return (row) => pick(row)
+
+    const show = (row: Row): Awaitable<Row> =>
+      andThen(allOf(doubtful.map((column) => this.allows(table, 'read', row, column))), (verdicts) =>
+        pick(
+          row,
+          doubtful.filter((_, index) => !verdicts[index]),
+        ),
+      )
+    return (row) => {
+      if (meetsAccess && table.access.length > 0) this.#note(row, 'read', true)
+      return andThen(this.allows(table, 'read', row), (mayRead) => (mayRead ? show(row) : undefined))
+    }
+  }
+
+  #question(table: Table, record: Values, column?: string, value?: unknown): Asked {
+    return { table, record, column, value, can: (right, model, id) => this.#allowsOn(table, right, model, id) }
+  }
+
+  #note(record: object, right: string, verdict: Awaitable<boolean>): void {
+    this.#verdicts ??= new WeakMap()
+    this.#verdicts.set(record, { ...this.#verdicts.get(record), [right]: verdict })
+  }
+
+  #askTriggers(right: string, question: Asked): Awaitable<'allow' | 'deny' | undefined> {
+    const { triggers } = question.table
+    if (triggers.length === 0) return undefined
+    return andThen(allOf(triggers.map((trigger) => trigger(this.user, right as Right, question))), (verdicts) =>
+      (['deny', 'allow'] as const).find((verdict) => verdicts.includes(verdict)),
     )
   }
 
-  #askRules(right: Right, question: Asked): Awaitable<boolean> {
-    if (this.user.isSuperuser === true) return true
-    const { rights, currentUserCan } = question.table.options
-    const override = rights?.[right]
-    const verdict = override ? override(this.user, question) : currentUserCan(this.user, right, question)
-    if (verdict === true) return this.#askColumnRights(right, question)
-    return andThen(verdict, (settled) => settled === true && this.#askColumnRights(right, question))
+  #askAccess(table: Table, right: string, record: Values): Awaitable<boolean> {
+    const rule = this.rules.filterFor(table, right)
+    if (typeof rule === 'boolean') return rule
+    const known = this.#verdicts?.get(record)?.[right]
+    if (known !== undefined) return known
+    const id = record.id as number
+    const askDatabase = async (): Promise<boolean> => {
+      const row = await batched(table, this, right, id, (ids) => this.load(table, ids, [right]))
+      return row?._0 === 1
+    }
+    const verdict = right === 'create' ? wouldMeet(table, rule, record) : (judge(rule, record) ?? askDatabase())
+    this.#note(record, right, verdict)
+    return verdict
   }
 
-  #askColumnRights(right: Right, question: Asked): Awaitable<boolean> {
+  #askFunction(right: string, question: Asked): Awaitable<boolean> {
+    const { rights, currentUserCan = allowAll } = question.table.options
+    const override = rights?.[right]
+    const verdict = override ? override(this.user, question) : currentUserCan(this.user, right as Right, question)
+    return verdict === true || andThen(verdict, isTrue)
+  }
+
+  #askColumnRights(right: string, question: Asked): Awaitable<boolean> {
     const { table, column } = question
-    if (column === undefined || table.columnRights.length === 0 || this.user.isSuperuser === true) return true
+    if (column === undefined || table.columnRights.length === 0) return true
     const permits = table.columnRights.flatMap((rights) => rights[column]?.[right === 'read' ? 'read' : 'write'] ?? [])
     return andThen(allOf(permits.map((permit) => permit(this.user, question))), (verdicts) => verdicts.every(isTrue))
   }
 
-  async #allowsOn(
-    { home }: Table,
-    right: Right,
-    model: string | { name: string },
-    id: number | null | undefined,
-  ): Promise<boolean> {
+  async #allowsOn({ home }: Table, right: string, model: string | { name: string }, given: unknown): Promise<boolean> {
+    const id = asId(given)
     // Records that take their rights from each other in a circle give none.
-    if (id == null || this.depth >= MOST_DELEGATIONS) return false
+    if (id === undefined || this.depth >= MOST_DELEGATIONS) return false
     const table = home.find(typeof model === 'string' ? model : model.name)
+    checkRight(table, right)
     const key = `${right} ${table.name} ${id}`
-    this.#answers ??= new Map()
+    // A scan of any length must not remember all that it has asked.
+    if (this.#answers === undefined || this.#answers.size > MOST_ANSWERS) this.#answers = new Map()
     this.#deeper ??= new Guard(this.user, this.depth + 1)
     const deeper = this.#deeper
-    if (!this.#answers.has(key))
+    if (!this.#answers.has(key)) {
+      const loading = batched(table, deeper, right, id, (ids) => deeper.load(table, ids, [right]))
       this.#answers.set(
         key,
-        this.#load(table, id).then((row) => row !== undefined && deeper.allows(table, right, row)),
+        loading.then((row) => row !== undefined && deeper.allows(table, right, row)),
       )
-    return this.#answers.get(key) as Promise<boolean>
-  }
-
-  /** Gathers the ids that are asked for together into one query. */
-  async #load(table: Table, id: number): Promise<Row | undefined> {
-    this.#batches ??= new Map()
-    let batch = this.#batches.get(table)
-    if (batch === undefined) {
-      const ids = new Set<number>()
-      const rows = new Promise(setImmediate).then(async () => {
-        this.#batches?.delete(table)
-        return new Map((await fetchByIds(table, 'id', [...ids])).map((row) => [row.id, row]))
-      })
-      batch = { ids, rows }
-      this.#batches.set(table, batch)
     }
-    batch.ids.add(id)
-    return (await batch.rows).get(id)
+    return this.#answers.get(key) as Promise<boolean>
   }
 }

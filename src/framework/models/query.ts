@@ -1,154 +1,183 @@
-import { type CompiledQuery, sql } from 'kysely'
-import type { CurrentUser } from '../session/user.js'
-import { allOf } from '../support/awaitable.js'
-import { UsageError } from '../support/errors.js'
-import { type AnyFilter, columnsIn, toExpression } from './filters.js'
-import { Guard } from './guard.js'
+import { currentReads } from '../bus/reads.js'
+import { and, type Condition, isIn, valuesOf } from './condition.js'
+import type { Guard } from './guard.js'
+import { fromCursor, type OrderKey, orderClause, toCursor } from './order.js'
 import type { Row } from './record.js'
-import { fetchRows, from, type Select } from './rows.js'
+import {
+  type Count,
+  type Counts,
+  columnsOfOrder,
+  countInSql,
+  finishCount,
+  type Order,
+  planCount,
+  planOrder,
+} from './related-values.js'
+import { type Extra, fetchRows, noteSeen } from './rows.js'
+import { BY_ID, check, type Found, positionOf, type Scanning, type Selection, scan, searchFlags } from './scan.js'
+import { type Narrowing, select } from './selection.js'
+import { Statement } from './statement.js'
 import type { Table } from './table.js'
+import { MOST_WATCHED, watchRows } from './watches.js'
 
-export interface QuerySpec {
-  filters: readonly AnyFilter[]
-  searches: ReadonlyArray<{ text: string; columns: readonly string[] }>
-  order: ReadonlyArray<readonly [column: string, direction: 'asc' | 'desc']>
+export interface QuerySpec extends Required<Narrowing> {
+  order: Order
   offset: number
   limit: number | undefined
-  includesPrivate: boolean
   locks: boolean
+  counts: Counts
+  /** What to load of each relation. */
+  relations: Readonly<Record<string, QuerySpec>>
 }
 
-const LARGEST_BATCH = 20_000
-
-export function shownColumns(table: Table, includesPrivate = false): string[] {
-  return includesPrivate ? table.selected.slice(1) : table.visible
+export const EVERYTHING: QuerySpec = {
+  filters: [],
+  searches: [],
+  order: [],
+  offset: 0,
+  limit: undefined,
+  includesPrivate: false,
+  locks: false,
+  counts: {},
+  relations: {},
 }
 
-/**
- * One read for one user. SQL pages and counts only where it is known to select what the user may see. Otherwise rows
- * are checked one by one, and a row whose filtered or sorted column is hidden is left out whatever its value.
- */
+/** One read for one user. SQL pages and counts only where it is known to select what the user may see. */
 export class Query {
-  readonly guard: Guard
-  readonly #used: string[]
-  readonly #searched: string[]
-  readonly #shown: string[]
+  /** The counts that SQL works out. */
+  readonly extras: Extra[]
 
-  constructor(
-    private readonly table: Table,
-    private readonly user: CurrentUser,
-    private readonly spec: QuerySpec,
+  private constructor(
+    readonly selection: Selection,
+    readonly keys: readonly OrderKey[],
+    private readonly counts: readonly Count[],
+    readonly spec: QuerySpec,
   ) {
-    this.guard = new Guard(user)
-    this.#shown = shownColumns(table, spec.includesPrivate)
-    this.#used = [...spec.filters.flatMap(columnsIn), ...spec.order.map(([column]) => column)].filter(
-      (column) => column !== 'id',
+    this.extras = counts.filter(({ children }) => children.isExact).map((count) => countInSql(count))
+  }
+
+  static async plan(guard: Guard, table: Table, spec: QuerySpec, alsoUsed: readonly string[] = []): Promise<Query> {
+    const selection = await select(guard, table, spec, [...columnsOfOrder(table, spec.order), ...alsoUsed])
+    const counts: Count[] = []
+    for (const [name, filters] of Object.entries(spec.counts)) counts.push(await planCount(guard, table, name, filters))
+    return new Query(selection, await planOrder(guard, table, spec.order, spec.counts), counts, spec)
+  }
+
+  /** With a condition that the framework adds, on columns that it has named as used. */
+  within(condition: Condition): Query {
+    return new Query(
+      { ...this.selection, where: and([condition, this.selection.where]) },
+      this.keys,
+      this.counts,
+      this.spec,
     )
-    this.#searched = spec.searches.flatMap(({ columns }) => columns)
-    const barred = [...this.#used, ...this.#searched].find(
-      (column) => table.isPrivate(column) && !this.#shown.includes(column),
-    )
-    if (barred)
-      throw new UsageError(
-        `${table.name}.${barred} is private. Only a superuser can query it, after withPrivate(), and nobody a password.`,
-      )
   }
 
   async records(): Promise<Row[]> {
-    const { offset, limit } = this.spec
-    if (this.#sqlSuffices || (offset === 0 && limit === undefined)) return this.#check(await this.#fetch(offset, limit))
-    const wanted = offset + (limit ?? Number.POSITIVE_INFINITY)
-    const found: Row[] = []
-    let seen = 0
-    for await (const batch of this.#scan(Math.min(wanted * 2 + 20, LARGEST_BATCH))) {
-      for (const record of batch) if (seen++ >= offset && seen <= wanted) found.push(record)
-      if (seen >= wanted) break
-    }
-    return found
-  }
-
-  async count(): Promise<number> {
-    if (this.#sqlSuffices && !this.spec.locks)
-      return Number((await this.#filtered().select(sql`count(*)`.as('count')).executeTakeFirstOrThrow()).count)
-    let count = 0
-    for await (const batch of this.#scan(LARGEST_BATCH)) count += batch.length
-    return count
-  }
-
-  get #sqlSuffices(): boolean {
-    const { readScope } = this.table.options
-    if (this.guard.readsAll(this.table)) return true
-    return (
-      readScope !== undefined &&
-      this.user.isSuperuser !== true &&
-      [...this.#used, ...this.#searched].every((column) => readScope.columns?.includes(column))
-    )
-  }
-
-  #filtered(): Select {
-    const { table, user, spec } = this
-    const scope = user.isSuperuser === true ? undefined : table.options.readScope?.rows(user)
-    const searches = spec.searches.map(({ text, columns }) => ({
-      or: columns.map((column) => ({ [column]: { contains: text } })),
-    }))
-    const filters = [...(scope ? [scope] : []), ...spec.filters, ...searches]
-    return filters.reduce((query, filter) => query.where((eb) => toExpression(eb, table, filter)), from(table))
-  }
-
-  #fetch(offset: number, limit: number | undefined): Promise<Row[]> {
-    const { table, spec } = this
-    const hasConditions = spec.filters.length + spec.searches.length > 0 || table.options.readScope !== undefined
-    if (hasConditions) return fetchRows(table, this.#compile(offset, limit), spec.locks)
-    // Building the SQL costs as much as running it on a small table.
-    const key = `${table.home.db.dialect} ${offset} ${limit} ${spec.order}`
-    if (!table.statements.has(key)) table.statements.set(key, this.#compile(offset, limit))
-    return fetchRows(table, table.statements.get(key) as CompiledQuery, spec.locks)
-  }
-
-  #compile(offset: number, limit: number | undefined): CompiledQuery {
-    let query = this.#filtered()
-    for (const [column, direction] of this.spec.order) {
-      // The databases disagree on where nulls go. Saying so for a column that has none would keep its index from being used.
-      const { required = false, default: fallback } =
-        column === 'id' ? { required: true, default: undefined } : this.table.column(column).options
-      query = query.orderBy(column, (order) =>
-        required || fallback !== undefined ? order[direction]() : order[direction]().nullsLast(),
-      )
-    }
-    query = query.orderBy('id', this.spec.order.at(-1)?.[1] ?? 'asc')
-    if (limit !== undefined || offset > 0) query = query.limit(limit ?? Number.MAX_SAFE_INTEGER).offset(offset)
-    return query.select(this.table.selected).compile()
-  }
-
-  async #check(rows: Row[]): Promise<Row[]> {
-    const views = await allOf(rows.map((row) => this.guard.view(this.table, row, this.#shown)))
-    return views.filter(
-      (view): view is Row => view !== undefined && this.#used.every((column) => column in view) && this.#isFound(view),
-    )
-  }
-
-  /** SQL may have matched a column that is hidden from this user. */
-  #isFound(view: Row): boolean {
-    return this.spec.searches.every(({ text, columns }) => {
-      const wanted = text.normalize('NFC').toLowerCase()
-      return (
-        columns.every((column) => column in view) ||
-        columns.some((column) =>
-          String(view[column] ?? '')
-            .toLowerCase()
-            .includes(wanted),
-        )
-      )
+    const { selection, keys, extras } = this
+    const { offset, limit, locks } = this.spec
+    const isWhole = offset === 0 && limit === undefined
+    const namesItsIds = valuesOf(selection.where, 'id') !== undefined
+    if (!selection.isExact && !(isWhole && namesItsIds)) return (await this.#collect()).records
+    const rest: Extra = (statement, alias) => orderClause(keys, statement, alias) + this.window(statement)
+    const rows = await fetchRows(selection.table, selection.where, {
+      extras: [...extras, ...searchFlags(selection)],
+      locks,
+      rest,
     })
+    return this.finish(await check(selection, rows, extras.length), 0)
   }
 
-  async *#scan(firstSize: number): AsyncGenerator<Row[]> {
-    for (let offset = 0, size = firstSize; ; offset += size, size = Math.min(size * 4, LARGEST_BATCH)) {
-      const rows = await this.#fetch(offset, size)
-      yield await this.#check(rows)
-      if (rows.length < size) return
-      // SQLite answers without yielding, and other requests need their turn.
-      await new Promise(setImmediate)
+  async pageAfter(cursor: string | undefined, size: number): Promise<{ records: Row[]; next: string | undefined }> {
+    const after = cursor === undefined ? undefined : fromCursor(this.keys, cursor)
+    const { found, records } = await this.#collect({ after }, 0, size + 1)
+    const last = found.length > size ? found[size - 1] : undefined
+    return { records: records.slice(0, size), next: last && toCursor(this.keys, positionOf(this.keys, last.row)) }
+  }
+
+  async *batches(): AsyncGenerator<Row[]> {
+    this.watch('all')
+    for await (const found of this.stream()) yield await this.finish(found, this.keys.length, false)
+  }
+
+  /** The number of records, whatever the offset and the limit. */
+  async total(): Promise<number> {
+    const { table, where, isExact } = this.selection
+    const { locks } = this.spec
+    this.watch([])
+    if (!isExact || locks) {
+      let total = 0
+      for await (const { length } of scan(this.selection, { keys: [BY_ID], locks })) total += length
+      return total
     }
+    const statement = new Statement(table)
+    const alias = statement.alias()
+    const [row] = await statement.run(
+      `select count(1) as total from "${table.tableName}" ${alias} where ${statement.where(table, alias, where)}`,
+    )
+    return Number(row?.total)
+  }
+
+  /** The offset and the limit, as SQL. */
+  window(statement: Statement): string {
+    const { offset, limit } = this.spec
+    const most = limit === undefined && offset === 0 ? '' : ` limit ${limit ?? Number.MAX_SAFE_INTEGER}`
+    return offset > 0 ? `${most} offset ${statement.value(offset)}` : most
+  }
+
+  /** Notes, for a live region, that the answer rests on which rows are selected and on these of their columns. */
+  watch(columns: readonly string[] | 'all'): void {
+    const { table, where, isExact, used } = this.selection
+    watchRows(table, where, isExact && columns !== 'all' ? [...used, ...columns] : 'all')
+  }
+
+  /** Gives records their counts, which are the rows' extras from `first` on, and notes that they have been read. */
+  async finish(found: readonly Found[], first: number, watches = true): Promise<Row[]> {
+    const { table } = this.selection
+    const records = found.map(({ record }) => record)
+    noteSeen(table, records, this.spec.locks)
+    if (watches && currentReads()) {
+      const areFew = records.length <= MOST_WATCHED
+      this.watch(areFew ? [] : 'all')
+      if (areFew)
+        watchRows(
+          table,
+          isIn(
+            'id',
+            records.map(({ id }) => id),
+          ),
+          'all',
+        )
+    }
+    let extra = first
+    for (const count of this.counts) {
+      const name = count.children.isExact && `_${extra++}`
+      if (name) for (const { record, row } of found) record[count.name] = Number(row[name])
+      await finishCount(count, records)
+    }
+    return records
+  }
+
+  async *stream(
+    scanning: Partial<Scanning> = {},
+    offset = this.spec.offset,
+    limit = this.spec.limit,
+  ): AsyncGenerator<Found[]> {
+    const { selection, keys, extras, spec } = this
+    const end = offset + (limit ?? Number.POSITIVE_INFINITY)
+    const size = limit === undefined ? undefined : selection.isExact ? end : end * 2 + 20
+    let seen = 0
+    if (limit === 0) return
+    for await (const batch of scan(selection, { keys, extras, locks: spec.locks, size, ...scanning })) {
+      yield batch.slice(Math.max(0, offset - seen), end - seen)
+      seen += batch.length
+      if (seen >= end) return
+    }
+  }
+
+  async #collect(...window: Parameters<Query['stream']>): Promise<{ found: Found[]; records: Row[] }> {
+    const found: Found[] = []
+    for await (const batch of this.stream(...window)) found.push(...batch)
+    return { found, records: await this.finish(found, this.keys.length) }
   }
 }

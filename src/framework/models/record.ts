@@ -27,30 +27,11 @@ export type Updates<C extends Fields> = {
   [K in keyof Changes<C>]: Changes<C>[K] | (number extends Changes<C>[K] ? Increment : never)
 }
 
-export interface Comparison<T> {
-  not?: T | null
-  in?: readonly T[]
-  gt?: T
-  gte?: T
-  lt?: T
-  lte?: T
-  /** Text that it holds, ignoring case; or one of its values, for a column that takes several. */
-  contains?: string
-  lacks?: string
-}
-
-/** All the conditions must hold. A plain value means "equals". */
-export type Filter<C extends Fields> = string extends keyof C
-  ? Record<string, unknown>
-  : { [K in keyof C]?: ValueOf<C[K]> | null | Comparison<ValueOf<C[K]>> } & {
-      id?: number | Comparison<number>
-      or?: ReadonlyArray<Filter<C>>
-    }
-
-export interface HasMany<Child = unknown> {
+/** The reference that ties a model's records to their parent. Where they are links, `to` is the one that leads on. */
+export interface HasMany<Child = unknown, To extends string = string> {
   model: string
-  /** The child's column that refers to the parent. */
   by: string
+  to?: To
   /** Types only. */
   readonly child?: Child
 }

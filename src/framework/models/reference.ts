@@ -11,8 +11,8 @@ import {
 import type { AllOptions, Declared, Summary } from '../fields/kinds.js'
 import { asPlainText } from '../fields/text.js'
 import type { InnerContext } from '../request/context.js'
-import type { Access } from './collection.js'
-import type { ModelRecord, Row } from './record.js'
+import type { Target } from './filter-types.js'
+import type { Row } from './record.js'
 import { asId } from './rows.js'
 import type { ModelHome } from './table.js'
 import { TableAccess } from './table-access.js'
@@ -21,7 +21,7 @@ import { TableAccess } from './table-access.js'
 const LONGEST_LIST = 100
 
 class Picker {
-  readonly records: Access<Fields, unknown>
+  readonly records: TableAccess
   readonly home: ModelHome
   readonly #label: string | undefined
 
@@ -104,10 +104,15 @@ export function reference<
   Keys extends keyof ReferenceOptions = never,
   Required extends boolean = false,
   Private extends boolean = false,
+  H = unknown,
+  ModelName extends string = string,
 >(
-  model: string | { name: string; columns: C },
+  model: ModelName | { name: string; columns: C; hasMany?: H },
   options?: ReferenceOptions & Declared<Keys, Required, Private>,
-): Field<number, Summary<Required extends true ? Keys : never, Required, Private> & { target: ModelRecord<C> }> {
+): Field<
+  number,
+  Summary<Required extends true ? Keys : never, Required, Private> & { target: NoInfer<Target<C, H, ModelName>> }
+> {
   const name = typeof model === 'string' ? model : model.name
   const autocomplete = async (text: string, scope: FieldScope): Promise<string[]> => {
     const picker = new Picker(name, scope)

@@ -1,45 +1,56 @@
-import { allOf } from '../support/awaitable.js'
 import { suggest, UsageError } from '../support/errors.js'
-import type { Guard } from './guard.js'
-import { shownColumns } from './query.js'
-import type { Row } from './record.js'
-import { fetchByIds, noteSeen } from './rows.js'
 import type { Table } from './table.js'
 
-async function readable(guard: Guard, table: Table, column: string, ids: unknown[]): Promise<Row[]> {
-  const rows = await fetchByIds(
-    table,
-    column,
-    [...new Set(ids)].filter((id) => typeof id === 'number'),
-  )
-  const shown = shownColumns(table)
-  const records = (await allOf(rows.map((row) => guard.view(table, row, shown)))).filter((view) => view !== undefined)
-  noteSeen(table, records)
-  return records
+/** A row's `column` is the `key` of its related rows in `table`. */
+export interface Relation {
+  column: string
+  table: Table
+  key: string
+  isMany: boolean
+  /** For a many-to-many, the reference that leads on from the links in `table`. */
+  to?: string
+  /** The model at its end. */
+  target: Table
 }
 
-/** Puts related records in place of a reference's ids, or under a has-many's name, with one query. */
-export async function loadRelation(guard: Guard, table: Table, records: Row[], name: string): Promise<void> {
+export const targetOf = (table: Table, reference: string): Table =>
+  table.home.find(table.column(reference).options.model as string)
+
+export function relationNames({ columns, options }: Table): string[] {
+  return [
+    ...Object.keys(columns).filter((name) => columns[name]?.kind === 'reference'),
+    ...Object.keys(options.hasMany ?? {}),
+  ]
+}
+
+export function hasManyNamed(table: Table, name: string): Relation | undefined {
   const { hasMany = {} } = table.options
   const many = Object.hasOwn(hasMany, name) ? hasMany[name] : undefined
-  if (many) {
-    const children = new Map(records.map((record): [unknown, Row[]] => [record.id, []]))
-    for (const child of await readable(guard, table.home.find(many.model), many.by, [...children.keys()]))
-      children.get(child[many.by])?.push(child)
-    for (const record of records) record[name] = children.get(record.id)
-    return
-  }
-  const references = Object.keys(table.columns).filter((column) => table.column(column).kind === 'reference')
-  if (!references.includes(name))
-    throw new UsageError(
-      `The model ${table.name} has no relation "${name}". ${suggest(name, [...references, ...Object.keys(hasMany)])}`,
-    )
-  const targets = await readable(
-    guard,
-    table.home.find(table.column(name).options.model as string),
-    'id',
-    records.map((record) => record[name]),
-  )
-  const byId = new Map<unknown, Row>(targets.map((target) => [target.id, target]))
-  for (const record of records) record[name] = byId.get(record[name]) ?? null
+  if (many === undefined) return undefined
+  const children = table.home.find(many.model)
+  const { by: key, to } = many
+  return { column: 'id', table: children, key, isMany: true, to, target: to ? targetOf(children, to) : children }
 }
+
+export function relationOf(table: Table, name: string): Relation {
+  const many = hasManyNamed(table, name)
+  if (many) return many
+  const names = relationNames(table)
+  if (!names.includes(name))
+    throw new UsageError(`The model ${table.name} has no relation "${name}". ${suggest(name, names)}`)
+  const target = targetOf(table, name)
+  return { column: name, table: target, key: 'id', isMany: false, target }
+}
+
+export function hasManyOf(table: Table, name: string, method: string): Relation {
+  const relation = relationOf(table, name)
+  if (!relation.isMany) throw new UsageError(`${method}() needs a has-many, and ${table.name}.${name} is a reference.`)
+  return relation
+}
+
+/** Filters on the model at a relation's end, as filters on its `table`. */
+export const alongRelation = ({ to }: Relation, filters: readonly unknown[]): readonly unknown[] =>
+  to ? [{ [to]: { is: { [EVERY]: filters } } }] : filters
+
+/** Stands for `and` where a model may have a column of that name. */
+export const EVERY = '&'

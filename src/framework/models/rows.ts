@@ -1,13 +1,13 @@
-import type { CompiledQuery, SelectQueryBuilder } from 'kysely'
-import { noteRead } from '../bus/reads.js'
-import type { AnyTables } from '../db/query-builder.js'
+import { type Condition, isIn } from './condition.js'
 import type { Row } from './record.js'
+import { Statement } from './statement.js'
 import { decoderFor } from './storage.js'
 import type { Table } from './table.js'
+import { watchRows } from './watches.js'
 
-export type Select = SelectQueryBuilder<AnyTables, string, Record<string, unknown>>
+/** A further column of a statement. It is named `_0`, `_1` and so on. */
+export type Extra = (statement: Statement, alias: string) => string
 
-const MOST_PARAMETERS = 5000
 const decoders = new WeakMap<Table, ReturnType<typeof decoderFor>>()
 
 export function decodeRows(table: Table, rows: Array<Record<string, unknown>>): Row[] {
@@ -15,25 +15,45 @@ export function decodeRows(table: Table, rows: Array<Record<string, unknown>>): 
   return rows.map(decoders.get(table) as ReturnType<typeof decoderFor>)
 }
 
-export function from(table: Table): Select {
-  noteRead(table.name)
-  return table.home.db.kysely.selectFrom(table.tableName)
+export const NO_EXTRAS: readonly Extra[] = []
+
+export function selectList(statement: Statement, table: Table, alias: string, extras: readonly Extra[]): string {
+  const own = table.selected.map((column) => statement.column(alias, column))
+  return [...own, ...extras.map((extra, index) => `${extra(statement, alias)} as _${index}`)].join(', ')
+}
+
+/** Whether the row meets a condition, as 1 or 0. */
+export function flagFor(table: Table, condition: Condition): Extra {
+  return (statement, alias) => `case when ${statement.where(table, alias, condition, true)} then 1 else 0 end`
+}
+
+export interface Fetching {
+  extras?: readonly Extra[]
+  locks?: boolean
+  /** More conditions, the order and the limit. */
+  rest?: Extra
 }
 
 /** Whole records, with no access check. */
-export async function fetchRows(table: Table, { sql, parameters }: CompiledQuery, locks = false): Promise<Row[]> {
-  noteRead(table.name)
-  const { db } = table.home
-  // SQLite's one write lock, which a locking read takes, covers every row.
-  const text = locks && db.dialect === 'postgres' ? `${sql} for no key update` : sql
-  return decodeRows(table, (await db.execute(text, parameters, locks ? 'locks' : 'reads')).rows)
+export async function fetchRows(
+  table: Table,
+  where: Condition,
+  { extras = NO_EXTRAS, locks, rest }: Fetching = {},
+): Promise<Row[]> {
+  // A locking read takes SQLite's one write lock, which covers every row, whatever it finds.
+  if (where === false && !locks) return []
+  const statement = new Statement(table)
+  const alias = statement.alias()
+  const lock = locks && statement.db.dialect === 'postgres' ? ` for no key update of ${alias}` : ''
+  const text = `select ${selectList(statement, table, alias, extras)} from "${table.tableName}" ${alias} where ${statement.where(table, alias, where)} ${rest?.(statement, alias) ?? ''}${lock}`
+  return decodeRows(table, await statement.run(text, locks))
 }
 
 /** A whole record, which nobody else can change until the transaction ends. */
 export async function lockRow(table: Table, id: number | undefined): Promise<Row | undefined> {
   if (id === undefined) return undefined
   noteLock(table, id)
-  return (await fetchRows(table, from(table).where('id', '=', id).select(table.selected).compile(), true))[0]
+  return (await fetchRows(table, isIn('id', [id]), { locks: true }))[0]
 }
 
 /** Has a retry of the running action take this lock first. */
@@ -51,22 +71,13 @@ export function noteSeen(table: Table, records: readonly Row[], areLocked = fals
   }
 }
 
-/** The records whose `column` is one of `ids`, in order of id. */
-export async function fetchByIds(table: Table, column: string, ids: readonly number[]): Promise<Row[]> {
-  const batches: Row[][] = []
-  for (let start = 0; start < ids.length; start += MOST_PARAMETERS) {
-    batches.push(
-      await fetchRows(
-        table,
-        from(table)
-          .where(column, 'in', ids.slice(start, start + MOST_PARAMETERS))
-          .orderBy('id')
-          .select(table.selected)
-          .compile(),
-      ),
-    )
-  }
-  return batches.flat()
+export async function fetchByIds(
+  table: Table,
+  ids: readonly number[],
+  extras?: readonly Extra[],
+): Promise<Map<number, Row>> {
+  watchRows(table, isIn('id', ids), 'all')
+  return new Map((await fetchRows(table, isIn('id', ids), { extras })).map((row) => [row.id, row]))
 }
 
 /** An id as a URL or a user has it. Anything else is no record's. */

@@ -1,28 +1,27 @@
 // How each kind of field is kept in SQL.
-import { createHash } from 'node:crypto'
-import type { Field, Kind } from '../fields/field.js'
+
+import { shortened } from '../db/column-names.js'
+import type { Field } from '../fields/field.js'
 import { UsageError } from '../support/errors.js'
 import type { Row } from './record.js'
+import { type SqlType, sqlTypeOf } from './sql-type.js'
 import type { Index, Table } from './table.js'
 
-export type SqlType = 'text' | 'bigint' | 'double precision' | 'boolean' | 'date' | 'timestamptz'
+export const typeOf = (table: Table, column: string): SqlType =>
+  column === 'id' ? 'bigint' : sqlTypeOf(table.column(column))
 
-const TYPES: Partial<Record<Kind, SqlType>> = {
-  integer: 'bigint',
-  reference: 'bigint',
-  decimal: 'double precision',
-  boolean: 'boolean',
-  date: 'date',
-  datetime: 'timestamptz',
-}
-
-export function sqlTypeOf({ kind, options: { options, multiple } }: Field): SqlType {
-  const hasNumbers =
-    !multiple &&
-    Array.isArray(options) &&
-    options.length > 0 &&
-    options.every((option) => typeof (option.value ?? option) === 'number')
-  return hasNumbers ? 'double precision' : (TYPES[kind] ?? 'text')
+/** The value as a column of this type would hold it. Undefined if none could, so that both databases match nothing. */
+export function fitted(type: SqlType, value: unknown): unknown {
+  if (type === 'bigint') {
+    const number = typeof value === 'string' && /^-?\d{1,15}$/.test(value) ? Number(value) : value
+    return Number.isSafeInteger(number) ? number : undefined
+  }
+  if (type === 'double precision') return Number.isFinite(value) ? value : undefined
+  if (type === 'timestamptz') return value instanceof Date && !Number.isNaN(value.getTime()) ? value : undefined
+  if (type === 'boolean') return typeof value === 'boolean' ? value : undefined
+  if (typeof value !== 'string' || value.includes('\0')) return undefined
+  if (type === 'text') return value.normalize('NFC')
+  return /^(?!0000)\d{4}-\d\d-\d\d$/.test(value) && new Date(value).toJSON()?.startsWith(value) ? value : undefined
 }
 
 export function toStored(field: Field, value: unknown): unknown {
@@ -36,25 +35,25 @@ export function toStored(field: Field, value: unknown): unknown {
   return value
 }
 
+/** How to read what the database gives for a column, if it is not the value as it is. */
+export function decoderOf({ kind, options }: Field): ((stored: unknown) => unknown) | undefined {
+  if (options.multiple) return (stored) => JSON.parse(String(stored ?? '[]'))
+  if (kind === 'boolean') return (stored) => (stored === null ? null : Boolean(stored))
+  return kind === 'datetime' ? (stored) => (stored === null ? null : new Date(stored as string)) : undefined
+}
+
 /** Changes a row from the database into a record, in place. */
 export function decoderFor({ columns }: Table): (row: Record<string, unknown>) => Row {
-  const steps = Object.entries(columns).flatMap(
-    ([name, { kind, options }]): Array<[string, (stored: never) => unknown]> => {
-      if (options.multiple) return [[name, (stored) => JSON.parse(stored ?? '[]')]]
-      if (kind === 'boolean') return [[name, (stored) => (stored === null ? null : Boolean(stored))]]
-      return kind === 'datetime' ? [[name, (stored) => (stored === null ? null : new Date(stored))]] : []
-    },
-  )
+  const steps = Object.entries(columns).flatMap(([name, field]) => {
+    const decode = decoderOf(field)
+    return decode ? { name, decode } : []
+  })
   return (row) => {
-    for (const [name, decode] of steps) row[name] = decode(row[name] as never)
+    for (const { name, decode } of steps) row[name] = decode(row[name])
     return row as Row
   }
 }
 
-/** PostgreSQL cuts names at 63 bytes. */
-export function indexName({ tableName }: Table, { columns, unique }: Index): string {
-  const name = `${tableName}_${columns.join('_')}_${unique ? 'unique' : 'index'}`
-  return name.length <= 63
-    ? name
-    : `${name.slice(0, 54)}_${createHash('sha256').update(name).digest('hex').slice(0, 8)}`
+export function indexName({ tableName }: Table, { columns, unique, blanksAreEqual }: Index): string {
+  return shortened(`${tableName}_${columns.join('_')}_${blanksAreEqual ? 'blanks_' : ''}${unique ? 'unique' : 'index'}`)
 }

@@ -1,19 +1,22 @@
-import type { Fields, Inputs } from '../fields/field.js'
+import { defaultOf } from '../fields/check.js'
 import type { CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
-import type { Access, Id } from './collection.js'
+import { checkRight } from './access-rules.js'
+import { batched } from './batch.js'
+import { createAll, setLinks, upsert } from './bulk.js'
+import { columnsIn } from './condition.js'
 import { Guard } from './guard.js'
 import { matchesHash } from './passwords.js'
-import type { Changes, ModelRecord, Name, Right, Updates } from './record.js'
-import { asId, fetchByIds, from } from './rows.js'
+import type { Row } from './record.js'
+import { asId } from './rows.js'
 import type { Table } from './table.js'
 import { TableCollection } from './table-collection.js'
-import { Write } from './writes.js'
+import { hiddenReferences, Write, withBlanks } from './writes.js'
 
-export class TableAccess<C extends Fields, Related>
-  extends TableCollection<C, ModelRecord<C>, Related>
-  implements Access<C, Related>
-{
+type Values = Record<string, unknown>
+
+/** What stands behind `Access`, which says what each method does. */
+export class TableAccess extends TableCollection {
   readonly #table: Table
   readonly #user: CurrentUser
 
@@ -25,39 +28,83 @@ export class TableAccess<C extends Fields, Related>
     this.#user = user
   }
 
-  create(values: Inputs<C>): Promise<ModelRecord<C>> {
-    return new Write(this.#table, this.#user).create(values) as Promise<ModelRecord<C>>
+  create(values: Values): Promise<Row> {
+    return new Write(this.#table, this.#user).create(values)
   }
 
-  update(id: Id, changes: Changes<C> | Updates<C>): Promise<ModelRecord<C>> {
-    return new Write(this.#table, this.#user).update(id, changes) as Promise<ModelRecord<C>>
+  createAll(list: Iterable<Values>): Promise<Row[]> {
+    return createAll(this.#table, this.#user, list)
   }
 
-  delete(id: Id): Promise<void> {
+  update(id: unknown, changes: Values): Promise<Row> {
+    return new Write(this.#table, this.#user).update(id, changes)
+  }
+
+  upsert(key: Values, values: Values = {}): Promise<Row> {
+    return upsert(this.#table, this.#user, key, values)
+  }
+
+  delete(id: unknown): Promise<void> {
     return new Write(this.#table, this.#user).delete(id)
   }
 
-  async can(right: Right, subject: Id | Changes<C> = {}, column?: Name<C>): Promise<boolean> {
-    const [table, guard] = [this.#table, new Guard(this.#user)]
-    const record =
-      right === 'create'
-        ? Object(subject)
-        : (await fetchByIds(table, 'id', [asId(Object(subject).id ?? subject) ?? 0]))[0]
-    if (!record || (right !== 'create' && !(await guard.allows(table, 'read', record)))) return false
+  async setLinks(id: unknown, name: string, targets: Iterable<unknown>): Promise<void> {
+    return setLinks(this.#table, this.#user, id, name, targets)
+  }
+
+  async can(right: string, subject: unknown = {}, column?: string): Promise<boolean | boolean[]> {
+    checkRight(this.#table, right)
+    const ask = (one: unknown): Promise<boolean> =>
+      right === 'create' ? this.#canCreate(Object(one), column) : this.#canOnStored(right, one, column)
+    return Array.isArray(subject) ? Promise.all(subject.map(ask)) : ask(subject)
+  }
+
+  async checkPassword(id: unknown, column: string, password: string): Promise<boolean> {
+    const table = this.#table
+    if (this.#user.isSuperuser !== true || table.column(column).kind !== 'password')
+      throw new UsageError(`checkPassword() needs a superuser, and a field.password() column of ${table.name}.`)
+    const row = await table.home.db.kysely
+      .selectFrom(table.tableName)
+      .select(column)
+      .where('id', '=', asId(id) ?? null)
+      .executeTakeFirst()
+    return matchesHash(password, row?.[column])
+  }
+
+  async #canCreate(record: Values, column: string | undefined): Promise<boolean> {
+    const [table, user] = [this.#table, this.#user]
+    const guard = new Guard(user)
+    if (table.access.length > 0) {
+      const values = withBlanks(record, await hiddenReferences(guard, table, record, Object.keys(record)))
+      for (const name of columnsIn(guard.rules.filterFor(table, 'create')))
+        if (name !== 'id' && record[name] == null)
+          values[name] = await defaultOf(table.column(name), { user, models: table.home })
+      await guard.judgeAs(table, record, values)
+    }
+    return this.#allows(guard, 'create', record, column)
+  }
+
+  /** Questions about one right that are asked together share a query. */
+  async #canOnStored(right: string, subject: unknown, column: string | undefined): Promise<boolean> {
+    const table = this.#table
+    const id = asId(Object(subject).id ?? subject)
+    const decide = async (ids: number[]): Promise<Map<number, boolean>> => {
+      const guard = new Guard(this.#user)
+      const rows = [...(await guard.load(table, ids, ['read', right])).values()]
+      const allows = async (row: Row): Promise<[number, boolean]> => [
+        row.id,
+        (await guard.allows(table, 'read', row)) && (await this.#allows(guard, right, row, column)),
+      ]
+      return new Map(await Promise.all(rows.map(allows)))
+    }
+    return id !== undefined && (await batched(table, this.#user, `can ${right} ${column}`, id, decide)) === true
+  }
+
+  async #allows(guard: Guard, right: string, record: Values, column: string | undefined): Promise<boolean> {
+    const table = this.#table
     return (
       (await guard.allows(table, right, record)) &&
       (column === undefined || guard.allows(table, right, record, column, record[column]))
     )
-  }
-
-  async checkPassword(id: Id, column: Name<C>, password: string): Promise<boolean> {
-    if (this.#user.isSuperuser !== true || this.#table.column(column).kind !== 'password') {
-      throw new UsageError(`checkPassword() needs a superuser, and a field.password() column of ${this.#table.name}.`)
-    }
-    const row = await from(this.#table)
-      .select(column as string)
-      .where('id', '=', asId(id) ?? null)
-      .executeTakeFirst()
-    return matchesHash(password, row?.[column])
   }
 }

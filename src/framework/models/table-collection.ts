@@ -1,73 +1,90 @@
-import type { Fields, Flat } from '../fields/field.js'
 import type { CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
-import type { Collection, Page } from './collection.js'
-import { Query, type QuerySpec } from './query.js'
-import type { Filter, Name, WholeRecord } from './record.js'
-import { loadRelation } from './relations.js'
-import { asId, noteLock, noteSeen } from './rows.js'
+import { aggregate, type Measure } from './aggregates.js'
+import { batched } from './batch.js'
+import { writeAll } from './bulk.js'
+import type { CursorPage, Groups, Page } from './collection.js'
+import { isIn } from './condition.js'
+import { Guard } from './guard.js'
+import { loadRelations } from './load-relations.js'
+import { EVERYTHING, Query, type QuerySpec } from './query.js'
+import type { Row } from './record.js'
+import { relationOf } from './relations.js'
+import { asId, noteLock } from './rows.js'
 import type { Table } from './table.js'
-
-interface Spec extends QuerySpec {
-  relations: readonly string[]
-}
-
-const EVERYTHING: Spec = {
-  filters: [],
-  searches: [],
-  order: [],
-  offset: 0,
-  limit: undefined,
-  includesPrivate: false,
-  locks: false,
-  relations: [],
-}
 
 function checkCount(method: string, count: number, least: number): number {
   if (Number.isSafeInteger(count) && count >= least) return count
   throw new UsageError(`${method}() needs a whole number of ${least} or more, not ${count}.`)
 }
 
-export class TableCollection<C extends Fields, R, Related> implements Collection<C, R, Related> {
+/** Unlike plain JSON, it keeps `{ owner: undefined }` apart from `{}`, and a date from its text. */
+function describeSpec(spec: QuerySpec): string {
+  return JSON.stringify(spec, function (this: Record<string, unknown>, key, value) {
+    const isPlain = typeof this[key] === 'string' || (typeof value === 'object' && value !== null)
+    return isPlain ? value : `\0${String(value)}`
+  })
+}
+
+/** What stands behind `Collection`, which says what each method does. */
+export class TableCollection {
   readonly #table: Table
   readonly #user: CurrentUser
-  readonly #spec: Spec
+  readonly #spec: QuerySpec
 
-  constructor(table: Table, user: CurrentUser, spec: Spec = EVERYTHING) {
+  constructor(table: Table, user: CurrentUser, spec: QuerySpec = EVERYTHING) {
     this.#table = table
     this.#user = user
     this.#spec = spec
   }
 
-  where(filter: Filter<C>): Collection<C, R, Related> {
+  where(filter: unknown): TableCollection {
     return this.#and({ filters: [...this.#spec.filters, filter] })
   }
 
-  search(text: string, columns: ReadonlyArray<Name<C>>): Collection<C, R, Related> {
+  search(text: string, columns: readonly string[]): TableCollection {
     return this.#and({ searches: [...this.#spec.searches, { text, columns }] })
   }
 
-  orderBy(column: Name<C> | 'id', direction: 'asc' | 'desc' = 'asc'): Collection<C, R, Related> {
+  orderBy(name: string, direction: 'asc' | 'desc' = 'asc'): TableCollection {
     if (direction !== 'asc' && direction !== 'desc')
       throw new UsageError(`orderBy() takes 'asc' or 'desc', not "${direction}".`)
-    return this.#and({ order: [...this.#spec.order, [column, direction]] })
+    return this.#and({ order: [...this.#spec.order, [name, direction]] })
   }
 
-  limit(count: number): Collection<C, R, Related> {
+  limit(count: number): TableCollection {
     return this.#and({ limit: checkCount('limit', count, 0) })
   }
 
-  with<K extends keyof Related & string>(...names: K[]): Collection<C, Flat<Omit<R, K> & Pick<Related, K>>, Related> {
-    return this.#and({ relations: [...new Set([...this.#spec.relations, ...names])] })
+  offset(count: number): TableCollection {
+    return this.#and({ offset: checkCount('offset', count, 0) })
   }
 
-  withPrivate(): Collection<C, Flat<R & Omit<WholeRecord<C>, keyof R>>, Related> {
+  with(...names: Array<string | ((related: TableCollection) => unknown)>): TableCollection {
+    const [name, narrow] = names
+    const { relations } = this.#spec
+    if (typeof narrow !== 'function')
+      return this.#and({ relations: { ...Object.fromEntries(names.map((own) => [own, EVERYTHING])), ...relations } })
+    const { target } = relationOf(this.#table, name as string)
+    const related = narrow(new TableCollection(target, this.#user))
+    if (!(related instanceof TableCollection) || related.#table !== target || related.#spec.locks)
+      throw new UsageError(
+        `with('${name}', …) on ${this.#table.name} must return the collection that it is given, narrowed but neither run nor locked.`,
+      )
+    return this.#and({ relations: { ...relations, [name as string]: related.#spec } })
+  }
+
+  withCount(name: string, ...filters: unknown[]): TableCollection {
+    return this.#and({ counts: { ...this.#spec.counts, [name]: filters } })
+  }
+
+  withPrivate(): TableCollection {
     if (this.#user.isSuperuser !== true)
       throw new UsageError(`Only a superuser can read the private columns of ${this.#table.name}.`)
     return this.#and({ includesPrivate: true })
   }
 
-  forUpdate(): Collection<C, R, Related> {
+  forUpdate(): TableCollection {
     if (!this.#table.home.db.isInTransaction)
       throw new UsageError(
         `forUpdate() on ${this.#table.name} is outside any transaction, so its lock would hold nothing. Call it in an action’s run, or in ctx.db.transaction().`,
@@ -75,37 +92,114 @@ export class TableCollection<C extends Fields, R, Related> implements Collection
     return this.#and({ locks: true })
   }
 
-  async all(): Promise<R[]> {
-    const query = new Query(this.#table, this.#user, this.#spec)
-    const records = await query.records()
-    noteSeen(this.#table, records, this.#spec.locks)
-    for (const name of this.#spec.relations) await loadRelation(query.guard, this.#table, records, name)
-    return records as R[]
+  async all(): Promise<Row[]> {
+    return this.#run(await this.#plan())
   }
 
-  async first(): Promise<R | undefined> {
-    return (await this.limit(1).all())[0]
+  async first(): Promise<Row | undefined> {
+    return (await this.#run(await this.#plan({ limit: 1 })))[0]
   }
 
-  async get(id: number | string | null | undefined): Promise<R | undefined> {
+  async get(id: unknown): Promise<Row | undefined> {
     const wanted = asId(id)
     if (wanted === undefined) return undefined
-    if (this.#spec.locks) noteLock(this.#table, wanted)
-    return this.where({ id: wanted } as Filter<C>).first()
+    const load = async (ids: number[]): Promise<Map<number, Row>> => {
+      const query = await this.#plan({ offset: 0, limit: undefined })
+      return new Map((await this.#run(query.within(isIn('id', ids)))).map((record) => [record.id, record]))
+    }
+    if (this.#spec.locks) {
+      noteLock(this.#table, wanted)
+      return (await load([wanted])).get(wanted)
+    }
+    const name = this.#spec === EVERYTHING ? 'get' : describeSpec(this.#spec)
+    const record = await batched(this.#table, this.#user, name, wanted, load)
+    // Each caller may change its own.
+    return record && { ...record }
   }
 
-  async page(page: number, size = 20): Promise<Page<R>> {
+  async page(
+    page: number,
+    size = 20,
+    { total }: { total?: boolean | 'if cheap' } = {},
+  ): Promise<Page<Row> & { total?: number }> {
     const offset = Math.min((checkCount('page', page, 1) - 1) * checkCount('page', size, 1), Number.MAX_SAFE_INTEGER)
-    const records = await this.#and<R>({ offset, limit: size + 1 }).all()
-    return { records: records.slice(0, size), page, hasNext: records.length > size }
+    const query = await this.#plan({ offset, limit: size + 1 })
+    const records = await this.#run(query)
+    const result = { records: records.slice(0, size), page, hasNext: records.length > size }
+    if (!total) return result
+    const isLast = !result.hasNext && (records.length > 0 || page === 1)
+    if (isLast) return { ...result, total: offset + records.length }
+    return { ...result, total: total === true || query.selection.isExact ? await query.total() : undefined }
+  }
+
+  async pageAfter(cursor: string | null | undefined, size = 20): Promise<CursorPage<Row>> {
+    const query = await this.#plan()
+    const page = await query.pageAfter(cursor || undefined, checkCount('pageAfter', size, 1))
+    await this.#load(query, page.records)
+    return page
+  }
+
+  async *[Symbol.asyncIterator](): AsyncIterator<Row> {
+    const query = await this.#plan()
+    for await (const records of query.batches()) yield* await this.#load(query, records)
   }
 
   async count(): Promise<number> {
-    const count = await new Query(this.#table, this.#user, this.#spec).count()
-    return Math.min(count, this.#spec.limit ?? count)
+    const { offset, limit = Number.POSITIVE_INFINITY } = this.#spec
+    return Math.min(Math.max(0, (await (await this.#plan({ counts: {} })).total()) - offset), limit)
   }
 
-  #and<Next>(changes: Partial<Spec>): Collection<C, Next, Related> {
+  sum(column: string): Promise<unknown> {
+    return this.#measureAll('sum', column)
+  }
+
+  avg(column: string): Promise<unknown> {
+    return this.#measureAll('avg', column)
+  }
+
+  min(column: string): Promise<unknown> {
+    return this.#measureAll('min', column)
+  }
+
+  max(column: string): Promise<unknown> {
+    return this.#measureAll('max', column)
+  }
+
+  groupBy(...groups: string[]): Record<keyof Groups<never, never>, (column: string) => Promise<unknown>> {
+    const by = (measure: Measure) => (column: string) => this.#measure(groups, measure, column)
+    return { count: () => by('count')('id'), sum: by('sum'), avg: by('avg'), min: by('min'), max: by('max') }
+  }
+
+  updateAll(changes: Record<string, unknown>): Promise<number> {
+    return writeAll(this.#table, this.#user, this.#spec, (write, id) => write.update(id, changes))
+  }
+
+  deleteAll(): Promise<number> {
+    return writeAll(this.#table, this.#user, this.#spec, (write, id) => write.delete(id))
+  }
+
+  #and(changes: Partial<QuerySpec>): TableCollection {
     return new TableCollection(this.#table, this.#user, { ...this.#spec, ...changes })
+  }
+
+  #plan(changes?: Partial<QuerySpec>): Promise<Query> {
+    return Query.plan(new Guard(this.#user), this.#table, changes ? { ...this.#spec, ...changes } : this.#spec)
+  }
+
+  async #run(query: Query): Promise<Row[]> {
+    return this.#load(query, await query.records())
+  }
+
+  async #load({ selection }: Query, records: Row[]): Promise<Row[]> {
+    await loadRelations(selection.guard, this.#table, records, this.#spec.relations)
+    return records
+  }
+
+  #measure(groups: readonly string[], measure: Measure, column: string): Promise<Array<Record<string, unknown>>> {
+    return aggregate(new Guard(this.#user), this.#table, this.#spec, { groups, measure, column })
+  }
+
+  async #measureAll(measure: Measure, column: string): Promise<unknown> {
+    return (await this.#measure([], measure, column))[0]?.[measure]
   }
 }

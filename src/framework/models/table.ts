@@ -1,14 +1,13 @@
-import type { CompiledQuery } from 'kysely'
-import { LRUCache } from 'lru-cache'
 import type { Bus } from '../bus/bus.js'
 import type { Database } from '../db/database.js'
 import { Field, type Fields } from '../fields/field.js'
 import { checkFieldNames } from '../fields/names.js'
 import type { Throttle } from '../session/throttle.js'
 import { callSite, suggest, UsageError } from '../support/errors.js'
-import type { Hooks, Parts, Rules, Trigger } from './declaration.js'
+import type { Hooks, Parts, Permit, Rules, Trigger } from './declaration.js'
 import type { ModelBase } from './model.js'
-import type { HasMany } from './record.js'
+import type { HasMany, Row } from './record.js'
+import { sqlTypeOf } from './sql-type.js'
 
 /** What a model needs from the app that has loaded it. */
 export interface ModelHome {
@@ -17,11 +16,12 @@ export interface ModelHome {
   throttle: Throttle
   find(name: string): Table
   model(name: string): ModelBase
-  /** Tells live regions that a model's records have changed. */
-  changed(table: Table, isDeletion: boolean): Promise<void>
+  /** Tells live regions of a write. A record that does not exist is undefined. */
+  changed(table: Table, before: Row | undefined, after: Row | undefined): Promise<void>
 }
 
-export interface TableOptions extends Rules<Fields> {
+export interface TableOptions extends Omit<Rules<Fields>, 'rights'>, Pick<Parts<Fields>, 'access'> {
+  rights?: Record<string, Permit<Fields> | undefined>
   table?: string
   label?: string
   hasMany?: Record<string, HasMany>
@@ -30,6 +30,7 @@ export interface TableOptions extends Rules<Fields> {
 export interface Index {
   columns: readonly string[]
   unique: boolean
+  blanksAreEqual?: boolean
 }
 
 /** `BlogEntry` gives `blog_entries`. Existing databases depend on this rule, so it must never change. */
@@ -47,12 +48,12 @@ export class Table {
   readonly selected: string[]
   /** Those of them that are not private, without the id. */
   readonly visible: string[]
-  /** The compiled queries that have no conditions. */
-  readonly statements = new LRUCache<string, CompiledQuery>({ max: 50 })
   /** What an insert says for the columns that it must not leave to a default in SQL. */
   readonly blanks: Record<string, null> = {}
   readonly indexes: Index[]
   readonly hooks: Array<Hooks<Fields>>
+  /** The model's `access` and its mixins'. */
+  readonly access: Array<Readonly<Record<string, unknown>>>
   readonly triggers: Array<Trigger<Fields>>
   readonly columnRights: Array<NonNullable<Parts<Fields>['columnRights']>>
   /** The column that names a record in lists and pickers. */
@@ -69,8 +70,15 @@ export class Table {
     if (!/^[A-Z]\w*$/.test(name)) throw new UsageError(`${owner} needs a name that starts with a capital letter.`)
     if (!/^[a-z]\w{0,50}$/i.test(this.tableName))
       throw new UsageError(`${owner} needs a table name of up to 51 letters, digits and _.`)
-    if (typeof options.currentUserCan !== 'function')
-      throw new UsageError(`${owner} needs currentUserCan. To let anyone do anything, use allowAll.`)
+    const { access, currentUserCan } = options
+    const isGiven = (rule: unknown, type: string): boolean => typeof rule === type && rule !== null
+    const isWellFormed =
+      (!('access' in options) || isGiven(access, 'object')) &&
+      (!('currentUserCan' in options) || isGiven(currentUserCan, 'function'))
+    if (!isWellFormed || !(access ?? currentUserCan))
+      throw new UsageError(
+        `${owner} needs access or currentUserCan. To let anyone do anything, write access: { read: true, write: true }.`,
+      )
     const declared: Fields = Object.assign({}, ...parts.map(({ columns }) => columns))
     checkFieldNames(declared, owner)
     for (const [column, field] of Object.entries(declared)) {
@@ -89,6 +97,7 @@ export class Table {
     this.visible = this.selected.slice(1).filter((column) => !this.isPrivate(column))
     this.label = options.label ?? entries.find(([, field]) => field.kind === 'text' && !field.options.private)?.[0]
     this.hooks = parts.flatMap(({ hooks }) => hooks ?? [])
+    this.access = parts.flatMap(({ access }) => (access ? [access] : []))
     this.triggers = parts.flatMap(({ beforeAccess }) => beforeAccess ?? [])
     this.columnRights = parts.flatMap(({ columnRights }) => (columnRights ? [columnRights] : []))
     const indexed = entries.filter(
@@ -96,7 +105,13 @@ export class Table {
     )
     this.indexes = [
       ...indexed.map(([column, field]) => ({ columns: [column], unique: field.options.unique === true })),
-      ...parts.flatMap(({ indexes = [] }) => indexes.map(({ columns, unique = false }) => ({ columns, unique }))),
+      ...parts.flatMap(({ indexes = [] }) =>
+        indexes.map(({ columns, unique = false, blanksAreEqual }) => ({
+          columns,
+          unique,
+          blanksAreEqual: unique && blanksAreEqual,
+        })),
+      ),
     ]
     const named = [
       ...this.indexes.flatMap(({ columns }) => columns),
@@ -121,6 +136,11 @@ export class Table {
     const field = Object.hasOwn(this.columns, name) ? this.columns[name] : undefined
     if (field) return field
     throw new UsageError(`The model ${this.name} has no column "${name}". ${suggest(name, Object.keys(this.columns))}`)
+  }
+
+  sortsAlphabetically(name: string): boolean {
+    const field = this.columns[name]
+    return field !== undefined && sqlTypeOf(field) === 'text' && field.options.order !== 'index'
   }
 
   isPrivate(name: string): boolean {

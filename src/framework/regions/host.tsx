@@ -1,6 +1,6 @@
 import { type ComponentChildren, h } from 'preact'
 import { useContext } from 'preact/hooks'
-import { trackReads } from '../bus/reads.js'
+import { asNestedReads } from '../bus/reads.js'
 import { checkFields, defaultOf } from '../fields/check.js'
 import { NEUTRAL } from '../fields/field.js'
 import { raw } from '../html/escape.js'
@@ -80,6 +80,8 @@ interface Rendering {
   /** Leaves out the element around the content. */
   contentOnly?: boolean
   event?: unknown
+  /** Whether it is the region that a push is for, and not one inside that. */
+  isPushed?: boolean
 }
 
 function renderContent(
@@ -87,7 +89,7 @@ function renderContent(
   mount: Mount,
   showing: RegionContent,
   { subs, headTags }: { subs: Subscriptions; headTags: string[] },
-  event: unknown,
+  { event, isPushed }: Rendering,
 ): ComponentChildren {
   const definition = ctx.regions.find(showing.path)
   const own = regionContext(ctx, { subs, headTags })
@@ -95,7 +97,8 @@ function renderContent(
   const content = readInput(ctx, mount.name, definition, showing.props).then((input) =>
     h(Content, { ...input, ctx: own, name: mount.name, event }),
   )
-  const tracked = definition.isLive ? new Within((render) => trackReads(subs.refresh, render), content) : content
+  subs.isLive = definition.isLive
+  const tracked = definition.isLive && !isPushed ? new Within(asNestedReads, content) : content
   return [
     new RequiredAsset('styles', `region:${showing.path}`),
     new Boundary(
@@ -108,18 +111,15 @@ function renderContent(
 }
 
 /** Renders what the URL says to show at a mount, in a page or as a fragment. */
-export function renderMount(
-  ctx: InnerContext,
-  mount: Mount,
-  { placeholder, contentOnly, event }: Rendering = {},
-): ComponentChildren {
+export function renderMount(ctx: InnerContext, mount: Mount, rendering: Rendering = {}): ComponentChildren {
+  const { placeholder, contentOnly } = rendering
   const { name, tag } = mount
   const showing = ctx.regions.showingAt(mount)
   ctx.regions.mounted.set(name, { mount, showing })
   if (ctx.query.get(name) === REMOVED) return null
   const subs = new Subscriptions(ctx.regions, name)
   const headTags: string[] = []
-  const content = placeholder ?? renderContent(ctx, mount, showing, { subs, headTags }, event)
+  const content = placeholder ?? renderContent(ctx, mount, showing, { subs, headTags }, rendering)
   if (contentOnly) return content
   const opening = (): ComponentChildren => {
     const { token, isLive } = ctx.regions.tokenFor(mount, subs) ?? {}

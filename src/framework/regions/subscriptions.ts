@@ -1,4 +1,5 @@
 import { checkTopic } from '../bus/bus.js'
+import { MODEL_TOPIC } from '../bus/reads.js'
 import type { Mode, Placement } from '../client/wire.js'
 import { checkKeys, UsageError } from '../support/errors.js'
 import type { Mount, Props, RegionContent, RegionRef } from './types.js'
@@ -35,6 +36,8 @@ export interface PlannedUpdate extends Placement {
 
 /** As a token holds them. */
 export interface SignedSubs {
+  /** Whether it follows what it reads. What that is stays on the server. */
+  live?: true
   refresh: string[]
   updates: PlannedUpdate[]
   heard: string[]
@@ -47,12 +50,18 @@ interface RegionFinder {
 
 const KEYS = ['topic', 'region', 'element', 'path', 'props', 'regionTag', 'mode', 'effect']
 
+const isOfModel = (topic: string): boolean => topic.startsWith(MODEL_TOPIC)
+
+/** A token of the first release names the models in place of saying so. */
+export const isLive = ({ live, refresh }: SignedSubs): boolean => live === true || refresh.some(isOfModel)
+
 export function topicsOf({ refresh, updates, heard }: SignedSubs): Set<string> {
-  return new Set([...refresh, ...heard, ...updates.map(({ topic }) => topic)])
+  return new Set([...refresh.filter((topic) => !isOfModel(topic)), ...heard, ...updates.map(({ topic }) => topic)])
 }
 
 /** The subscriptions of one region, or of the page around its regions. */
 export class Subscriptions implements Subs {
+  isLive = false
   readonly refresh = new Set<string>()
   readonly #updates: PlannedUpdate[] = []
   readonly #heard = new Set<string>()
@@ -91,8 +100,13 @@ export class Subscriptions implements Subs {
 
   /** Nothing if there are none. Call it once the content has rendered. */
   signable(): SignedSubs | undefined {
-    if (this.refresh.size + this.#updates.length + this.#heard.size === 0) return undefined
+    if (!this.isLive && this.refresh.size + this.#updates.length + this.#heard.size === 0) return undefined
     const updates = this.#updates.map((update) => ({ ...update, mount: this.regions.mountNamed(update.region ?? '') }))
-    return { refresh: [...this.refresh].sort(), updates, heard: [...this.#heard].sort() }
+    return {
+      live: this.isLive || undefined,
+      refresh: [...this.refresh].sort(),
+      updates,
+      heard: [...this.#heard].sort(),
+    }
   }
 }

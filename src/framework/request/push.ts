@@ -1,9 +1,10 @@
 // Works out what an open page is sent when events have come for one of its subscriptions.
+import { MODEL_TOPIC } from '../bus/reads.js'
 import type { ServerMessage } from '../client/wire.js'
 import type { BusEvent, SocketTask } from '../live/socket-request.js'
 import { mountOf, newPlace } from '../regions/fragments.js'
 import { renderMount } from '../regions/host.js'
-import type { PlannedUpdate, SignedSubs } from '../regions/subscriptions.js'
+import { isLive, type PlannedUpdate, type SignedSubs } from '../regions/subscriptions.js'
 import type { Grant, Mount } from '../regions/types.js'
 import { HttpError } from '../support/errors.js'
 import type { Outcome } from './context.js'
@@ -26,7 +27,8 @@ export async function push(ctx: RequestContext, task: Push): Promise<ServerMessa
 
   const heard = task.events.filter(({ topic }) => subs.heard.includes(topic))
   const messages = heard.map((event): ServerMessage => ({ type: 'event', ...event }))
-  for (const [update, event] of planRenderings(subscriber, task)) messages.push(await renderUpdate(ctx, update, event))
+  for (const rendering of planRenderings(subscriber, task))
+    messages.push(await renderUpdate(ctx, rendering, subscriber.name))
   return messages
 }
 
@@ -41,8 +43,9 @@ function readToken({ regions }: RequestContext, token: string): Subscriber {
 function planRenderings(subscriber: Subscriber, task: Push): Rendering[] {
   const { refresh, updates } = subscriber.subs
   // Of several events that replace the same thing, only the last shows.
-  const latest = task.events.findLast(({ topic }) => refresh.includes(topic))
-  const mayHaveMissedSome = task.catchesUp && refresh.length + updates.length > 0
+  const ofModel = task.changedModel === undefined ? undefined : { topic: MODEL_TOPIC + task.changedModel, data: null }
+  const latest = task.events.findLast(({ topic }) => refresh.includes(topic)) ?? ofModel
+  const mayHaveMissedSome = task.catchesUp && (isLive(subscriber.subs) || refresh.length + updates.length > 0)
   const refreshed = latest || mayHaveMissedSome ? subscriber.name : undefined
   const own: Rendering[] =
     refreshed === undefined ? [] : [[{ region: refreshed, mount: mountOf(subscriber as Mount) }, latest]]
@@ -72,12 +75,18 @@ function mountFor({ region, mode = 'Replace', showing, mount }: Rendering[0]): M
   return { ...place, path: showing.path, props: showing.props }
 }
 
-async function renderUpdate(ctx: RequestContext, ...[update, event]: Rendering): Promise<ServerMessage> {
+async function renderUpdate(
+  ctx: RequestContext,
+  [update, event]: Rendering,
+  own: string | undefined,
+): Promise<ServerMessage> {
   const { region, element, mode = 'Replace', effect, showing } = update
   const placement = { type: 'update', region, element, mode, effect } as const
   const mount = mountFor(update)
   if (mode === 'Delete' || mount === undefined) return placement
   const batch = new FragmentBatch(ctx)
-  await batch.add(() => renderMount(ctx, mountOf(mount), { event, contentOnly: !showing && mode !== 'Replace' }))
+  await batch.add(() =>
+    renderMount(ctx, mountOf(mount), { event, isPushed: region === own, contentOnly: !showing && mode !== 'Replace' }),
+  )
   return { ...placement, ...(await batch.result()), url: ctx.req.originalUrl }
 }

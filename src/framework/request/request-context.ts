@@ -48,6 +48,7 @@ interface Parts {
   regions: RequestRegions
   locale: string
   timeZone: string
+  idPrefix: string
 }
 
 /** What stands behind `ctx`. Each part is made on first use. */
@@ -225,8 +226,12 @@ export class RequestContext extends HttpContext implements InnerContext {
   }
 
   /** A fragment joins a page that is already open, so its ids must differ from any in there. */
+  get idPrefix(): string {
+    return this.#part('idPrefix', () => (this.isFragment ? `F_${randomToken(6)}` : 'I'))
+  }
+
   uniqueId(): string {
-    return this.isFragment ? `F${randomToken(6)}` : `I${this.#ids++}`
+    return this.idPrefix + this.#ids++
   }
 
   scriptUrl(file: string): string {

@@ -1,4 +1,5 @@
 // Answers the requests that the server makes to itself for a socket.
+import { createHash } from 'node:crypto'
 import type { ServerMessage } from '../client/wire.js'
 import { isCrossSite } from '../http/same-origin.js'
 import type { SocketRequest } from '../live/socket-request.js'
@@ -29,6 +30,25 @@ async function receive(ctx: RequestContext, message: unknown): Promise<ServerMes
   return replies
 }
 
+/** Leaves out what differs each time, although the region does not: its forms' nonces and its generated ids. */
+function digestOf([message, ...others]: ServerMessage[], idPrefix: string): string | undefined {
+  if (
+    others.length > 0 ||
+    message?.type !== 'update' ||
+    !message.fragments ||
+    message.mode !== 'Replace' ||
+    message.effect
+  )
+    return undefined
+  const markup = message.fragments
+    .join()
+    .replaceAll(idPrefix, '')
+    .replace(/(?<=<input type="hidden" name="J:ONCE" value=")[^"]*/g, '')
+  return createHash('sha256')
+    .update(JSON.stringify([message.region, message.element, message.head, markup]))
+    .digest('base64')
+}
+
 /** Does a socket request's work, once the `before` rules of its page have passed. */
 export async function runSocketTask(ctx: RequestContext, request: SocketRequest): Promise<Outcome> {
   const { task } = request
@@ -37,6 +57,7 @@ export async function runSocketTask(ctx: RequestContext, request: SocketRequest)
   if (!Array.isArray(messages)) return messages
   // Encoded here, so that data which is no JSON fails this request.
   request.frames = messages.map((message) => Buffer.from(JSON.stringify(message)))
+  request.digest = digestOf(messages, ctx.idPrefix)
   request.hasFailed = ctx.regions.hasFailure
   const isAnonymous = ctx.user.id === undefined && ctx.user.isSuperuser !== true
   request.isShareable = isAnonymous && ctx.ifUsed.session?.id === undefined

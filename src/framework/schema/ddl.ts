@@ -1,6 +1,7 @@
 import { type ColumnDefinitionBuilder, type Expression, sql } from 'kysely'
 import { defaultOf } from '../fields/check.js'
-import { indexName, sqlTypeOf, toStored } from '../models/storage.js'
+import { sqlTypeOf } from '../models/sql-type.js'
+import { indexName, toStored } from '../models/storage.js'
 import type { Index, Table } from '../models/table.js'
 import { bootstrapUser } from '../session/user.js'
 
@@ -47,9 +48,23 @@ export async function fillDefault(table: Table, column: string): Promise<void> {
 }
 
 export async function createIndex(table: Table, index: Index): Promise<void> {
-  const statement = table.home.db.kysely.schema
-    .createIndex(indexName(table, index))
-    .on(table.tableName)
-    .columns([...index.columns])
-  await (index.unique ? statement.unique() : statement).execute()
+  const { kysely, dialect } = table.home.db
+  const bare = kysely.schema.createIndex(indexName(table, index)).on(table.tableName)
+  const statement = index.unique ? bare.unique() : bare
+  const columns = [...index.columns]
+  if (!index.blanksAreEqual) return statement.columns(columns).execute()
+  if (dialect === 'postgres') return statement.columns(columns).nullsNotDistinct().execute()
+  // No value is ever an empty blob.
+  return statement.expression(sql.join(columns.map((column) => sql`ifnull(${sql.id(column)}, x'')`))).execute()
+}
+
+/** SQLite takes names that differ only in case for one, so there such a column is renamed in place of being added. */
+export async function renameByCase(table: Table, column: string, stored: Iterable<string>): Promise<boolean> {
+  const { kysely, dialect } = table.home.db
+  const old = [...stored].find((name) => name.toLowerCase() === column.toLowerCase() && !(name in table.columns))
+  if (dialect !== 'sqlite' || old === undefined) return false
+  await kysely.schema.alterTable(table.tableName).renameColumn(old, column).execute()
+  for (const index of table.indexes.filter(({ columns }) => columns.includes(column)))
+    await kysely.schema.dropIndex(indexName(table, index)).ifExists().execute()
+  return true
 }

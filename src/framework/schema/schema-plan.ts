@@ -1,4 +1,5 @@
-import { indexName, sqlTypeOf } from '../models/storage.js'
+import { sqlTypeOf } from '../models/sql-type.js'
+import { indexName } from '../models/storage.js'
 import type { Index, Table } from '../models/table.js'
 import { UsageError } from '../support/errors.js'
 import { type Catalogue, isType } from './catalogue.js'

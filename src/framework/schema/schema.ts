@@ -6,7 +6,7 @@ import type { ModelHome, Table } from '../models/table.js'
 import { UsageError } from '../support/errors.js'
 import { untilTablesAreFree } from './busy-tables.js'
 import { readCatalogue } from './catalogue.js'
-import { addColumn, createIndex, createTable, fillDefault } from './ddl.js'
+import { addColumn, createIndex, createTable, fillDefault, renameByCase } from './ddl.js'
 import { liftReferencesToEmptyTables, orphansLeft } from './foreign-keys.js'
 import { fillLateRows, noteAddedColumn, overruleSqlDefaults, sqlDefaultOf } from './late-defaults.js'
 import { describePlan, type Owner, type Plan, planSchema, versionsOf } from './schema-plan.js'
@@ -130,7 +130,9 @@ export class Schema {
   /** Returns the columns that were added to tables which may have rows. */
   async #add({ tables, columns, steps }: Plan): Promise<Plan['columns']> {
     for (const table of tables) await createTable(table)
+    const stored = (await readCatalogue(this.home.db)).tables
     for (const [table, column] of columns) {
+      if (await renameByCase(table, column, stored.get(table.tableName)?.keys() ?? [])) continue
       const fallback = tables.includes(table) ? undefined : sqlDefaultOf(table, column)
       await addColumn(table, column, { fallback })
       // Steps find a new column blank. Its default comes after them.

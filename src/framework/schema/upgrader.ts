@@ -65,7 +65,11 @@ export class Upgrader implements Upgrade {
 
   async renameColumn(target: Target, from: string, to: string): Promise<void> {
     const table = this.#nameOf(target)
-    if (!(await this.#has(table, from))) return
+    const isDoneAlready =
+      this.#db.dialect === 'sqlite' &&
+      from.toLowerCase() === to.toLowerCase() &&
+      (await readCatalogue(this.#db)).tables.get(table)?.has(to)
+    if (isDoneAlready || !(await this.#has(table, from))) return
     if (!(await readCatalogue(this.#db)).tables.get(table)?.has(to))
       return this.#db.kysely.schema.alterTable(table).renameColumn(from, to).execute()
     // The new column was added from the model, in development perhaps some time ago.
@@ -115,7 +119,8 @@ export class Upgrader implements Upgrade {
       // PostgreSQL drops a column's indexes by itself.
       const using = sql<{
         name: string
-      }>`select l.name from pragma_index_list(${table}) l join pragma_index_info(l.name) i where i.name = ${column}`.compile(
+      }>`select l.name from pragma_index_list(${table}) l join pragma_index_info(l.name) i where i.name = ${column}
+        union select name from sqlite_master where type = 'index' and tbl_name = ${table} and instr(sql, ${`ifnull("${column}"`})`.compile(
         this.#db.kysely,
       )
       for (const { name } of (await this.#db.execute(using.sql, using.parameters, 'reads')).rows)

@@ -1,0 +1,97 @@
+// The statements that write, and what their errors mean.
+import { sql } from 'kysely'
+import { errorCode } from '../db/engine.js'
+import { ValidationError } from '../fields/check.js'
+import { inWords } from '../fields/field.js'
+import { HttpError } from '../support/errors.js'
+import { hashPassword } from './passwords.js'
+import type { Row } from './record.js'
+import { decodeRows } from './rows.js'
+import { indexName, toStored } from './storage.js'
+import type { Index, Table } from './table.js'
+
+type Values = Record<string, unknown>
+
+export const TAKEN = 'This is already taken.'
+
+/** The last column of the unique index that an error is about. PostgreSQL may know the index under an older name. */
+function duplicatedColumn(table: Table, error: unknown): string | undefined {
+  const { message, detail, constraint, table: where } = Object(error)
+  const inPostgres =
+    errorCode(error) === '23505' && where === table.tableName
+      ? /\((.+?)\)=\(/.exec(detail)?.[1]?.replaceAll('"', '')
+      : undefined
+  const isBroken = (index: Index): boolean =>
+    constraint === indexName(table, index) ||
+    message === `UNIQUE constraint failed: index '${indexName(table, index)}'` ||
+    inPostgres === index.columns.join(', ') ||
+    message === `UNIQUE constraint failed: ${index.columns.map((column) => `${table.tableName}.${column}`).join(', ')}`
+  return table.indexes.find((index) => index.unique && isBroken(index))?.columns.at(-1)
+}
+
+/** PostgreSQL cannot index more than about 2,700 bytes, after compressing them. */
+function overlongColumn(table: Table, error: unknown, stored: Values): string | undefined {
+  const sizeOf = (column: string): number => Buffer.byteLength(String(stored[column] ?? ''))
+  const indexed = errorCode(error) === '54000' ? table.indexes.flatMap(({ columns }) => columns) : []
+  return indexed.filter((column) => column in stored).sort((a, b) => sizeOf(b) - sizeOf(a))[0]
+}
+
+/** The database is the judge of uniqueness, so a race gives the same field error as a plain duplicate. */
+async function run(
+  table: Table,
+  query: { execute(): Promise<Values[]> },
+  stored: Values = {},
+): Promise<Row | undefined> {
+  try {
+    return decodeRows(table, await query.execute())[0]
+  } catch (error) {
+    if (errorCode(error) === '23503' || (error as Error).message.includes('FOREIGN KEY constraint'))
+      throw new HttpError(
+        409,
+        `This ${inWords(table.name).toLowerCase()} is tied to other records, so that cannot be done.`,
+      )
+    const [duplicated, overlong] = [duplicatedColumn(table, error), overlongColumn(table, error, stored)]
+    if (overlong) throw new ValidationError({ [overlong]: 'This is too long to be stored. Shorten it.' })
+    throw duplicated ? new ValidationError({ [duplicated]: TAKEN }) : error
+  }
+}
+
+async function asStored(table: Table, values: Values): Promise<Values> {
+  const stored: Values = {}
+  for (const [column, value] of Object.entries(values)) {
+    const field = table.column(column)
+    stored[column] =
+      field.kind === 'password' && value != null ? await hashPassword(value as string) : toStored(field, value)
+  }
+  return stored
+}
+
+export async function insertRow(table: Table, values: Values): Promise<Row> {
+  const { kysely, dialect } = table.home.db
+  const stored = { ...table.blanks, ...(await asStored(table, values)) }
+  const into = kysely.insertInto(table.tableName)
+  const insert = (Object.keys(stored).length > 0 ? into.values(stored) : into.defaultValues()).returning(table.selected)
+  if (dialect === 'sqlite') return (await run(table, insert, stored)) as Row
+  const row = await run(
+    table,
+    insert.onConflict((conflict) => conflict.column('id').doNothing()),
+    stored,
+  )
+  if (row) return row
+  // Rows that were imported with their ids have left the counter behind.
+  const counter = sql`pg_get_serial_sequence(quote_ident(${table.tableName}), 'id')`
+  await sql`select setval(${counter}, greatest(max(id), nextval(${counter}))) from ${sql.id(table.tableName)}`.execute(
+    kysely,
+  )
+  return (await run(table, insert, stored)) as Row
+}
+
+export async function updateRow(table: Table, id: number, changes: Values): Promise<Row> {
+  const stored = await asStored(table, changes)
+  const update = table.home.db.kysely.updateTable(table.tableName).set(stored).where('id', '=', id)
+  return (await run(table, update.returning(table.selected), stored)) as Row
+}
+
+export async function deleteRow(table: Table, id: number): Promise<void> {
+  await run(table, table.home.db.kysely.deleteFrom(table.tableName).where('id', '=', id).returning(table.selected))
+}
