@@ -92,9 +92,9 @@ export async function sql(url, text) {
 const postgresUrl = (port, database) => `postgres://test@127.0.0.1:${port}/${database}`
 
 /** Gives the URL of a new, empty database. */
-export async function createDatabase(port) {
+export async function createDatabase(port, options = '') {
   const name = `app_${randomBytes(6).toString('hex')}`
-  await sql(postgresUrl(port, 'postgres'), `create database ${name}`)
+  await sql(postgresUrl(port, 'postgres'), `create database ${name} ${options}`)
   return postgresUrl(port, name)
 }
 

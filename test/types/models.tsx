@@ -1,6 +1,7 @@
 import {
   action,
   allowAll,
+  type Context,
   Form,
   field,
   hasMany,
@@ -121,4 +122,77 @@ export async function concurrentWrites() {
   await Stock.as(superuser).update(1, { count: { increment: -1 }, name: 'a' })
   // @ts-expect-error text cannot be incremented
   await Stock.as(superuser).update(1, { name: { increment: 1 } })
+}
+
+const Team = model('Team', {
+  columns: { name: field.text({ required: true }), not: field.text() },
+  hasMany: { members: hasMany('Member', 'team'), tasks: hasMany('TaskEntry', 'team') },
+  access: { read: (user) => ({ members: { some: { who: user.id } } }), write: false },
+})
+const Member = model('Member', {
+  table: 'people',
+  columns: { team: field.reference('Team'), who: field.reference(User) },
+  access: { read: (user) => ({ team: { is: { members: { some: { who: user.id } } } } }) },
+})
+const Label = model('Label', { columns: { word: field.text({ required: true }) }, access: { read: true } })
+const Labelling = model('Labelling', {
+  columns: { task: field.reference('TaskEntry'), label: field.reference(Label) },
+  access: { read: { task: { can: 'read' } } },
+})
+const TaskEntry = model('TaskEntry', {
+  columns: { team: field.reference(Team), hours: field.integer(), due: field.datetime(), done: field.boolean() },
+  hasMany: { labels: hasMany(Labelling, 'task', { to: 'label' }) },
+  access: { read: true, publish: (user) => user.group === 'staff' && { done: true } },
+  collection: (tasks) => ({ sum: () => tasks.count().then(String) }),
+})
+declare module 'jifty-ts' {
+  interface Models {
+    Team: typeof Team
+    Member: typeof Member
+    TaskEntry: typeof TaskEntry
+  }
+}
+// @ts-expect-error a rule on a column that the model lacks
+model('Typo', { columns: { owner: field.integer() }, access: { read: { ownr: 1 } } })
+
+export async function queries(ctx: Context) {
+  const [teams, tasks] = [Team.as(ctx.user), TaskEntry.as(ctx.user)]
+  const [team] = await teams
+    .where({ not: 'a column', tasks: { some: { labels: { none: { word: 'x' } }, not: { done: true } } } })
+    .with('tasks', (own) => own.orderBy('due').limit(3).with('labels'))
+    .withCount('members', { who: ctx.user.id })
+    .orderBy('tasksCount', 'desc')
+    .all()
+  is<string>()(team.tasks[0].labels[0].word)
+  is<number>()(team.membersCount)
+  is<number>()(
+    await tasks
+      .where({ team: { is: { name: 'a' } } })
+      .orderBy('team.name')
+      .sum('hours'),
+  )
+  is<string>()(await tasks.sum())
+  is<Date | null>()(await tasks.max('due'))
+  is<Array<{ done: boolean | null; avg: number | null }>>()(await tasks.groupBy('done').avg('hours'))
+  is<number>()((await tasks.page(1, 20, { total: true })).total)
+  is<boolean[]>()(await tasks.can('publish', [1, 2]))
+  for await (const task of tasks) is<number | null>()(task.hours)
+  await tasks.setLinks(1, 'labels', [1])
+  const db = ctx.db.withoutAccessControl()
+  is<{ id: number; hours: number | null }>()(
+    await db.selectFrom('task_entries').select(['id', 'hours']).executeTakeFirstOrThrow(),
+  )
+  await db.insertInto('people').values({ who: 1 }).execute()
+  // @ts-expect-error no such table
+  db.selectFrom('members')
+  // @ts-expect-error no such column in the related model
+  teams.where({ tasks: { some: { huors: 1 } } })
+  // @ts-expect-error no such column to sort by
+  tasks.orderBy('team.nmae')
+  // @ts-expect-error no such right
+  tasks.can('archive', 1)
+  // @ts-expect-error a time cannot be averaged
+  tasks.avg('due')
+  // @ts-expect-error it does not go through links
+  teams.setLinks(1, 'tasks', [1])
 }
