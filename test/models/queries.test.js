@@ -285,6 +285,15 @@ describeDatabases('queries', (newDatabase, dialect) => {
       ).toMatchObject([{ ...values, xmin: 2 }])
     })
 
+    test('that an address is one, however its domain is spelt', async () => {
+      const spellings = ['jo@bücher.example', 'jo@xn--bcher-kva.example', 'jo@ⓑücher.example']
+      const outcomes = await Promise.allSettled(spellings.map((email) => words().create({ email, a: email })))
+      expect(outcomes.flatMap(({ reason }) => reason?.fieldErrors ?? [])).toEqual(
+        Array(2).fill({ email: 'This is already taken.' }),
+      )
+      expect(await Promise.all(spellings.map((email) => words().where({ email }).count()))).toEqual([1, 1, 1])
+    })
+
     test('that a unique index can count blanks as equal', async () => {
       await words().create({ a: 'x' })
       await expect(words().create({ a: 'x' })).rejects.toMatchObject({ fieldErrors: { b: 'This is already taken.' } })

@@ -38,7 +38,7 @@ export const TEAMS_APP = {
     export const Word = model('Word', {
       columns: {
         text: field.text(), code: field.text({ index: true, order: 'index' }), n: field.integer(), not: field.text(),
-        xmin: field.integer(), ${'c'.repeat(64)}: field.text(), a: field.text(), b: field.text(),
+        email: field.email({ unique: true }), xmin: field.integer(), ${'c'.repeat(64)}: field.text(), a: field.text(), b: field.text(),
       },
       indexes: [{ columns: ['a', 'b'], unique: true, blanksAreEqual: true }],
       access: OPEN,

@@ -1,4 +1,4 @@
-import { domainToASCII } from 'node:url'
+import { domainToASCII, domainToUnicode } from 'node:url'
 import { type Codec, Misread } from './field.js'
 
 export interface LengthBounds {
@@ -57,13 +57,22 @@ function readLines(input: unknown): string {
   return indentation?.replace(/[^ \t]/g, '') + trimmed
 }
 
+/** An address with its domain in punycode, and in its own letters. They name one mailbox. */
+export function spellingsOf(address: string): string[] {
+  const [, name, domain = ''] = /^(.*@)(.*(?:xn--|[^ -~]).*)$/is.exec(address.slice(0, 300)) ?? []
+  const ascii = domainToASCII(domain)
+  return name && ascii ? [name + ascii, name + domainToUnicode(ascii)] : []
+}
+
 function readEmail(input: unknown): string {
   const text = asPlainText(input).replace(/^mailto:/i, '')
   if (text === '') return ''
   if (text.length > 254) throw new Misread('An email address has at most 254 characters.')
   const [, domain = ''] = /^[^\s@<>(),;:"\\[\]\p{Cf}]+@([^\s@/?#%\\\p{Cf}]+)$/u.exec(text) ?? []
-  if (/^(?:[a-z\d-]+\.)+[a-z][a-z\d-]+$/.test(domainToASCII(domain))) return text
-  throw new Misread('Enter one email address, with no spaces, like name@example.com.')
+  if (!/^(?:[a-z\d-]+\.)+[a-z][a-z\d-]+$/.test(domainToASCII(domain)))
+    throw new Misread('Enter one email address, with no spaces, like name@example.com.')
+  const spellings = spellingsOf(text)
+  return spellings.some((usual) => usual.toLowerCase() === text.toLowerCase()) ? text : (spellings[1] ?? text)
 }
 
 function readUrl(input: unknown): string {

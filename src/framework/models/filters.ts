@@ -1,4 +1,5 @@
 // Reads the filters that apps write.
+import { spellingsOf } from '../fields/text.js'
 import { isRecord } from '../http/body.js'
 import { suggest, UsageError } from '../support/errors.js'
 import { and, type Condition, isIn, link, not, or } from './condition.js'
@@ -41,11 +42,13 @@ function contains(table: Table, column: string, given: unknown): Condition {
   return typeof value === 'string' && { op: 'contains', column, value }
 }
 
-function equals(table: Table, column: string, values: readonly unknown[]): Condition {
+function equals(table: Table, column: string, given: readonly unknown[]): Condition {
   const type = typeOf(table, column)
+  const values = given.map((value) => fitted(type, value)).filter((value) => value !== undefined)
+  const isEmail = table.columns[column]?.kind === 'email'
   return isIn(
     column,
-    values.map((value) => fitted(type, value)).filter((value) => value !== undefined),
+    isEmail ? [...new Set(values.flatMap((address) => [address, ...spellingsOf(String(address))]))] : values,
   )
 }
 

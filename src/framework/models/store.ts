@@ -1,12 +1,15 @@
 // The statements that write, and what their errors mean.
+
 import { sql } from 'kysely'
 import { errorCode } from '../db/engine.js'
 import { ValidationError } from '../fields/check.js'
 import { inWords } from '../fields/field.js'
+import { spellingsOf } from '../fields/text.js'
 import { HttpError } from '../support/errors.js'
+import { isIn } from './condition.js'
 import { hashPassword } from './passwords.js'
 import type { Row } from './record.js'
-import { decodeRows } from './rows.js'
+import { decodeRows, fetchRows } from './rows.js'
 import { indexName, toStored } from './storage.js'
 import type { Index, Table } from './table.js'
 
@@ -66,9 +69,23 @@ async function asStored(table: Table, values: Values): Promise<Values> {
   return stored
 }
 
+/** An index takes the two spellings of an international address for two addresses. */
+async function checkOtherSpellings(table: Table, values: Values, id?: number): Promise<void> {
+  const { kysely, dialect } = table.home.db
+  for (const [column, value] of Object.entries(values)) {
+    const { kind, options } = table.column(column)
+    const spellings = kind === 'email' && options.unique && typeof value === 'string' ? spellingsOf(value) : []
+    if (spellings.length === 0) continue
+    if (dialect === 'postgres') await sql`select pg_advisory_xact_lock(hashtext(${spellings[0]}))`.execute(kysely)
+    const holders = await fetchRows(table, isIn(column, spellings), { locks: true })
+    if (holders.some((holder) => holder.id !== id)) throw new ValidationError({ [column]: TAKEN })
+  }
+}
+
 export async function insertRow(table: Table, values: Values): Promise<Row> {
   const { kysely, dialect } = table.home.db
   const stored = { ...table.blanks, ...(await asStored(table, values)) }
+  await checkOtherSpellings(table, values)
   const into = kysely.insertInto(table.tableName)
   const insert = (Object.keys(stored).length > 0 ? into.values(stored) : into.defaultValues()).returning(table.selected)
   if (dialect === 'sqlite') return (await run(table, insert, stored)) as Row
@@ -88,6 +105,7 @@ export async function insertRow(table: Table, values: Values): Promise<Row> {
 
 export async function updateRow(table: Table, id: number, changes: Values): Promise<Row> {
   const stored = await asStored(table, changes)
+  await checkOtherSpellings(table, changes, id)
   const update = table.home.db.kysely.updateTable(table.tableName).set(stored).where('id', '=', id)
   return (await run(table, update.returning(table.selected), stored)) as Row
 }

@@ -1,3 +1,4 @@
+import { domainToASCII } from 'node:url'
 import { type Context, field, type Model, type RecordOf, superuser } from 'jifty-ts'
 import type { userMixin } from 'jifty-ts/plugins/users'
 
@@ -36,8 +37,10 @@ export const USED_LINK = { error: 'This link has expired or has already been use
 
 export const accountsOf = (ctx: Context): ReturnType<User['as']> => (ctx.model('User') as unknown as User).as(superuser)
 
-export function findAccount(ctx: Context, email: string): Promise<Account | undefined> {
-  return accountsOf(ctx).withPrivate().where({ email }).first()
+/** The first release let the two spellings of an international address be two accounts, so the exact one comes first. */
+export async function findAccount(ctx: Context, email: string): Promise<Account | undefined> {
+  const accounts = await accountsOf(ctx).withPrivate().where({ email }).all()
+  return accounts.find((account) => account.email === email) ?? accounts[0]
 }
 
 export function linkFor(ctx: Context, purpose: string, { id, stamp }: Account, minutes?: number): string {
@@ -49,6 +52,8 @@ export async function holderOf(ctx: Context, ticket: Ticket | undefined): Promis
   const account = await accountsOf(ctx).withPrivate().get(ticket?.id)
   return account?.stamp === ticket?.stamp ? account : undefined
 }
+
+const inPunycode = (email: string): string => email.replace(/[^@]*$/, (domain) => domainToASCII(domain) || domain)
 
 const keysFor = ({ req }: Context, kind: string, email: string): [both: string, machine: string, address: string] => [
   `${kind} ${req.ip} ${email}`,
@@ -64,7 +69,7 @@ export async function countAttempt(
   { attempts }: PasswordOptions,
 ): Promise<void> {
   const seconds = 15 * 60
-  const [both, machine, address] = keysFor(ctx, kind, email)
+  const [both, machine, address] = keysFor(ctx, kind, inPunycode(email))
   await ctx.throttle(machine, { limit: attempts * 10, seconds })
   await ctx.throttle(both, { limit: attempts, seconds })
   await ctx.throttle(address, { limit: kind === 'mail' ? attempts : attempts * 10, seconds })
@@ -79,6 +84,6 @@ export async function tryPassword(
 ): Promise<boolean> {
   await countAttempt(ctx, 'password', email, options)
   if (!(await accountsOf(ctx).checkPassword(id, 'password', password))) return false
-  for (const key of keysFor(ctx, 'password', email)) await ctx.unthrottle(key)
+  for (const key of keysFor(ctx, 'password', inPunycode(email))) await ctx.unthrottle(key)
   return true
 }
