@@ -179,13 +179,13 @@ describeDatabases('queries', (newDatabase, dialect) => {
       expect(seen).toBe(rows.length)
     })
 
-    test('a total is left out where it is not cheap, and a foreign cursor is refused', async () => {
-      const totals = await Promise.all(
-        [superuser, { every: 3 }].flatMap((user) =>
-          [true, 'if cheap'].map(async (total) => (await Plain.as(user).page(1, 5, { total })).total),
-        ),
-      )
-      expect(totals).toEqual([1500, 1500, 500, undefined])
+    test('a scan gives a total too, and a foreign cursor is refused', async () => {
+      const scanned = Plain.as({ every: 3 })
+      expect([
+        (await scanned.page(1, 5, { total: true })).total,
+        scanned.staysInSql(),
+        Task.as(ada).staysInSql('title'),
+      ]).toEqual([500, false, true])
       const plains = Plain.as(superuser).orderBy('at')
       const forged = (...parts) => Buffer.from(JSON.stringify(parts)).toString('base64url')
       const { next } = await Plain.as(superuser).pageAfter(undefined, 1)

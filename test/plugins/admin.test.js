@@ -10,6 +10,8 @@ const site = served('built', {
   'src/current-user.ts': `export default (ctx) => ({ admin: { id: 1, isSuperuser: true }, user: { id: 2 } })[ctx.req.headers.cookie?.split(';')[0].slice(3)]`,
   'src/models/all.ts': `
     import { field, model } from 'jifty-ts'
+    export const Author = model('Author', { columns: { name: field.text() }, access: { read: { name: { not: 'Hidden' } } } })
+    export const Book = model('Book', { columns: { title: field.text(), author: field.reference(Author) }, access: { read: { title: { not: 'Draft' } } } })
     export const City = model('City', { columns: { name: field.text({ required: true }) }, currentUserCan: (user, right) => right === 'read' })
     export const Shop = model('Shop', {
       columns: { name: field.text({ required: true }), city: field.reference(City), open: field.boolean({ default: true }), since: field.datetime(), secret: field.text({ private: true }) },
@@ -18,11 +20,16 @@ const site = served('built', {
   'src/bootstrap.ts': `
     export default async (user, { db, model }) => {
       for (let start = 0; start < 100000; start += 5000) await db.withoutAccessControl().insertInto('cities').values(Array.from({ length: 5000 }, (_, index) => ({ name: 'City ' + (start + index + 1) }))).execute()
+      await model('Author').as(user).createAll(['Zola', 'Austen', 'Hidden'].map((name) => ({ name })))
+      await model('Book').as(user).createAll([['Nana', 1], ['Emma', 2], ['Draft', 2], ['Anon', 3]].map(([title, author]) => ({ title, author })))
       for (let id = 1; id <= 25; id++) await model('Shop').as(user).create({ name: 'Shop ' + String(id).padStart(2, '0'), city: id, open: id > 1, since: new Date(0), secret: 'SECRET' })
     }`,
   'src/regions/shops.tsx': `
     import { CrudView, crud } from 'jifty-ts/plugins/admin'
     export default crud(class extends CrudView { perPage = 30; columns() { return ['name'] } async renderCell(column, record) { return <b>{super.renderCell(column, record)}</b> } })`,
+  'src/regions/stock.tsx': "import { crud } from 'jifty-ts/plugins/admin'; export default crud()",
+  'src/pages/books.tsx':
+    'import Stock from \'../regions/stock\'; export default () => <Stock model="Book" regionName="b" />',
   'src/pages/index.tsx': 'import Shops from \'../regions/shops\'; export default () => <Shops model="Shop" />',
 })
 
@@ -57,7 +64,7 @@ test('the admin site, its fragments and its notice are for superusers only', asy
 test('every action has a form, and an update starts from its record', async () => {
   const admin = as('admin')
   const links = select((await admin.get(`${ADMIN}/action`)).text, '.admin-actions a')
-  expect(links).toHaveLength(11)
+  expect(links).toHaveLength(19)
   for (const { href } of links) expect(select((await admin.get(href)).text, 'main form')).toHaveLength(1)
   await admin.submit(await admin.submit(`${ADMIN}/action/UpdateCity`, { id: '7' }), { name: 'Seventh' })
   expect(
@@ -70,6 +77,26 @@ test('the view works in an app’s page, with its own parts and the visitor’s 
   expect([texts(text, 'th'), texts(text, 'tbody b').length, texts(text, 'tbody a'), text.includes('New shop')]).toEqual(
     [['ID', 'Name'], 48, [], false],
   )
+})
+
+test('the view narrows, searches and sorts through a reference, and counts for anyone where that is cheap', async () => {
+  const list = async (query) => {
+    const { text } = await as().get(`/books?${query}`)
+    return [
+      select(text, 'td').flatMap((cell) => (cell['data-label'] === 'Title' ? cell.text : [])),
+      texts(text, '.crud-pager p')[0].split(' ·')[0],
+    ]
+  }
+  expect(await list('b.sort=author')).toEqual([['Emma', 'Nana', 'Anon'], '3 records'])
+  expect([await list('b.of=author:2'), await list('b.q=austen')]).toEqual(Array(2).fill([['Emma'], '1 record']))
+  expect([await list('b.q=hidden'), await list('b.of=nope:1&b.sort=nope')]).toEqual([
+    [[], '0 records'],
+    [['Nana', 'Emma', 'Anon'], '3 records'],
+  ])
+  expect([
+    texts((await as().get('/books')).text, 'option'),
+    texts((await as().get('/')).text, '.crud-pager p'),
+  ]).toEqual([['All', 'Austen', 'Zola'], ['Page 1']])
 })
 
 describeInBrowser('the admin site', () => {

@@ -13,15 +13,20 @@ const site = served('built', {
   'jifty.config.ts': `
     import { passwords } from 'jifty-ts/plugins/passwords'
     import { rest } from 'jifty-ts/plugins/rest'
-    export default { plugins: [passwords(), rest({ models: ['Post'], actions: ['Shout', 'Secret', 'Members'] })] }`,
+    export default { plugins: [passwords(), rest({ models: ['Post', 'Reply'], actions: ['Shout', 'Secret', 'Members'] })] }`,
   'src/models/post.ts': `
-    import { field, model } from 'jifty-ts'
+    import { field, hasMany, model } from 'jifty-ts'
+    export const Reply = model('Reply', {
+      columns: { post: field.reference('Post', { onDelete: 'cascade' }), text: field.text(), stars: field.integer() },
+      access: { read: { text: { not: 'hidden' } }, create: true },
+    })
     export const Post = model('Post', {
       columns: {
         title: field.text({ required: true, unique: true }), stars: field.integer({ min: 0 }), mood: field.select({ options: ['glad', 'sad'] }), at: field.datetime(),
         draft: field.boolean({ default: false }), memo: field.text(), internal: field.text({ private: true, default: 'INTERNAL' }),
         author: field.reference('User', { protected: true, default: ({ user }) => user.id }),
       },
+      hasMany: { replies: hasMany(Reply, 'post') },
       currentUserCan: (user, right, { record, column }) => (user.id !== undefined && record.author === user.id) || (right === 'read' && !record.draft && column !== 'memo'),
     })`,
   'src/actions/all.ts': `
@@ -239,4 +244,36 @@ test('the OpenAPI document is valid, fits its caller, and a client generated fro
      console.log(JSON.stringify([...seen, await post.getPost(id).catch(({ error }) => error.status), (await actions.runShout({ text: 'a' })).data.content]))`,
   )
   expect((await exec(process.execPath, ['trip.mjs'], folder)).output).toBe('[2,1,204,404,{"text":"A"}]\n')
+})
+
+test('a list is filtered and sorted through the relations that are exposed, and gives its total', async () => {
+  const post = async (title, draft, ...replies) => {
+    const { id } = (await call('POST', 'model/Post', ada, { title, draft })).json
+    for (const [text, stars] of replies) await call('POST', 'model/Reply', ada, { post: id, text, stars })
+  }
+  await post('Related b', false, ['yes', 1], ['no', 5])
+  await post('Related a', false, ['yes', 5], ['hidden', 2])
+  await post('Related draft', true, ['yes', 5])
+  const list = async (query) => (await call('GET', `model/${query}`, bob)).json
+  const titles = async (query) => (await list(`Post?titleContains=Related&${query}`)).records.map(({ title }) => title)
+  expect([
+    await titles('replies_text=yes&replies_starsGe=5'),
+    await titles('replies_stars=2'),
+    await titles('_sort=repliesCount'),
+  ]).toEqual([['Related a'], [], ['Related a', 'Related b']])
+  expect(await list('Reply?post_titleContains=related&_sort=post.title&_perPage=1&_total=true')).toMatchObject({
+    records: [{ stars: 5, text: 'yes' }],
+    total: 3,
+  })
+  for (const query of ['author_name=ada', '_sort=author.name', '_total=maybe'])
+    expect((await list(`Post?${query}`)).status).toBe(422)
+  const document = (await call('GET', 'openapi.json', bob)).text
+  expect([document.includes('replies_text'), document.includes('author_name')]).toEqual([true, false])
+})
+
+test('a record can be put back as it came, but what only the server sets cannot be changed', async () => {
+  const record = (await call('POST', 'model/Post', ada, { title: 'Echo' })).json
+  const put = (changes) => call('PUT', `model/Post/id/${record.id}`, ada, { ...record, ...changes })
+  expect((await put({ stars: 2 })).json).toEqual({ ...record, stars: 2 })
+  expect((await put({ author: 2 })).json).toMatchObject({ status: 422, errors: { author: 'This cannot be changed.' } })
 })

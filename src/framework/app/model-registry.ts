@@ -2,6 +2,7 @@ import type { Action } from '../actions/action.js'
 import type { Bus } from '../bus/bus.js'
 import type { Database } from '../db/database.js'
 import type { DeclaredModel, Model } from '../model-actions/model.js'
+import { addRelationFields } from '../model-actions/search-action.js'
 import { announceChange } from '../models/announce.js'
 import type { Row } from '../models/record.js'
 import type { ModelHome, Table } from '../models/table.js'
@@ -48,6 +49,15 @@ export class ModelRegistry implements ModelHome {
       Delete,
       Search,
     ]) as unknown as Action[]
+  }
+
+  /** `registered` may hold an extension of a generated Search, which has copied its fields. */
+  completeSearches(registered: ReadonlyMap<string, Action>): void {
+    for (const { name, Search } of this.all) {
+      const own = Search as unknown as Action
+      const winner = registered.get(own.name) ?? own
+      addRelationFields(this.find(name), winner.fields.contains === own.fields.contains ? [own, winner] : [own])
+    }
   }
 
   readonly model = (name: string): Model => this.#named(name, '') as unknown as Model

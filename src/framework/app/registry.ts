@@ -106,6 +106,7 @@ export class Registry {
       this.models.actions,
       BUILT_IN_ACTIONS,
     ])
+    this.models.completeSearches(this.actions)
 
     for (const [file, module] of modules) {
       const name = ROLES.region.exec(file)?.[1]

@@ -144,6 +144,8 @@ export interface AnyOptions extends FieldOptions<unknown> {
   private?: boolean
   /** The name of the model that a reference points at. */
   model?: string
+  /** On a Search field that looks into a relation, the model at its end. A form shows such a field only if asked to. */
+  related?: string
   onDelete?: 'restrict' | 'cascade' | 'set null'
   /** @internal Set on a model's own copy of a field. */
   isColumn?: true

@@ -4,7 +4,7 @@ import { Field, type Fields } from './field.js'
 const OPTIONS =
   `label hint placeholder autofill required default canonicalize validate autocomplete widget minLength maxLength
   min max options multiple accept maxBytes unique immutable protected private index order onDelete`.split(/\s+/)
-const SET_BY_THE_FRAMEWORK = ['model', 'isColumn', 'initial', 'mayBeAbsent']
+const SET_BY_THE_FRAMEWORK = ['model', 'isColumn', 'initial', 'mayBeAbsent', 'related']
 
 function problemWith(name: string, field: unknown): string | undefined {
   // Field names travel in forms and URLs, and become keys of plain objects.

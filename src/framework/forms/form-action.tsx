@@ -158,7 +158,9 @@ export function Action<F extends Fields, C>({ record, children, ...props }: Acti
   form.actions.push(scope)
   // A column that the user may not read is missing from the record. Offering it blank would erase it.
   const isOffered = ([name, { kind, options }]: [string, FieldDefinition]): boolean =>
-    !(name in bound) && (!record || name in scope.values || kind === 'password' || !('isColumn' in options))
+    !(name in bound) &&
+    options.related === undefined &&
+    (!record || name in scope.values || kind === 'password' || !('isColumn' in options))
   return (
     <EnclosingAction value={scope}>
       {renderNotices(ctx, moniker)}

@@ -2,6 +2,7 @@ import { Action } from '../actions/action.js'
 import { Field, type Fields, inWords } from '../fields/field.js'
 import { KINDS } from '../fields/kinds.js'
 import type { AnyFilter } from '../models/filters.js'
+import { EVERY, type Relation, relationNames, relationOf } from '../models/relations.js'
 import type { Table } from '../models/table.js'
 import { TableAccess } from '../models/table-access.js'
 import type { TableCollection } from '../models/table-collection.js'
@@ -49,15 +50,56 @@ function criteriaFor(column: string, declared: Field): Array<[string, Criterion]
   })
 }
 
-export function searchAction(table: Table): Action {
-  const columns = Object.keys(table.columns).filter((column) => !table.isPrivate(column))
-  const all = columns.flatMap((column) => criteriaFor(column, table.column(column)))
+function criteriaOf(table: Table): Map<string, Criterion> {
+  const byColumn = table.visible.map((column) => criteriaFor(column, table.column(column)))
   // A column's own name outranks another's with a suffix.
-  const criteria = new Map([
-    ...all,
-    ...columns.flatMap((column) => criteriaFor(column, table.column(column)).slice(0, 1)),
-  ])
-  const texts = columns.filter((column) => SUFFIXES[table.column(column).kind] === TEXT)
+  return new Map([...byColumn.flat(), ...byColumn.flatMap((criteria) => criteria.slice(0, 1))])
+}
+
+/** By relation, and then by the name of the field: `author_nameContains`. */
+const relatedCriteria = new WeakMap<Table, Array<[name: string, Relation, Map<string, Criterion>]>>()
+
+/** Gives Search actions the fields for a model's relations, which can be told only once all models are known. */
+export function addRelationFields(table: Table, actions: readonly Action[]): void {
+  for (const { fields } of actions)
+    for (const [name, { options }] of Object.entries(fields)) if (options.related) delete fields[name]
+  const names = relationNames(table).filter((name) => {
+    const { column, table: next, key, to = 'id' } = relationOf(table, name)
+    return !table.isPrivate(column) && !next.isPrivate(key) && !next.isPrivate(to)
+  })
+  relatedCriteria.set(table, [])
+  for (const name of names) {
+    const relation = relationOf(table, name)
+    const byId = { field: KINDS.integer({ label: 'ID' }), filter: (id: unknown) => ({ id }) }
+    const theirs = [...(relation.isMany ? [['id', byId] as const] : []), ...criteriaOf(relation.target)]
+    const criteria = new Map(theirs.map(([own, criterion]) => [`${name}_${own}`, criterion]))
+    for (const [fieldName, { field }] of criteria) {
+      if (actions.some(({ fields }) => fieldName in fields) && criteria.delete(fieldName)) continue
+      const options = {
+        ...field.options,
+        label: `${inWords(name)}: ${field.options.label}`,
+        related: relation.target.name,
+      }
+      for (const { fields } of actions) fields[fieldName] = new Field(field.kind, options, field.codec)
+    }
+    relatedCriteria.get(table)?.push([name, relation, criteria])
+  }
+}
+
+const filtersFrom = (criteria: ReadonlyMap<string, Criterion>, args: Record<string, unknown>): AnyFilter[] =>
+  [...criteria].flatMap(([name, { filter }]) => (args[name] == null ? [] : [filter(args[name])]))
+
+/** All that is asked of one has-many has to hold for one and the same record. */
+function relationFilters(table: Table, args: Record<string, unknown>): AnyFilter[] {
+  return (relatedCriteria.get(table) ?? []).flatMap(([name, { isMany }, criteria]) => {
+    const filters = filtersFrom(criteria, args)
+    return filters.length > 0 ? [{ [name]: { [isMany ? 'some' : 'is']: { [EVERY]: filters } } }] : []
+  })
+}
+
+export function searchAction(table: Table): Action {
+  const criteria = criteriaOf(table)
+  const texts = table.visible.filter((column) => SUFFIXES[table.column(column).kind] === TEXT)
   const fields: Fields = {
     contains: KINDS.text({ label: 'Search' }),
     ...Object.fromEntries([...criteria].map(([name, { field }]) => [name, field])),
@@ -68,7 +110,8 @@ export function searchAction(table: Table): Action {
     readOnly: true,
     run(args, ctx) {
       let search: TableCollection = new TableAccess(table, ctx.user)
-      for (const [name, { filter }] of criteria) if (args[name] != null) search = search.where(filter(args[name]))
+      for (const filter of [...filtersFrom(criteria, args), ...relationFilters(table, args)])
+        search = search.where(filter)
       if (typeof args.contains === 'string' && !criteria.has('contains')) search = search.search(args.contains, texts)
       return { content: { search } }
     },

@@ -92,12 +92,7 @@ export interface Collection<C extends Fields, R, H> extends AsyncIterable<R> {
   get(id: number | string | null | undefined): Promise<R | undefined>
   /** With the number of records on all pages. */
   page(page: number, size: number | undefined, options: { total: true }): Promise<Page<R> & { total: number }>
-  /** With that number, unless a rule that is a function would have to see every row. */
-  page(
-    page: number,
-    size: number | undefined,
-    options: { total: boolean | 'if cheap' },
-  ): Promise<Page<R> & { total?: number }>
+  page(page: number, size: number | undefined, options: { total: boolean }): Promise<Page<R> & { total?: number }>
   /** Pages count from 1, and hold 20 records by default. */
   page(page: number, size?: number): Promise<Page<R>>
   /** The page after a cursor, or with none the first. Records that come and go meanwhile do not shift it. */
@@ -131,6 +126,8 @@ export interface Access<C extends Fields, H, Rights = never> extends Collection<
   can(right: Right | Rights, subjects: ReadonlyArray<Id | { id: number }>, column?: Name<C>): Promise<boolean[]>
   /** Asks the access rule, about a stored record by its id, or for `create` about proposed values. */
   can(right: Right | Rights, subject?: Id | Changes<C> | { id: number }, column?: Name<C>): Promise<boolean>
+  /** Whether a query on these columns needs no scan, as no rule that is a function has to see each row. */
+  staysInSql(...columns: Array<Name<C>>): boolean
   /** Whether a password column holds this password. For superusers only. It takes as long for an id that is absent. */
   checkPassword(id: Id, column: Name<C>, password: string): Promise<boolean>
 }

@@ -1,7 +1,7 @@
 import { defaultOf } from '../fields/check.js'
 import type { CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
-import { checkRight } from './access-rules.js'
+import { AccessRules, checkRight } from './access-rules.js'
 import { batched } from './batch.js'
 import { createAll, setLinks, upsert } from './bulk.js'
 import { columnsIn } from './condition.js'
@@ -57,6 +57,10 @@ export class TableAccess extends TableCollection {
     const ask = (one: unknown): Promise<boolean> =>
       right === 'create' ? this.#canCreate(Object(one), column) : this.#canOnStored(right, one, column)
     return Array.isArray(subject) ? Promise.all(subject.map(ask)) : ask(subject)
+  }
+
+  staysInSql(...columns: string[]): boolean {
+    return new AccessRules(this.#user).isExact(this.#table, columns)
   }
 
   async checkPassword(id: unknown, column: string, password: string): Promise<boolean> {

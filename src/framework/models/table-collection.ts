@@ -117,19 +117,14 @@ export class TableCollection {
     return record && { ...record }
   }
 
-  async page(
-    page: number,
-    size = 20,
-    { total }: { total?: boolean | 'if cheap' } = {},
-  ): Promise<Page<Row> & { total?: number }> {
+  async page(page: number, size = 20, { total }: { total?: boolean } = {}): Promise<Page<Row> & { total?: number }> {
     const offset = Math.min((checkCount('page', page, 1) - 1) * checkCount('page', size, 1), Number.MAX_SAFE_INTEGER)
     const query = await this.#plan({ offset, limit: size + 1 })
     const records = await this.#run(query)
     const result = { records: records.slice(0, size), page, hasNext: records.length > size }
     if (!total) return result
     const isLast = !result.hasNext && (records.length > 0 || page === 1)
-    if (isLast) return { ...result, total: offset + records.length }
-    return { ...result, total: total === true || query.selection.isExact ? await query.total() : undefined }
+    return { ...result, total: isLast ? offset + records.length : await query.total() }
   }
 
   async pageAfter(cursor: string | null | undefined, size = 20): Promise<CursorPage<Row>> {

@@ -1,11 +1,14 @@
 import { type Context, Form, type Model, RegionForm, RegionLink, Submit } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
+import { relatedChoices } from './relations.js'
 
 export type CrudRecord = { id: number } & Record<string, unknown>
 type Records = ReturnType<ReturnType<Model['as']>['where']>
 
 export interface ListState {
   q?: string | null
+  /** The record that the listed ones are related to, as `city:5`. */
+  of?: string | null
   /** A column, with a minus in front for descending. */
   sort: string
   page: number
@@ -37,9 +40,15 @@ export class CrudView {
     return this.#readable().slice(0, MOST_COLUMNS)
   }
 
-  /** The columns that the search box looks in. */
+  /** The columns that the search box looks in: the texts, and the labels of the references in the table. */
   searched(): string[] {
-    return this.#readable().filter((name) => SEARCHABLE.includes(this.model.columns[name]?.kind ?? ''))
+    const texts = this.#readable().filter((name) => SEARCHABLE.includes(this.model.columns[name]?.kind ?? ''))
+    return [...texts, ...this.columns().flatMap((name) => this.#labelPath(name) ?? [])]
+  }
+
+  /** What a column is sorted by. A reference goes by the label that its cells show. */
+  sortKey(column: string): string {
+    return this.#labelPath(column) ?? column
   }
 
   /** The records on offer, ahead of searching and sorting. */
@@ -47,11 +56,12 @@ export class CrudView {
     return this.model.as(this.ctx.user)
   }
 
-  async renderToolbar({ q, sort }: ListState): Promise<ComponentChildren> {
+  async renderToolbar({ q, of, sort }: ListState): Promise<ComponentChildren> {
     const mayCreate = this.ctx.user.id !== undefined || (await this.model.as(this.ctx.user).can('create'))
+    const related = await relatedChoices(this.ctx, this.model, this.columns())
     return (
       <div class="crud-toolbar">
-        {this.searched().length > 0 && (
+        {this.searched().length + related.length > 0 && (
           <RegionForm auto role="search" aria-label={this.model.name}>
             <input
               id={`${this.listName}-q`}
@@ -61,6 +71,18 @@ export class CrudView {
               aria-label="Search"
               placeholder="Search"
             />
+            {related.length > 0 && (
+              <select name="of" aria-label="Show only" value={of ?? ''}>
+                <option value="">All</option>
+                {related.map(({ label, options }) => (
+                  <optgroup label={label}>
+                    {options.map((option) => (
+                      <option value={option.value}>{option.label}</option>
+                    ))}
+                  </optgroup>
+                ))}
+              </select>
+            )}
             <input type="hidden" name="sort" value={sort} />
             <button type="submit" class="secondary">
               Search
@@ -173,7 +195,7 @@ export class CrudView {
     )
   }
 
-  /** `total` is given to superusers, for whom it is cheap to count. */
+  /** `total` is absent where a rule that is a function would have to see every row. */
   renderPager({ page }: ListState, hasNext: boolean, total: number | undefined): ComponentChildren {
     const pages =
       total === undefined ? '' : ` of ${Math.max(1, Math.ceil(total / this.perPage)).toLocaleString(this.ctx.locale)}`
@@ -200,6 +222,15 @@ export class CrudView {
 
   labelOf(column: string): string {
     return this.model.columns[column]?.labelFor(column) ?? 'ID'
+  }
+
+  /** A model whose rule is a function would be read whole for each search, so it is not looked into. */
+  #labelPath(column: string): string | undefined {
+    const name = this.#readable().includes(column) ? this.model.columns[column]?.options.model : undefined
+    const target = name === undefined ? undefined : this.ctx.model(name)
+    const label = target?.columns[target.label ?? '']
+    if (!target?.label || !label || label.options.private || !SEARCHABLE.includes(label.kind)) return undefined
+    return target.as(this.ctx.user).staysInSql(target.label) ? `${column}.${target.label}` : undefined
   }
 
   #readable(): string[] {

@@ -2,6 +2,7 @@ import { field, region } from 'jifty-ts'
 import { type ComponentChildren, createContext } from 'preact'
 import { useContext } from 'preact/hooks'
 import { type CrudRecord, CrudView, type ListState } from './crud-view.js'
+import { filterFor } from './relations.js'
 
 const PROPS = {
   /** The model's name. */
@@ -12,6 +13,7 @@ const PROPS = {
 }
 const STATE = {
   q: field.text({ maxLength: 200 }),
+  of: field.text({ maxLength: 100 }),
   sort: field.text({ default: '-id' }),
   page: field.integer({ default: 1, min: 1 }),
   adding: field.boolean(),
@@ -32,17 +34,29 @@ function withReferences(view: CrudView): ReturnType<CrudView['records']> {
 async function renderList(view: CrudView, state: ListState, Row: CrudRegion): Promise<ComponentChildren> {
   const columns = ['id', ...view.columns()]
   const sorted = state.sort.replace(/^-/, '')
-  const all = withReferences(view)
+  const filter = filterFor(view.ctx, view.model, state.of)
+  const all = withReferences(view).where(filter)
   const found = state.q ? all.search(state.q, view.searched()) : all
-  const { records, hasNext } = await found
-    .orderBy(columns.includes(sorted) ? sorted : 'id', sorted === state.sort ? 'asc' : 'desc')
-    .page(state.page, view.perPage)
+  const used = [sorted, ...Object.keys(filter), ...(state.q ? view.searched() : [])].map((path) =>
+    path.replace(/\..*/, ''),
+  )
+  const isCheap = view.model.as(view.ctx.user).staysInSql(...used)
+  const { records, hasNext, total } = await found
+    .orderBy(columns.includes(sorted) ? view.sortKey(sorted) : 'id', sorted === state.sort ? 'asc' : 'desc')
+    .page(state.page, view.perPage, { total: isCheap || view.ctx.user.isSuperuser === true })
+
   return (
     <div class="crud">
       {view.renderToolbar(state)}
       {state.adding && view.renderCreator()}
       {records.length === 0 ? (
-        <p class="crud-empty">{state.q ? `No ${view.noun} matches “${state.q}”.` : 'There is nothing here yet.'}</p>
+        <p class="crud-empty">
+          {state.q
+            ? `No ${view.noun} matches “${state.q}”.`
+            : state.of
+              ? `There is no such ${view.noun}.`
+              : 'There is nothing here yet.'}
+        </p>
       ) : (
         <table>
           <thead>
@@ -60,7 +74,7 @@ async function renderList(view: CrudView, state: ListState, Row: CrudRegion): Pr
           </tbody>
         </table>
       )}
-      {view.renderPager(state, hasNext, view.ctx.user.isSuperuser ? await found.count() : undefined)}
+      {view.renderPager(state, hasNext, total)}
     </div>
   )
 }

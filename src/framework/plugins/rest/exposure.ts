@@ -26,3 +26,28 @@ export function publicColumns({ columns }: Model): string[] {
     options.private || kind === 'password' ? [] : name,
   )
 }
+
+const isSearchable = (ctx: Context, { models }: Exposure, name: string): boolean =>
+  models.includes(name) && ctx.api.isVisible(`Search${name}`) && ctx.api.isAllowed(`Search${name}`)
+
+/** An action's fields, without those that would look into a model which the caller could not list. */
+export function exposedFields(ctx: Context, exposure: Exposure, action: string): Model['columns'] {
+  const fields = Object.entries(ctx.api.fieldsOf(action))
+  return Object.fromEntries(
+    fields.filter(([, { options }]) => !options.related || isSearchable(ctx, exposure, options.related)),
+  )
+}
+
+/** What a list can be sorted by: its columns, those of the records that it refers to, and the counts of its has-manys. */
+export function sortKeys(ctx: Context, exposure: Exposure, model: Model): string[] {
+  const own = publicColumns(model)
+  const fields = exposedFields(ctx, exposure, `Search${model.name}`)
+  const related = own.flatMap((name) => {
+    const target = model.columns[name]?.options.model
+    return target && isSearchable(ctx, exposure, target)
+      ? publicColumns(ctx.model(target)).map((column) => `${name}.${column}`)
+      : []
+  })
+  const counted = Object.keys(Object(model.hasMany)).filter((name) => fields[`${name}_id`]?.options.related)
+  return ['id', ...own, ...related, ...counted.map((name) => `${name}Count`)]
+}

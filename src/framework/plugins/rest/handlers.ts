@@ -1,5 +1,5 @@
 import { type ActionResult, type Context, type Model, ValidationError } from 'jifty-ts'
-import { type Exposure, exposedActions, publicColumns, type VERBS } from './exposure.js'
+import { type Exposure, exposedActions, exposedFields, publicColumns, sortKeys, type VERBS } from './exposure.js'
 import { objectSchema } from './schemas.js'
 import { asSeen, sendRecord, writeIfUnchanged } from './versions.js'
 
@@ -30,8 +30,8 @@ async function readValues(ctx: Context): Promise<Values> {
     : ctx.abort(400, 'The body must be a JSON object.')
 }
 
-async function attempt(ctx: Context, name: string, values: Values): Promise<ActionResult> {
-  const fields = ctx.api.fieldsOf(name)
+async function attempt(ctx: Context, exposure: Exposure, name: string, values: Values): Promise<ActionResult> {
+  const fields = exposedFields(ctx, exposure, name)
   const unknown = Object.keys(values).filter((key) => !Object.hasOwn(fields, key))
   if (unknown.length > 0)
     throw new ValidationError(
@@ -43,8 +43,8 @@ async function attempt(ctx: Context, name: string, values: Values): Promise<Acti
   return result
 }
 
-async function search(ctx: Context, { name }: Model, filter: Values): Promise<Records> {
-  return (await attempt(ctx, `Search${name}`, filter)).content.search as Records
+async function search(ctx: Context, exposure: Exposure, { name }: Model, filter: Values): Promise<Records> {
+  return (await attempt(ctx, exposure, `Search${name}`, filter)).content.search as Records
 }
 
 function asText(given: unknown): string {
@@ -62,26 +62,29 @@ function wholeNumber(name: string, given: unknown, fallback: number, most: numbe
 
 async function pageOf(
   ctx: Context,
+  exposure: Exposure,
   model: Model,
-  { _sort: sort, _page: page, _perPage: perPage, ...filter }: Values,
+  { _total: total = false, _sort: sort, _page: page, _perPage: perPage, ...filter }: Values,
 ): Promise<object> {
-  let records = await search(ctx, model, filter)
+  let records = await search(ctx, exposure, model, filter)
   for (const key of sort === undefined ? [] : asText(sort).split(',', 5)) {
     const column = key.replace(/^-/, '')
-    const columns = ['id', ...publicColumns(model)]
+    const columns = sortKeys(ctx, exposure, model)
     if (!columns.includes(column)) throw new ValidationError({ _sort: `Sort by one of: ${columns.join(', ')}.` })
-    records = records.orderBy(column, key === column ? 'asc' : 'desc')
+    records = records.orderBy(column as 'id', key === column ? 'asc' : 'desc')
   }
+  if (!/^(?:true|false)$/.test(asText(total))) throw new ValidationError({ _total: 'Give true or false.' })
   return records.page(
     wholeNumber('_page', page, 1, 1_000_000),
     wholeNumber('_perPage', perPage, PER_PAGE.usual, PER_PAGE.most),
+    { total: asText(total) === 'true' },
   )
 }
 
 export async function listRecords(ctx: Context, exposure: Exposure, name: string): Promise<never> {
   const query = new URL(ctx.req.url, 'http://localhost').searchParams
   const values = [...new Set(query.keys())].map((key) => [key, query.getAll(key)])
-  return ctx.json(await pageOf(ctx, modelFor(ctx, exposure, name, 'Search'), Object.fromEntries(values)))
+  return ctx.json(await pageOf(ctx, exposure, modelFor(ctx, exposure, name, 'Search'), Object.fromEntries(values)))
 }
 
 function idFrom(ctx: Context, { name }: Model, text: string): number {
@@ -89,30 +92,42 @@ function idFrom(ctx: Context, { name }: Model, text: string): number {
 }
 
 export async function readRecord(ctx: Context, exposure: Exposure, name: string, id: string): Promise<never> {
-  const record = await (await search(ctx, modelFor(ctx, exposure, name, 'Search'), {})).get(id)
+  const record = await (await search(ctx, exposure, modelFor(ctx, exposure, name, 'Search'), {})).get(id)
   return record ? sendRecord(ctx, record) : ctx.abort(404, `There is no such ${name}.`)
 }
 
 export async function createRecord(ctx: Context, exposure: Exposure, name: string): Promise<never> {
   const model = modelFor(ctx, exposure, name, 'Create')
   ctx.checkPreconditions({})
-  const { id } = (await attempt(ctx, `Create${name}`, await readValues(ctx))).content
+  const { id } = (await attempt(ctx, exposure, `Create${name}`, await readValues(ctx))).content
   ctx.res.setHeader('Location', ctx.url(`/=/model/${name}/id/${id}`))
   return sendRecord(ctx, await asSeen(ctx, model, id), 201)
+}
+
+/** A caller may send back a record as it got it, with the columns that only the server sets. */
+async function withoutEchoes(ctx: Context, model: Model, id: number, values: Values): Promise<Values> {
+  const fields = ctx.api.fieldsOf(`Update${model.name}`)
+  const fixed = publicColumns(model).filter((name) => Object.hasOwn(values, name) && !Object.hasOwn(fields, name))
+  if (fixed.length === 0) return values
+  const seen = (await asSeen(ctx, model, id)) as Values
+  const changed = fixed.filter((name) => !(name in seen) || JSON.stringify(seen[name]) !== JSON.stringify(values[name]))
+  if (changed.length > 0)
+    throw new ValidationError(Object.fromEntries(changed.map((name) => [name, 'This cannot be changed.'])))
+  return Object.fromEntries(Object.entries(values).filter(([name]) => !fixed.includes(name)))
 }
 
 export async function updateRecord(ctx: Context, exposure: Exposure, name: string, text: string): Promise<never> {
   const model = modelFor(ctx, exposure, name, 'Update')
   const id = idFrom(ctx, model, text)
-  const values = { ...(await readValues(ctx)), id }
-  await writeIfUnchanged(ctx, model, 'update', id, () => attempt(ctx, `Update${name}`, values))
+  const values = { ...(await withoutEchoes(ctx, model, id, await readValues(ctx))), id }
+  await writeIfUnchanged(ctx, model, 'update', id, () => attempt(ctx, exposure, `Update${name}`, values))
   return sendRecord(ctx, await asSeen(ctx, model, id))
 }
 
 export async function deleteRecord(ctx: Context, exposure: Exposure, name: string, text: string): Promise<never> {
   const model = modelFor(ctx, exposure, name, 'Delete')
   const id = idFrom(ctx, model, text)
-  await writeIfUnchanged(ctx, model, 'delete', id, () => attempt(ctx, `Delete${name}`, { id }))
+  await writeIfUnchanged(ctx, model, 'delete', id, () => attempt(ctx, exposure, `Delete${name}`, { id }))
   return ctx.abort(204)
 }
 
@@ -122,7 +137,7 @@ function checkExposed(ctx: Context, exposure: Exposure, name: string): void {
 
 export function describeAction(ctx: Context, exposure: Exposure, name: string): never {
   checkExposed(ctx, exposure, name)
-  return ctx.json({ name, arguments: objectSchema(ctx.api.fieldsOf(name)) })
+  return ctx.json({ name, arguments: objectSchema(exposedFields(ctx, exposure, name)) })
 }
 
 export async function runNamedAction(ctx: Context, exposure: Exposure, name: string): Promise<never> {
@@ -130,7 +145,7 @@ export async function runNamedAction(ctx: Context, exposure: Exposure, name: str
   ctx.checkPreconditions({})
   const values = await readValues(ctx)
   const searched = exposure.models.find((model) => name === `Search${model}`)
-  if (searched) return ctx.json({ content: await pageOf(ctx, ctx.model(searched), values) })
-  const { message, content, fieldWarnings } = await attempt(ctx, name, values)
+  if (searched) return ctx.json({ content: await pageOf(ctx, exposure, ctx.model(searched), values) })
+  const { message, content, fieldWarnings } = await attempt(ctx, exposure, name, values)
   return ctx.json({ message, content, warnings: fieldWarnings })
 }

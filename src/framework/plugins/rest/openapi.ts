@@ -1,5 +1,5 @@
 import type { Context, Model } from 'jifty-ts'
-import { type Exposure, exposedActions, exposedModels } from './exposure.js'
+import { type Exposure, exposedActions, exposedFields, exposedModels } from './exposure.js'
 import { PER_PAGE } from './handlers.js'
 import { objectSchema, recordSchema, type Schema, valueSchema } from './schemas.js'
 
@@ -24,6 +24,7 @@ const PAGING = [
     schema: TEXT,
     description: 'Columns, separated by commas. A minus in front reverses one.',
   },
+  { name: '_total', in: 'query', schema: { type: 'boolean', default: false } },
   { name: '_page', in: 'query', schema: { type: 'integer', minimum: 1, default: 1 } },
   {
     name: '_perPage',
@@ -47,15 +48,18 @@ function operation(operationId: string, status: number, reply: Schema | undefine
   }
 }
 
-function modelPaths({ api }: Context, { name }: Model): Array<[string, Schema]> {
+function modelPaths(ctx: Context, exposure: Exposure, { name }: Model): Array<[string, Schema]> {
   const ifVisible = (verb: string, describe: (fields: Model['columns']) => Schema): Schema | undefined =>
-    api.isVisible(verb + name) ? { tags: [name], ...describe(api.fieldsOf(verb + name)) } : undefined
+    ctx.api.isVisible(verb + name)
+      ? { tags: [name], ...describe(exposedFields(ctx, exposure, verb + name)) }
+      : undefined
   const page = {
     type: 'object',
     properties: {
       records: { type: 'array', items: ref(name) },
       page: { type: 'integer' },
       hasNext: { type: 'boolean' },
+      total: { type: 'integer' },
     },
     required: ['records', 'page', 'hasNext'],
   }
@@ -90,7 +94,7 @@ export function openApi(ctx: Context, exposure: Exposure, takesTokens: boolean):
     {
       post: {
         tags: ['Actions'],
-        ...operation(`run${name}`, 200, ref('jifty.Result'), objectSchema(ctx.api.fieldsOf(name))),
+        ...operation(`run${name}`, 200, ref('jifty.Result'), objectSchema(exposedFields(ctx, exposure, name))),
       },
     },
   ])
@@ -103,7 +107,7 @@ export function openApi(ctx: Context, exposure: Exposure, takesTokens: boolean):
     info: { title: ctx.siteName, version: '1' },
     servers: [{ url: ctx.base || '/' }],
     security: [{}, ...Object.keys(securitySchemes).map((scheme) => ({ [scheme]: [] }))],
-    paths: Object.fromEntries([...models.flatMap((model) => modelPaths(ctx, model)), ...actionPaths]),
+    paths: Object.fromEntries([...models.flatMap((model) => modelPaths(ctx, exposure, model)), ...actionPaths]),
     components: {
       securitySchemes,
       schemas: { ...SHARED_SCHEMAS, ...Object.fromEntries(models.map((model) => [model.name, recordSchema(model)])) },
