@@ -24,8 +24,8 @@ export function checkRight({ name, options: { access, rights } }: Table, right: 
 }
 
 function ruleIn(access: Readonly<Record<string, unknown>>, right: string): { rule: unknown } | undefined {
-  const name = [right, WRITES.includes(right) && 'write'].find((key) => key && Object.hasOwn(access, key))
-  return name ? { rule: access[name] } : undefined
+  if (Object.hasOwn(access, right)) return { rule: access[right] }
+  return WRITES.includes(right) && Object.hasOwn(access, 'write') ? { rule: access.write } : undefined
 }
 
 /** One user's filters, each worked out once. */
@@ -91,9 +91,8 @@ export class AccessRules implements FilterScope {
     const { access, rights } = table.options
     const isOwnRightByFunction = right !== 'read' && !WRITES.includes(right) && rights?.[right] !== undefined
     if (access && !ruleIn(access, right) && !isOwnRightByFunction) return false
-    return and(
-      table.access.flatMap((part) => ruleIn(part, right) ?? []).map(({ rule }) => this.#read(table, right, rule)),
-    )
+    const named = table.access.map((part) => ruleIn(part, right))
+    return and(named.map((own) => own === undefined || this.#read(table, right, own.rule)))
   }
 
   #read(table: Table, right: string, rule: unknown): Condition {

@@ -33,10 +33,17 @@ export function not(part: Condition): Condition {
   return part.op === 'not' ? part.part : { op: 'not', part }
 }
 
+// Every query comes through here many times, and flatMap is slow.
 function join(op: 'and' | 'or', given: readonly Condition[]): Condition {
+  if (given.length === 1) return given[0] as Condition
   const neutral = op === 'and'
-  if (given.includes(!neutral)) return !neutral
-  const parts = given.flatMap((part) => (typeof part === 'boolean' ? [] : part.op === op ? part.parts : part))
+  const parts: Condition[] = []
+  for (const part of given) {
+    if (part === !neutral) return part
+    if (typeof part === 'boolean') continue
+    if (part.op === op) for (const inner of part.parts) parts.push(inner)
+    else parts.push(part)
+  }
   return parts.length > 1 ? { op, parts } : (parts[0] ?? neutral)
 }
 

@@ -67,7 +67,9 @@ function compare(table: Table, column: string, operator: string, given: unknown)
 function related(relation: Relation, filter: unknown, scope: FilterScope): Condition {
   const { column, table, key } = relation
   const used = scope.used && new Set([key])
-  const where = and(alongRelation(relation, [filter]).map((own) => parseFilter(table, own, { ...scope, used })))
+  const where = and(
+    alongRelation(relation, [filter]).map((own) => parseFilter(table, own, used ? { ...scope, used } : scope)),
+  )
   return used ? { op: 'link', column, table, key, where, used } : link({ column, table, key, where })
 }
 
@@ -118,10 +120,10 @@ function onName(table: Table, name: string, wanted: unknown, scope: FilterScope)
 
 export function parseFilter(table: Table, filter: unknown, outer: FilterScope): Condition {
   if (isAbsent(filter)) return false
-  const scope = { ...outer, depth: (outer.depth ?? 0) + 1 }
+  const scope = { used: outer.used, recordsWith: outer.recordsWith, depth: (outer.depth ?? 0) + 1 }
   if (scope.depth > MOST_LEVELS)
     throw new UsageError(`A filter on ${table.name} is nested more than ${MOST_LEVELS} deep.`)
   if (typeof filter !== 'object' || filter === null || Array.isArray(filter))
     throw new UsageError(`A filter on ${table.name} must be an object, such as { id: 1 }.`)
-  return and(Object.entries(filter).map(([name, wanted]) => onName(table, name, wanted, scope)))
+  return and(Object.keys(filter).map((name) => onName(table, name, (filter as AnyFilter)[name], scope)))
 }

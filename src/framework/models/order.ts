@@ -19,10 +19,10 @@ export interface OrderKey {
 export type Position = readonly unknown[]
 
 export function orderClause(keys: readonly OrderKey[], statement: Statement, alias: string): string {
-  const terms = keys.flatMap(({ value, direction, isAlphabetical, blanks }) => {
+  const terms = keys.map(({ value, direction, isAlphabetical, blanks }) => {
     const own = value(statement, alias)
-    const nulls = blanks === 'none' ? '' : ` nulls ${blanks}`
-    return (isAlphabetical ? statement.alphabetically(own) : [own]).map((term) => `${term} ${direction}${nulls}`)
+    const way = blanks === 'none' ? ` ${direction}` : ` ${direction} nulls ${blanks}`
+    return (isAlphabetical ? statement.alphabetically(own).join(`${way}, `) : own) + way
   })
   return `order by ${terms.join(', ')}`
 }

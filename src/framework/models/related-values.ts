@@ -71,7 +71,7 @@ const countedBy = (table: Table, name: string): string | undefined =>
 
 /** The table's own columns that an order rests on. */
 export const columnsOfOrder = (table: Table, order: Order): string[] =>
-  order.flatMap(([name]) => (countedBy(table, name) ? [] : (name.split('.')[0] as string)))
+  order.map(([name]) => (countedBy(table, name) ? 'id' : (name.split('.')[0] as string)))
 
 /** It is blank where the user may not read the record or its column. */
 async function relatedColumn(

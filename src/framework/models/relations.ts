@@ -35,9 +35,8 @@ export function hasManyNamed(table: Table, name: string): Relation | undefined {
 export function relationOf(table: Table, name: string): Relation {
   const many = hasManyNamed(table, name)
   if (many) return many
-  const names = relationNames(table)
-  if (!names.includes(name))
-    throw new UsageError(`The model ${table.name} has no relation "${name}". ${suggest(name, names)}`)
+  if (table.columns[name]?.kind !== 'reference')
+    throw new UsageError(`The model ${table.name} has no relation "${name}". ${suggest(name, relationNames(table))}`)
   const target = targetOf(table, name)
   return { column: name, table: target, key: 'id', isMany: false, target }
 }

@@ -17,9 +17,16 @@ export function decodeRows(table: Table, rows: Array<Record<string, unknown>>): 
 
 export const NO_EXTRAS: readonly Extra[] = []
 
+const selectLists = new WeakMap<Table, string>()
+
+/** The table has to be the statement's first, so that its columns are always written alike. */
 export function selectList(statement: Statement, table: Table, alias: string, extras: readonly Extra[]): string {
-  const own = table.selected.map((column) => statement.column(alias, column))
-  return [...own, ...extras.map((extra, index) => `${extra(statement, alias)} as _${index}`)].join(', ')
+  if (!selectLists.has(table))
+    selectLists.set(table, table.selected.map((column) => statement.column(alias, column)).join(', '))
+  return extras.reduce(
+    (list, extra, index) => `${list}, ${extra(statement, alias)} as _${index}`,
+    selectLists.get(table) as string,
+  )
 }
 
 /** Whether the row meets a condition, as 1 or 0. */

@@ -66,8 +66,8 @@ export async function check(selection: Selection, rows: Row[], firstFlag: number
     return hits.every(({ length }) => length > 0)
   }
   const found: Found[] = []
-  for (const [index, row] of rows.entries()) {
-    const record = records[index]
+  for (let index = 0; index < rows.length; index++) {
+    const [row, record] = [rows[index] as Row, records[index]]
     if (record && used.every((column) => column in record) && (isExact || isFound(record, row)))
       found.push({ record, row })
   }

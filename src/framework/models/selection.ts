@@ -70,7 +70,7 @@ function selectionOf(
   shown = table.visible,
   searches: Selection['searches'] = [],
 ): Selection {
-  const searched = searches.flat().map(({ column }) => column)
+  const searched = searches.length > 0 ? searches.flat().map(({ column }) => column) : []
   return {
     table,
     guard,
@@ -108,11 +108,15 @@ export async function select(
   const shown = shownColumns(table, narrowing.includesPrivate)
   const used = new Set(alsoUsed)
   const asked = and(narrowing.filters.map((filter) => guard.rules.parse(table, filter, used)))
-  const searched =
-    narrowing.searches?.flatMap(({ columns }) => columns.map((path) => path.split('.')[0] as string)) ?? []
-  checkNotPrivate(table, [...used, ...searched], shown)
+  checkNotPrivate(table, used, shown)
   const searches: Array<Selection['searches'][number]> = []
-  for (const { text, columns } of narrowing.searches ?? [])
+  for (const { text, columns } of narrowing.searches ?? []) {
+    checkNotPrivate(
+      table,
+      columns.map((path) => path.split('.')[0] as string),
+      shown,
+    )
     searches.push(await Promise.all(columns.map((path) => searchIn(guard, table, path, text))))
+  }
   return selectionOf(guard, table, await secure(guard, asked), used, shown, searches)
 }

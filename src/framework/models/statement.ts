@@ -1,4 +1,5 @@
 // Reads are written as text, since building them with Kysely costs more than running most of them.
+import { LRUCache } from 'lru-cache'
 import type { Database } from '../db/database.js'
 import type { Row } from '../db/engine.js'
 import { UsageError } from '../support/errors.js'
@@ -28,6 +29,20 @@ function isSelective(table: Table, condition: Condition): boolean {
   if (condition.op !== 'in' || typeof condition.values[0] === 'boolean') return false
   return condition.column === 'id' || table.indexes.some(({ columns }) => columns[0] === condition.column)
 }
+
+/** By a statement's text, its SQL and which value goes to each parameter. */
+function finishedWith(placeholder: (position: number) => string): LRUCache<string, { sql: string; order: number[] }> {
+  return new LRUCache({
+    maxSize: 1_000_000,
+    sizeCalculation: ({ sql }) => sql.length,
+    memoMethod(text) {
+      const order: number[] = []
+      return { sql: text.replace(/\0(\d+)\0/g, (_, index) => placeholder(order.push(Number(index)))), order }
+    },
+  })
+}
+
+const FINISHED = { sqlite: finishedWith(() => '?'), postgres: finishedWith((position) => `$${position}`) }
 
 /** One statement while it is being written. A piece of it may be used more than once, or not at all. */
 export class Statement {
@@ -96,20 +111,16 @@ export class Statement {
   }
 
   finish(text: string): [sql: string, parameters: unknown[]] {
-    const parameters: unknown[] = []
-    const isSqlite = this.db.dialect === 'sqlite'
-    const sql = text.replace(/\0(\d+)\0/g, (_, index) => {
-      const position = parameters.push(this.#values[index])
-      return isSqlite ? '?' : `$${position}`
-    })
-    if (parameters.length <= MOST_PARAMETERS) return [sql, parameters]
+    const { sql, order } = FINISHED[this.db.dialect].memo(text)
+    if (order.length <= MOST_PARAMETERS) return [sql, order.map((index) => this.#values[index])]
     throw new UsageError(
       `A query has more than ${MOST_PARAMETERS} separate values. Use { in: [ … ] }, which takes any number.`,
     )
   }
 
   async run(text: string, locks = false): Promise<Row[]> {
-    return (await this.db.execute(...this.finish(text), locks ? 'locks' : 'reads')).rows
+    const [sql, parameters] = this.finish(text)
+    return (await this.db.execute(sql, parameters, locks ? 'locks' : 'reads')).rows
   }
 
   /** A blank meets no comparison, so it meets the negation of each. */

@@ -121,10 +121,11 @@ export class TableCollection {
     const offset = Math.min((checkCount('page', page, 1) - 1) * checkCount('page', size, 1), Number.MAX_SAFE_INTEGER)
     const query = await this.#plan({ offset, limit: size + 1 })
     const records = await this.#run(query)
-    const result = { records: records.slice(0, size), page, hasNext: records.length > size }
-    if (!total) return result
-    const isLast = !result.hasNext && (records.length > 0 || page === 1)
-    return { ...result, total: isLast ? offset + records.length : await query.total() }
+    const hasNext = records.length > size
+    if (hasNext) records.pop()
+    if (!total) return { records, page, hasNext }
+    const isLast = !hasNext && (records.length > 0 || page === 1)
+    return { records, page, hasNext, total: isLast ? offset + records.length : await query.total() }
   }
 
   async pageAfter(cursor: string | null | undefined, size = 20): Promise<CursorPage<Row>> {
@@ -181,8 +182,11 @@ export class TableCollection {
     return Query.plan(new Guard(this.#user), this.#table, changes ? { ...this.#spec, ...changes } : this.#spec)
   }
 
-  async #run(query: Query): Promise<Row[]> {
-    return this.#load(query, await query.records())
+  #run(query: Query): Promise<Row[]> {
+    const reading = query.records()
+    return this.#spec.relations === EVERYTHING.relations
+      ? reading
+      : reading.then((records) => this.#load(query, records))
   }
 
   async #load({ selection }: Query, records: Row[]): Promise<Row[]> {
