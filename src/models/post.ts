@@ -15,10 +15,9 @@ export const Post = model('Post', {
     }),
     createdOn: field.datetime({ protected: true, index: true, default: () => new Date() }),
   },
-  currentUserCan: (user, right, { record }) => record.author === user.id || (right === 'read' && !record.draft),
-  readScope: {
-    rows: (user) => ({ or: [{ draft: false }, { author: Number(user.id) }] }),
-    columns: ['title', 'body', 'draft', 'createdOn'],
+  access: {
+    read: (user) => ({ or: [{ draft: false }, { author: user.id }] }),
+    write: (user) => ({ author: user.id }),
   },
   collection: (posts) => ({ latest: () => posts.orderBy('createdOn', 'desc') }),
 })

@@ -178,6 +178,7 @@ export async function queries(ctx: Context) {
   is<boolean[]>()(await tasks.can('publish', [1, 2]))
   for await (const task of tasks) is<number | null>()(task.hours)
   await tasks.setLinks(1, 'labels', [1])
+  is<string>()((await ctx.model('Team').as(ctx.user).all())[0].name)
   const db = ctx.db.withoutAccessControl()
   is<{ id: number; hours: number | null }>()(
     await db.selectFrom('task_entries').select(['id', 'hours']).executeTakeFirstOrThrow(),

@@ -1,4 +1,5 @@
 // All of `ctx`. Any folder may import these types, and this file may import types from any folder.
+
 import type { Request, Response } from 'express'
 import type { Logger } from 'pino'
 import type { ActionRef, ActionResult, Content, Named } from '../actions/action.js'
@@ -11,6 +12,7 @@ import type { Asset } from '../assets/send-asset.js'
 import type { Bus } from '../bus/bus.js'
 import type { Database, Db } from '../db/database.js'
 import type { Entries } from '../db/entries.js'
+import type { Models } from '../db/known-tables.js'
 import type { Fields, Inputs } from '../fields/field.js'
 import type { Query } from '../http/path.js'
 import type { StreamSource } from '../http/reply.js'
@@ -164,6 +166,7 @@ export interface Context {
   /** Sends a notification to one address, after the enclosing transaction has committed. */
   readonly mail: SendMail
   /** The model that is registered under a name. Throws if there is none. */
+  model<Name extends keyof Models>(name: Name): Models[Name]
   model(name: string): Model
   models(): Model[]
 }

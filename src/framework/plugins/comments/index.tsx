@@ -1,6 +1,6 @@
 import { action, before, definePlugin, dispatcher, field, model, notification, type Plugin, superuser } from 'jifty-ts'
 import { users } from 'jifty-ts/plugins/users'
-import { type CommentRule, commentCan, commentMixin } from './models.js'
+import { COMMENT_ACCESS, type CommentRule, commentCan, commentMixin } from './models.js'
 import { CommentForm, CommentList, Comments, ModerationQueue } from './regions.js'
 
 export { commentable, commentCan, commentMixin } from './models.js'
@@ -61,7 +61,14 @@ export function comments({
   return definePlugin({
     name: 'comments',
     requires: [users()],
-    models: [model('Comment', { mixins: [commentMixin], label: 'body', currentUserCan })],
+    models: [
+      model('Comment', {
+        mixins: [commentMixin],
+        label: 'body',
+        currentUserCan,
+        ...(currentUserCan === commentCan && { access: COMMENT_ACCESS }),
+      }),
+    ],
     actions: [AddComment],
     notifications: [NewComment],
     regions: {

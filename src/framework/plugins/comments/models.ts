@@ -39,7 +39,8 @@ export const commentMixin = mixin({
 
 export type CommentColumns = NonNullable<typeof commentMixin.columns>
 export type CommentModel = Model<CommentColumns>
-export type CommentRule = Parameters<typeof model<CommentColumns>>[1]['currentUserCan']
+type CommentDefinition = Parameters<typeof model<CommentColumns>>[1]
+export type CommentRule = NonNullable<CommentDefinition['currentUserCan']>
 
 /**
  * The stock rule. Whoever may read a record may read its published comments and, if signed in, add one. Authors see
@@ -50,6 +51,13 @@ export const commentCan: CommentRule = async (user, right, { record, column, can
   if (right === 'update' || !(await can('read', ...parseSubject(record.subject)))) return false
   if (right === 'create') return isOwn && column !== 'published' && column !== 'createdOn'
   return isOwn || (right === 'read' && record.published)
+}
+
+/** What SQL can tell of the stock rule. The record that a comment is on may be of any model, so a function asks that. */
+export const COMMENT_ACCESS: NonNullable<CommentDefinition['access']> = {
+  read: (user) => ({ or: [{ published: true }, { author: user.id }] }),
+  write: (user) => ({ author: user.id }),
+  update: false,
 }
 
 type Commented = { readonly id: number }

@@ -1,11 +1,13 @@
 import { createHash, randomBytes } from 'node:crypto'
-import { action, field, model, type Plugin, superuser } from 'jifty-ts'
+import { action, type CurrentUser, field, model, type Plugin, superuser } from 'jifty-ts'
 import { userWithStamp } from 'jifty-ts/plugins/users'
 
 const MOST_TOKENS = 50
 
 /** A token is random, so a fast hash is as safe as a slow one. */
 const hashOf = (token: string): string => createHash('sha256').update(token).digest('hex')
+
+const isOwn = (user: CurrentUser): { owner: CurrentUser['id'] } => ({ owner: user.id })
 
 /** Bearer tokens: their model, the action that makes one, and the resolver that reads one. */
 export function tokenParts(): Pick<Plugin, 'models' | 'actions' | 'currentUser'> {
@@ -17,7 +19,7 @@ export function tokenParts(): Pick<Plugin, 'models' | 'actions' | 'currentUser'>
       hash: field.text({ private: true, unique: true }),
       stamp: field.text({ private: true }),
     },
-    currentUserCan: (user, right, { record }) => (right === 'read' || right === 'delete') && record.owner === user.id,
+    access: { read: isOwn, delete: isOwn },
   })
 
   const IssueApiToken = action('IssueApiToken', {

@@ -10,9 +10,9 @@ import {
   type UserResolver,
 } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
-import { userCan, userMixin } from './mixin.js'
+import { userAccess, userCan, userMixin } from './mixin.js'
 
-export { userCan, userMixin }
+export { userAccess, userCan, userMixin }
 
 declare module 'jifty-ts' {
   interface CurrentUser {
@@ -69,7 +69,7 @@ function Salutation({ ctx: { user } }: PageProps): ComponentChildren {
 export function users(): Plugin {
   return definePlugin({
     name: 'users',
-    models: [model('User', { mixins: [userMixin], currentUserCan: userCan })],
+    models: [model('User', { mixins: [userMixin], access: userAccess })],
     currentUser,
     salutation: Salutation,
     init(app) {

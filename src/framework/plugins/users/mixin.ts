@@ -48,7 +48,10 @@ export const userMixin = mixin({
   },
 })
 
-/** The stock rule for accounts: anyone may read one, as far as its columns allow, and its owner may update it. */
+/** The stock rules for accounts: anyone may read one, as far as its columns allow, and its owner may update it. */
+export const userAccess = { read: true, update: (user: CurrentUser): { id: CurrentUser['id'] } => ({ id: user.id }) }
+
+/** `userAccess` as a function. Queries that reach a model with such a rule have to scan it. */
 export function userCan(user: CurrentUser, right: string, subject: Subject): boolean {
   return right === 'read' || (right === 'update' && isSelf(user, subject))
 }

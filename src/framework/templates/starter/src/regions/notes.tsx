@@ -8,7 +8,7 @@ export default region({ live: true }, async ({ ctx }) => {
   return (
     <ul>
       {notes.map((note) => (
-        <li>
+        <li key={note.id}>
           <Link href={`/notes/${note.id}`}>{note.text}</Link>
         </li>
       ))}
