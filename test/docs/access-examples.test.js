@@ -60,7 +60,7 @@ const CHECKS = {
     expect(await onModel(app, 'Post', (posts) => posts.get(draft.id))).toEqual(['yes', 'nothing', 'nothing'])
     expect(await onModel(app, 'Post', (posts) => posts.update(open.id, { title: 'd' }))).toEqual(['yes', 403, 403])
     expect(await onModel(app, 'Post', (posts) => posts.delete(open.id))).toEqual(['nothing', 403, 403])
-    expect(await tryAsEach((user) => app.model('Post').as(user).can('create'))).toEqual([false, false, false])
+    expect(await tryAsEach((user) => app.model('Post').as(user).can('create'))).toEqual([true, true, false])
   },
   async 'docs/models.md src/actions/buy.ts'(app) {
     await app.model('Item').as(superuser).create({ stock: 1 })
@@ -69,22 +69,15 @@ const CHECKS = {
   'docs/models.md src/actions/posts.ts': async (app) =>
     expect(await run(app, 'CreatePost', { title: 'a' })).toEqual([200, 200, '/login']),
   async 'docs/access-control.md src/models/team.ts'(app) {
-    const teams = app.model('Team').as(owner)
-    const [listed, hidden] = [
-      await teams.create({ name: 'a', owner: 1 }),
-      await teams.create({ name: 'b', owner: 1, listed: false }),
-    ]
-    expect(await tryAsEach((user) => app.model('Team').as(user).count())).toEqual([2, 1, 1])
-    expect(await onModel(app, 'Team', (all, { id }) => all.create({ name: 'c', owner: id }))).toEqual([
-      'yes',
-      'yes',
-      403,
-    ])
-    expect(await onModel(app, 'Team', (all) => all.update(listed.id, { name: 'd' }))).toEqual(['yes', 403, 403])
-    expect(await onModel(app, 'Team', (all) => all.update(listed.id, { paidAccount: true }))).toEqual([403, 403, 403])
-    expect(await onModel(app, 'Task', (tasks) => tasks.create({ team: listed.id }))).toEqual(['yes', 403, 403])
-    const task = await app.model('Task').as(owner).create({ team: hidden.id })
+    const { id: team } = await app.model('Team').as(owner).create({ name: 'a', owner: 1 })
+    const task = await app.model('Task').as(owner).create({ team })
     expect(await onModel(app, 'Task', (tasks) => tasks.get(task.id))).toEqual(['yes', 'nothing', 'nothing'])
+    expect(await onModel(app, 'Member', (members) => members.create({ team, who: 2 }))).toEqual(['yes', 403, 403])
+    expect(await tryAsEach((user) => app.model('Team').as(user).count())).toEqual([1, 1, 0])
+    expect(await onModel(app, 'Task', (tasks) => tasks.create({ team }))).toEqual(['yes', 'yes', 403])
+    expect(await tryAsEach((user) => app.model('Task').as(user).can('publish', task.id))).toEqual([true, false, false])
+    expect(await onModel(app, 'Team', (all) => all.update(team, { name: 'd' }))).toEqual(['yes', 403, 404])
+    expect(await onModel(app, 'Team', (all) => all.update(team, { paidAccount: true }))).toEqual([403, 403, 404])
   },
   async 'docs/accounts.md src/models/user.ts'(app) {
     expect(await tryAsEach(async (user) => (await app.model('User').as(user).get(1)).email)).toEqual([
@@ -104,10 +97,12 @@ const CHECKS = {
       await create(app.model('Page').as(owner), false),
       await create(app.model('Page').as(owner), true),
     ]
+    const shared = await create(app.model('Page').as(owner), false)
     expect(await onModel(app, 'Page', (pages) => create(pages, false))).toEqual(['yes', 'yes', 403])
     expect(await onModel(app, 'Page', (pages) => pages.get(hidden.id))).toEqual(['yes', 'nothing', 'nothing'])
     expect(await onModel(app, 'Page', (pages) => pages.update(open.id, { body: 'c' }))).toEqual(['yes', 'yes', 403])
     expect(await onModel(app, 'Page', (pages) => pages.update(open.id, { isPrivate: true }))).toEqual(['yes', 403, 403])
+    expect(await onModel(app, 'Page', (pages) => pages.update(shared.id, { owner: 2 }))).toEqual([422, 422, 403])
     expect(await onModel(app, 'Page', (pages) => pages.delete(hidden.id))).toEqual(['nothing', 404, 404])
   },
   async 'docs/actions.md src/dispatcher.ts'(app) {
