@@ -76,7 +76,7 @@ describeDatabases('queries', (newDatabase, dialect) => {
       )
     })
 
-    test('a page, its total, a sum, each level of relations and many gets take one query each', async () => {
+    test('a page with its total, a sum, each level of relations and many gets take one query each', async () => {
       const tasks = await Task.as(ada).createAll(range(5, (hours) => ({ team: red, hours })))
       const { id: tag } = await Tag.as(ada).create({ name: 'a' })
       for (const { id } of tasks) await Task.as(ada).setLinks(id, 'tags', [tag])
@@ -91,7 +91,7 @@ describeDatabases('queries', (newDatabase, dialect) => {
         await statementsOf(() => Task.as(ada).sum('hours')),
         await statementsOf(() => nested.all()),
         await statementsOf(() => Promise.all(tasks.map(({ id }) => Task.as(ada).with('team').get(id)))),
-      ]).toEqual([2, 1, 3, 2])
+      ]).toEqual([1, 1, 3, 2])
     })
 
     test('gets that are made together keep their own users and filters', async () => {

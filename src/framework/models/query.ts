@@ -46,6 +46,7 @@ export const EVERYTHING: QuerySpec = {
 export class Query {
   /** The counts that SQL works out. */
   readonly extras: Extra[]
+  #total: number | undefined
 
   private constructor(
     readonly selection: Selection,
@@ -73,18 +74,22 @@ export class Query {
     )
   }
 
-  async records(): Promise<Row[]> {
-    const { selection, keys, extras } = this
+  /** With `isCounted` the same statement finds the total, if SQL can. */
+  async records(isCounted = false): Promise<Row[]> {
+    const { selection, keys } = this
     const { offset, limit, locks } = this.spec
     const isWhole = offset === 0 && limit === undefined
     const namesItsIds = valuesOf(selection.where, 'id') !== undefined
     if (!selection.isExact && !(isWhole && namesItsIds)) return (await this.#collect()).records
+    const counts = isCounted && selection.isExact && !locks
+    const extras = counts ? [...this.extras, (statement: Statement) => `(${this.#counting(statement)})`] : this.extras
     const rest: Extra = (statement, alias) => orderClause(keys, statement, alias) + this.window(statement)
     const rows = await fetchRows(selection.table, selection.where, {
       extras: [...extras, ...searchFlags(selection)],
       locks,
       rest,
     })
+    if (counts && rows[0]) this.#total = Number(rows[0][`_${this.extras.length}`])
     return this.finish(await check(selection, rows, extras.length), 0)
   }
 
@@ -102,7 +107,8 @@ export class Query {
 
   /** The number of records, whatever the offset and the limit. */
   async total(): Promise<number> {
-    const { table, where, isExact } = this.selection
+    if (this.#total !== undefined) return this.#total
+    const { table, isExact } = this.selection
     const { locks } = this.spec
     this.watch([])
     if (!isExact || locks) {
@@ -111,10 +117,7 @@ export class Query {
       return total
     }
     const statement = new Statement(table)
-    const alias = statement.alias()
-    const [row] = await statement.run(
-      `select count(1) as total from "${table.tableName}" ${alias} where ${statement.where(table, alias, where)}`,
-    )
+    const [row] = await statement.run(this.#counting(statement))
     return Number(row?.total)
   }
 
@@ -173,6 +176,12 @@ export class Query {
       seen += batch.length
       if (seen >= end) return
     }
+  }
+
+  #counting(statement: Statement): string {
+    const { table, where } = this.selection
+    const alias = statement.alias()
+    return `select count(1) as total from "${table.tableName}" ${alias} where ${statement.where(table, alias, where)}`
   }
 
   async #collect(...window: Parameters<Query['stream']>): Promise<{ found: Found[]; records: Row[] }> {

@@ -120,7 +120,7 @@ export class TableCollection {
   async page(page: number, size = 20, { total }: { total?: boolean } = {}): Promise<Page<Row> & { total?: number }> {
     const offset = Math.min((checkCount('page', page, 1) - 1) * checkCount('page', size, 1), Number.MAX_SAFE_INTEGER)
     const query = await this.#plan({ offset, limit: size + 1 })
-    const records = await this.#run(query)
+    const records = await this.#run(query, total)
     const hasNext = records.length > size
     if (hasNext) records.pop()
     if (!total) return { records, page, hasNext }
@@ -182,8 +182,8 @@ export class TableCollection {
     return Query.plan(new Guard(this.#user), this.#table, changes ? { ...this.#spec, ...changes } : this.#spec)
   }
 
-  #run(query: Query): Promise<Row[]> {
-    const reading = query.records()
+  #run(query: Query, isCounted?: boolean): Promise<Row[]> {
+    const reading = query.records(isCounted)
     return this.#spec.relations === EVERYTHING.relations
       ? reading
       : reading.then((records) => this.#load(query, records))
