@@ -1,6 +1,8 @@
 // Usage: npm run bench -- [NAME…] [--rounds N] [--seconds N]
+
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
+import { measureAccess, measureRooms, measureScan } from './access.js'
 import { measureFaults } from './faults.js'
 import { run } from './harness.js'
 import { measureGrowth, measurePaging, measureRoutes, measureRules, measureStart } from './scale.js'
@@ -24,6 +26,9 @@ const BENCHMARKS = {
   soak: measureSoak,
   signals: measureSignals,
   paging: measurePaging,
+  access: measureAccess,
+  scan: measureScan,
+  rooms: measureRooms,
   sockets: measureSockets,
   start: measureStart,
   faults: measureFaults,

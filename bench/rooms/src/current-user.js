@@ -1,0 +1,1 @@
+export default (ctx) => ({ id: Number(ctx.req.headers.user) })

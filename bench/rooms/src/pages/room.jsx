@@ -1,0 +1,3 @@
+import Room from '../regions/room.jsx'
+
+export default () => <Room />

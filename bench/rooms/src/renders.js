@@ -1,0 +1,1 @@
+export const renders = { count: 0 }
