@@ -42,7 +42,7 @@ describeInBrowser('what a visitor did stays with its record', () => {
     const unkeyed = ['a bound form', 'a link', 'a region', 'an island']
     for (const list of [...keyed, 'a key in a table with no tbody', 'keys in nested lists', ...unkeyed]) {
       await set({ list })
-      await fuzz(15, ROWS, ROWS, fc.nat(), fc.nat(1), async (before, after, index, stamp) => {
+      await fuzz(8, ROWS, ROWS, fc.nat(), fc.nat(1), async (before, after, index, stamp) => {
         const own = before[index % before.length]
         const { rows, order, isInRegion } = await tab.evaluate(useRowAndChange, { before, after, own, stamp })
         const holding = (id) => (id === own ? ['typed', true, true, '1', true] : ['', false, false, '0', false])

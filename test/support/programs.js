@@ -7,9 +7,9 @@ export function describeWith(...programs) {
   const missing = programs.filter(({ path }) => !path).map(({ debianPackage }) => debianPackage)
   if (missing.length === 0) return describe
   const remedy = `apt-get install ${missing.join(' ')}`
-  return (name, body) => {
+  return (name, ...rest) => {
     if (process.env.CI) throw new Error(`"${name}" may not be skipped in CI. Run: ${remedy}`)
     process.stderr.write(`Skipped "${name}". To run it: ${remedy}\n`)
-    describe.skip(`${name} (needs: ${remedy})`, body)
+    describe.skip(`${name} (needs: ${remedy})`, ...rest)
   }
 }
