@@ -39,7 +39,7 @@ describeInBrowser('the example site', () => {
   test.each(PAGES)('%s has the same body in dev and built', async (path) => {
     const [dev, built] = await Promise.all(
       MODES.map(async (mode) =>
-        (await sites[mode].text(path)).split('<body>')[1].replace(/(J:ONCE" value=|"src":)"[^"]+"/g, ''),
+        (await sites[mode].text(path)).split('<body>')[1].replace(/(J:ONCE" value=|"src":|"runtime":)"[^"]+"/g, ''),
       ),
     )
     expect(dev).toBe(built)

@@ -21,6 +21,8 @@ function showCrash(page: Document): void {
 }
 
 async function refresh(): Promise<void> {
+  // A module that has failed to load stays failed for as long as the page lives.
+  if (document.querySelector('vite-error-overlay')) return location.reload()
   const turn = ++latest
   const { page } = await fetchPage()
   if (turn !== latest) return
