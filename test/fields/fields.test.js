@@ -43,6 +43,11 @@ describe('what people type is read right', () => {
     ['datetime', '2025-07-01T12:00', new Date('2025-07-01T11:00Z'), LONDON],
     ['datetime', '2025-01-15 12:00', new Date('2025-01-15T12:00Z'), LONDON],
     ['datetime', '2025-07-01T12:00:00.5+02:00', new Date('2025-07-01T10:00:00.500Z'), LONDON],
+    ['integer', '12.0', 12],
+    ['datetime', '2026-03-31 14:30:00 UTC', new Date('2026-03-31T14:30Z'), LONDON],
+    ['time', '９:05', '09:05'],
+    ['time', '2:30 pm', '14:30'],
+    ['time', '23:59:59', '23:59:59'],
     ['boolean', 'on', true],
     ['boolean', [], false],
   ])('%s %j', async (kind, input, value, conventions) => {
@@ -58,6 +63,9 @@ describe('or refused with the cause', () => {
     ['decimal', '1e3', 'in digits'],
     ['decimal', '0.12345678901234567890', 'too many digits'],
     ['integer', '1.5', 'no decimals'],
+    ['integer', '12.000', 'no decimals'],
+    ['decimal', '£1,200.50', 'Leave out the currency sign'],
+    ['time', '24:30', 'time'],
     ['integer', '5²', 'digits only'],
     ['integer', '0x10', 'digits only'],
     ['integer', '1 2', 'digits only'],
@@ -142,4 +150,63 @@ test('no text makes a field throw, and what it reads it reads again unchanged', 
     expect(error ? typeof error : await check(field[kind](), value)).toEqual(error ? 'string' : { value })
   })
   await fc.assert(property, seeded)
+})
+
+describe('money', () => {
+  const de = { locale: 'de' }
+  test.each([
+    ['GBP', '£1,200.50', 120050],
+    ['GBP', '1,200', 120000],
+    ['GBP', '-£.5', -50],
+    ['GBP', ' gbp 19.99\u00A0', 1999],
+    ['GBP', 1999, 1999],
+    ['EUR', '1.200,50 €', 120050, de],
+    ['EUR', '12,-', 1200, de],
+    ['EUR', '1\u202F200,50\u00A0€', 120050, { locale: 'fr' }],
+    ['JPY', '￥１，２００', 1200],
+    ['JPY', '1200円', 1200],
+    ['KWD', '1.234', 1234],
+  ])('%s reads %j', async (currency, input, value, conventions) => {
+    expect(await check(field.money({ currency }), input, conventions)).toEqual({ value })
+  })
+
+  test.each([
+    ['GBP', '1.005', 'GBP has 2 decimals, and this has 3'],
+    ['GBP', '1.200', 'GBP has 2 decimals, and this has 3'],
+    ['GBP', '$5', 'in GBP'],
+    ['GBP', '5k', 'in GBP'],
+    ['GBP', '12,50', 'with a point'],
+    ['GBP', 19.99, 'smallest unit'],
+    ['GBP', '99999999999999999', 'too large'],
+    ['JPY', '1.5', 'no decimals'],
+    ['KWD', '1,234', 'two ways'],
+  ])('%s refuses %j', async (currency, input, message) => {
+    expect(await check(field.money({ currency }), input)).toEqual({ error: expect.stringContaining(message) })
+  })
+
+  test('any amount is read back exactly, as a form holds it and as it is displayed', async () => {
+    const locales = fc.constantFrom('en', 'en-IN', 'de', 'de-CH', 'fr', 'nl', 'ja', 'sv', 'ar-EG', 'pt-BR')
+    const currencies = fc.constantFrom('GBP', 'EUR', 'USD', 'JPY', 'KWD', 'CHF', 'SEK', 'EGP')
+    const property = fc.asyncProperty(fc.maxSafeInteger(), locales, currencies, async (value, locale, currency) => {
+      const money = field.money({ currency })
+      for (const text of [money.write(value, { locale })[0], money.display(value, { locale })])
+        expect(await check(money, text, { locale }), text).toEqual({ value })
+    })
+    await fc.assert(property, { ...seeded, numRuns: 400 })
+  })
+
+  test('a currency is required', () => {
+    expect(() => field.money({ currency: 'GPB' })).toThrow('needs a currency')
+  })
+})
+
+test('JSON has to meet its schema, and its limit of nesting', async () => {
+  const settings = field.json(z.object({ size: z.number().default(1), tags: z.array(z.string()) }))
+  expect(await check(settings, '{ "tags": [] }')).toEqual({ value: { size: 1, tags: [] } })
+  const errors = []
+  for (const text of ['{ "tags": [1] }', '{ tags', '5', '['.repeat(21) + ']'.repeat(21), '{ "__proto__": {} }'])
+    errors.push((await check(settings, text)).error)
+  expect(errors).toEqual(
+    ['tags.0: ', 'no JSON', 'object or array', '20 deep', '__proto__'].map((part) => expect.stringContaining(part)),
+  )
 })

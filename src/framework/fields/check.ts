@@ -24,8 +24,52 @@ export async function defaultOf({ options }: Field, scope: FieldScope): Promise<
   return typeof options.default === 'function' ? options.default(scope) : options.default
 }
 
+async function meetSchema(schema: StandardSchemaV1, value: unknown): Promise<unknown> {
+  if (value === null) return null
+  const result = await schema['~standard'].validate(value)
+  // What is stored is JSON, so that is what the app gets from the start.
+  if (!result.issues) return JSON.parse(JSON.stringify(result.value ?? null))
+  const { path = [], message = '' } = result.issues[0] ?? {}
+  const place = path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.')
+  throw new Misread(place ? `${place}: ${message}` : message)
+}
+
+/** Reads a group or a list. What there is to say of its parts goes into `checked`, under their paths. */
+async function readParts(
+  { kind, options }: Field,
+  input: unknown,
+  { scope, ...conventions }: Reading,
+  name: string,
+  checked: Checked,
+): Promise<unknown> {
+  const { fields = {}, max } = options
+  const readGroup = async (given: unknown, path: string): Promise<unknown> => {
+    if (typeof given !== 'object' || given === null || Array.isArray(given))
+      throw new Misread(
+        `Give ${kind === 'list' ? 'each row as ' : ''}an object with: ${Object.keys(fields).join(', ')}.`,
+      )
+    const inner = await checkFields(fields, given as Record<string, unknown>, conventions, scope)
+    const unknown = Object.keys(given).find((key) => !Object.hasOwn(fields, key))
+    if (unknown !== undefined) inner.errors[unknown.slice(0, 100)] = 'There is no such field.'
+    for (const sort of ['errors', 'warnings', 'notes'] as const)
+      for (const [own, message] of Object.entries(inner[sort])) checked[sort][`${path}.${own}`] = message
+    for (const own of inner.canonicalized) checked.canonicalized.push(`${path}.${own}`)
+    return inner.values
+  }
+  if (input === null) return kind === 'list' ? [] : null
+  if (kind === 'group') return readGroup(input, name)
+  if (!Array.isArray(input)) throw new Misread('Give a list of rows.')
+  if (input.length > Number(max)) throw new Misread(`Use at most ${rowsInWords(max)}. This has ${input.length}.`)
+  const rows: unknown[] = []
+  for (const [index, row] of input.entries()) rows.push(await readGroup(row, `${name}.${index}`))
+  return rows
+}
+
+const rowsInWords = (count: unknown): string => (count === 1 ? 'one row' : `${count} rows`)
+
 async function readValue(field: Field, input: unknown, reading: Reading): Promise<unknown> {
   const { codec, options, kind } = field
+  if (options.schema) return meetSchema(options.schema, await codec.read(input, reading))
   const items = input === null ? [] : Array.isArray(input) ? input : [input]
   if (!options.multiple && items.length > 1) throw new Misread('Give one value only.')
   if (!options.multiple)
@@ -51,8 +95,11 @@ export async function issuesOf(schema: StandardSchemaV1, value: unknown): Promis
 
 async function problemWith(field: Field, value: unknown, reading: Reading): Promise<string | undefined> {
   const { required, validate } = field.options
-  if (isBlank(value)) return required && !(value === undefined && field.options.mayBeAbsent) ? demand(field) : undefined
-  for (const item of [value].flat()) {
+  const fewest = field.kind === 'list' ? Math.max(Number(field.options.min), required ? 1 : 0) : 0
+  if (Array.isArray(value) && value.length < fewest) return `Fill in at least ${rowsInWords(fewest)}.`
+  if (isBlank(value) && !(field.kind === 'json' && value))
+    return required && !(value === undefined && field.options.mayBeAbsent) ? demand(field) : undefined
+  for (const item of field.itemsOf(value)) {
     const problem = field.codec.bound?.(item, reading)
     if (problem) return problem
   }
@@ -72,6 +119,9 @@ export async function checkFields(
 ): Promise<Checked> {
   const checked: Checked = { values: { ...known }, errors: {}, warnings: {}, notes: {}, canonicalized: [] }
   const { values, errors, warnings, notes } = checked
+  const isFaulty = (name: string): boolean =>
+    Object.hasOwn(errors, name) ||
+    (fields[name]?.options.fields !== undefined && Object.keys(errors).some((path) => path.startsWith(`${name}.`)))
   const readings = Object.entries(fields).map(([name, field]) => {
     const scope: CheckScope = {
       ...outer,
@@ -88,10 +138,12 @@ export async function checkFields(
   for (const { name, field, reading } of readings) {
     try {
       const input = Object.hasOwn(inputs, name) ? inputs[name] : undefined
-      const read = input === undefined ? undefined : await readValue(field, input, reading)
+      const reader = field.options.fields ? readParts : readValue
+      const isRead = input === undefined || field.options.isChecked
+      const read = isRead ? input : await reader(field, input, reading, name, checked)
       const { canonicalize } = field.options
-      const tidied = canonicalize && !isBlank(read) ? await canonicalize(read, reading.scope) : read
-      if (String(tidied) !== String(read)) checked.canonicalized.push(name)
+      const tidied = canonicalize && !isBlank(read) && !isFaulty(name) ? await canonicalize(read, reading.scope) : read
+      if (tidied !== read && !field.isStructured && String(tidied) !== String(read)) checked.canonicalized.push(name)
       const value = tidied ?? (await defaultOf(field, outer)) ?? tidied
       if (value !== undefined) values[name] = value
     } catch (error) {
@@ -100,7 +152,7 @@ export async function checkFields(
     }
   }
   for (const { name, field, reading } of readings) {
-    const problem = Object.hasOwn(errors, name) ? undefined : await problemWith(field, values[name], reading)
+    const problem = isFaulty(name) ? undefined : await problemWith(field, values[name], reading)
     if (problem) errors[name] = problem
   }
   return checked

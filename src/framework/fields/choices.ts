@@ -36,4 +36,5 @@ export const booleanCodec: Codec<boolean> = {
     throw new Misread('Give true or false.')
   },
   write: String,
+  display: (value) => (value ? 'Yes' : 'No'),
 }

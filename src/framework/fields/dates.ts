@@ -4,7 +4,8 @@ import type { Bounds } from './numbers.js'
 import { asPlainText } from './text.js'
 
 const DAY = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)/
-const TIME = /^(?:T|\s+)(\d\d?):(\d\d)(?::(\d\d)(\.\d{1,9})?)?\s*(Z|[+-]\d\d:?\d\d)?$/i
+const TIME =
+  /^(?:T|\s+)(\d\d?):(\d\d)(?::(\d\d)(\.\d{1,9})?)?\s*(?:(?:UTC|GMT)\s*(?=[+-]))?(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$/i
 
 /** Only year-first dates are read: 01/02/2026 is two different days in different countries. */
 function readDay(text: string, example: string): { day: string; rest: string } {
@@ -39,6 +40,25 @@ export function dateCodec(bounds: Bounds<string>): Codec<string> {
       return day
     },
     write: String,
+    display: (day, { locale }) => DateTime.fromISO(day, { zone: 'utc', locale }).toLocaleString(DateTime.DATE_MED),
+  })
+}
+
+/** `HH:MM`, with `:SS` only if that is not zero, so that texts compare as times do. */
+export function timeCodec(bounds: Bounds<string>): Codec<string> {
+  return bounded(bounds, {
+    read(input) {
+      const text = asPlainText(input)
+      if (text === '') return null
+      const [, typed, minute, second = '00', half] =
+        /^(\d\d?)(?:[:.h]([0-5]\d)(?::([0-5]\d))?)?\s*(?:([ap])\.?\s?m\.?)?$/i.exec(text) ?? []
+      const hour = Number(typed)
+      const isClear = half ? hour >= 1 && hour <= 12 : minute !== undefined && hour < 24
+      if (!isClear) throw new Misread('Enter a time of day, like 14:30.')
+      const hours = half ? (hour % 12) + (/p/i.test(half) ? 12 : 0) : hour
+      return `${String(hours).padStart(2, '0')}:${minute ?? '00'}${second === '00' ? '' : `:${second}`}`
+    },
+    write: String,
   })
 }
 
@@ -46,7 +66,11 @@ function readMoment(text: string, { timeZone, scope }: Reading): Date {
   const { day, rest } = readDay(text, '2026-03-31 14:30')
   const [, hour, minute, second = '00', fraction = '', offset = ''] = TIME.exec(rest) ?? []
   const clock = `${hour?.padStart(2, '0')}:${minute}`
-  const moment = DateTime.fromISO(`${day}T${clock}:${second}${fraction}${offset.toUpperCase()}`, { zone: timeZone })
+  const moment = DateTime.fromISO(`${day}T${clock}:${second}${fraction}${offset.replace(/^[a-z]+$/i, 'Z')}`, {
+    zone: timeZone,
+  })
+  if (hour === undefined && /\d\s+[A-Z][\w/]{2,}$/.test(rest))
+    throw new Misread('Give the zone as UTC or as an offset, like +01:00, or leave it out.')
   if (!moment.isValid || hour === '24') throw new Misread('Add the time on the 24-hour clock, like 2026-03-31 14:30.')
   if (offset !== '') return moment.toJSDate()
   if (moment.toISO()?.slice(0, 16) !== `${day}T${clock}`) {
@@ -75,5 +99,7 @@ export function datetimeCodec(bounds: Bounds<Date>): Codec<Date> {
       throw new Misread('Give a time between the years 1 and 9999.')
     },
     write: writeMoment,
+    display: (moment, { locale, timeZone: zone }) =>
+      DateTime.fromJSDate(moment, { zone }).setLocale(locale).toLocaleString(DateTime.DATETIME_MED),
   })
 }

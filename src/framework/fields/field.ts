@@ -105,12 +105,16 @@ export interface Codec<T> {
   /** Takes typed text or a program's value. Returns null for a blank. */
   read(input: unknown, reading: Reading): Awaitable<T | null>
   write(value: T, conventions: Conventions): string
+  /** For reading, where that differs from what is typed. */
+  display?(value: T, conventions: Conventions): string
   /** Returns a message if the value is out of bounds. */
   bound?(value: T, conventions: Conventions): string | undefined
   /** Gives nothing if there are too many to list. */
   choices?(scope: FieldScope): Promise<Choice[] | undefined>
   /** A fuller text for a value, shown where there is no list to choose from. */
   spellOut?(text: string, scope: FieldScope): Promise<string>
+  /** Makes one input of all that a form has sent under the field's name. Undefined is none. */
+  pickInput?(items: readonly unknown[]): unknown
   /** Used in its place by a model. */
   forColumn?: Codec<T>
 }
@@ -124,9 +128,14 @@ export type Kind =
   | 'hidden'
   | 'integer'
   | 'decimal'
+  | 'money'
   | 'boolean'
   | 'date'
   | 'datetime'
+  | 'time'
+  | 'json'
+  | 'list'
+  | 'group'
   | 'select'
   | 'radio'
   | 'file'
@@ -142,6 +151,13 @@ export interface AnyOptions extends FieldOptions<unknown> {
   accept?: readonly string[]
   options?: unknown
   private?: boolean
+  currency?: string
+  /** What a JSON field has to meet. */
+  schema?: StandardSchemaV1
+  /** Those of a group, or of each row of a list. */
+  fields?: Fields
+  /** Whether a list's rows can be moved. */
+  sortable?: boolean
   /** The name of the model that a reference points at. */
   model?: string
   /** On a Search field that looks into a relation, the model at its end. A form shows such a field only if asked to. */
@@ -149,6 +165,8 @@ export interface AnyOptions extends FieldOptions<unknown> {
   onDelete?: 'restrict' | 'cascade' | 'set null'
   /** @internal Set on a model's own copy of a field. */
   isColumn?: true
+  /** @internal Its value has been read and checked already. */
+  isChecked?: true
   /** @internal What a form shows at first, where the default is not the form's to apply. */
   initial?: unknown
   /** @internal `required` then refuses only a blank, as when editing some of a record's columns. */
@@ -170,7 +188,25 @@ export class Field<Value = unknown, Options = unknown> {
 
   /** The value as it stands in a form: one text, or several for a field that takes many. */
   write(value: unknown, conventions: Conventions): string[] {
-    return value == null ? [] : [value].flat().map((item) => this.codec.write(item, conventions))
+    return this.itemsOf(value).map((item) => this.codec.write(item, conventions))
+  }
+
+  /** The value as it is read: money with its currency, a moment in the reader's zone. */
+  display(value: unknown, conventions: Conventions): string {
+    const { write, display = write } = this.codec
+    return this.itemsOf(value)
+      .map((item) => display(item, conventions))
+      .join(', ')
+  }
+
+  /** Whether its value is one piece of JSON, also when that is an array. */
+  get isStructured(): boolean {
+    return this.kind === 'json' || this.kind === 'list' || this.kind === 'group'
+  }
+
+  /** @internal */
+  itemsOf(value: unknown): unknown[] {
+    return value == null ? [] : this.isStructured ? [value] : [value].flat()
   }
 
   labelFor(name: string): string {
@@ -204,9 +240,10 @@ export type Values<F extends Fields> = Flat<
 
 /** What a caller has to give: only the required fields that have no default. */
 export type Inputs<F extends Fields> = Flat<
-  { [Name in keyof F as NeedsInput<F[Name]> extends true ? Name : never]: ValueOf<F[Name]> } & {
-    [Name in keyof F as NeedsInput<F[Name]> extends true ? never : Name]?: ValueOf<F[Name]> | null
+  { [Name in keyof F as NeedsInput<F[Name]> extends true ? Name : never]: InputOf<F[Name]> } & {
+    [Name in keyof F as NeedsInput<F[Name]> extends true ? never : Name]?: InputOf<F[Name]> | null
   }
 >
+type InputOf<F extends Field> = OptionsOf<F> extends { input: infer Input } ? Input : ValueOf<F>
 type NeedsInput<F extends Field> =
   OptionsOf<F> extends { default: unknown } ? false : OptionsOf<F> extends { required: true } ? true : false

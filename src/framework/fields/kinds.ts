@@ -1,7 +1,20 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+import { callSite, UsageError } from '../support/errors.js'
 import { booleanCodec, type ChoiceSource, choiceCodec } from './choices.js'
-import { dateCodec, datetimeCodec } from './dates.js'
-import { type AnyOptions, type Codec, Field, type FieldOptions, type Kind } from './field.js'
+import { dateCodec, datetimeCodec, timeCodec } from './dates.js'
+import {
+  type AnyOptions,
+  type Codec,
+  Field,
+  type FieldOptions,
+  type Fields,
+  type Inputs,
+  type Kind,
+  type Values,
+} from './field.js'
+import { type MoneyOptions, moneyCodec } from './money.js'
 import { type Bounds, numberCodec } from './numbers.js'
+import { jsonCodec, MOST_ROWS, partsCodec } from './structured.js'
 import { type LengthBounds, TEXT_CODECS } from './text.js'
 import { type Upload, type UploadBounds, uploadCodec } from './upload.js'
 
@@ -44,6 +57,49 @@ type FileMaker = <Many extends boolean = false, Required extends boolean = false
   options?: FieldOptions<OneOrMany<Upload, Many>> & UploadBounds & { multiple?: Many; required?: Required },
 ) => Field<OneOrMany<Upload, Many>, { required: NoInfer<Required> }>
 
+type MoneyMaker = <
+  Keys extends keyof AllOptions<number, MoneyOptions> = never,
+  Required extends boolean = false,
+  Private extends boolean = false,
+>(
+  options: AllOptions<number, MoneyOptions> & Declared<Keys, Required, Private>,
+) => Field<number, Summary<Keys, Required, Private>>
+
+type JsonMaker = <
+  Schema extends StandardSchemaV1,
+  Keys extends keyof AllOptions<unknown, unknown> = never,
+  Required extends boolean = false,
+  Private extends boolean = false,
+>(
+  schema: Schema,
+  options?: AllOptions<StandardSchemaV1.InferOutput<Schema>, unknown> & Declared<Keys, Required, Private>,
+) => Field<
+  StandardSchemaV1.InferOutput<Schema>,
+  Summary<Keys, Required, Private> & { input: StandardSchemaV1.InferInput<Schema> }
+>
+
+type GroupMaker = <
+  F extends Fields,
+  Keys extends keyof AllOptions<unknown, unknown> = never,
+  Required extends boolean = false,
+  Private extends boolean = false,
+>(
+  fields: F,
+  options?: AllOptions<NoInfer<Values<F>>, unknown> & Declared<Keys, Required, Private>,
+) => Field<Values<F>, Summary<Keys, Required, Private> & { input: Inputs<F>; fields: F }>
+
+export interface ListBounds {
+  /** The fewest rows. */
+  min?: number
+  /** The most: 100 by default, and never more than 1,000. */
+  max?: number
+}
+
+type ListMaker = <F extends Fields, Private extends boolean = false>(
+  fields: F,
+  options?: AllOptions<NoInfer<Array<Values<F>>>, ListBounds & { sortable?: boolean }> & { private?: Private },
+) => Field<Array<Values<F>>, { default: true; private: NoInfer<Private>; input: ReadonlyArray<Inputs<F>>; fields: F }>
+
 export interface FieldKinds {
   /** One line of text. */
   text: Maker<string, LengthBounds>
@@ -56,13 +112,24 @@ export interface FieldKinds {
   /** Visitors can change it. For a value that they must not, use the form's `bind`. */
   hidden: Maker<string, LengthBounds>
   integer: Maker<number, Bounds<number>>
+  /** A binary fraction, which cannot hold every amount exactly. For amounts, use `money`. */
   decimal: Maker<number, Bounds<number>>
+  /** A whole number of the currency's smallest unit. Visitors type the usual way: `£1,200.50` is 120050. */
+  money: MoneyMaker
   /** A checkbox. If it is required in a form, it must be ticked. */
   boolean: Maker<boolean>
   /** A calendar day, as `YYYY-MM-DD`. */
   date: Maker<string, Bounds<string>>
   /** A moment, typed and shown in the user's time zone. */
   datetime: Maker<Date, Bounds<Date>>
+  /** A time of day, as `HH:MM` or `HH:MM:SS`. */
+  time: Maker<string, Bounds<string>>
+  /** An object or an array that meets a Standard Schema. */
+  json: JsonMaker
+  /** Fields that belong together, whose value is an object. */
+  group: GroupMaker
+  /** Rows of these fields. Visitors can add, remove and move them. */
+  list: ListMaker
   select: ChoiceMaker
   /** Radio buttons, or checkboxes with `multiple`. */
   radio: ChoiceMaker
@@ -75,6 +142,23 @@ function maker<Options>(kind: Kind, createCodec: (options: Options) => Codec<unk
 
 const fromOptions = ({ options }: { options: ChoiceSource<string | number> }): Codec<unknown> => choiceCodec(options)
 
+function makeJson(schema: StandardSchemaV1, options: AnyOptions = {}): Field {
+  if (!Object(schema)['~standard'])
+    throw new UsageError(`field.json() at ${callSite()} needs a Standard Schema, such as one of Zod’s.`)
+  return new Field('json', { ...options, schema }, jsonCodec)
+}
+
+function makeList(
+  fields: Fields,
+  { min = 0, max = Math.max(100, min), ...options }: ListBounds & AnyOptions = {},
+): Field {
+  if (!(Number.isInteger(min) && Number.isInteger(max) && min >= 0 && min <= max && max <= MOST_ROWS))
+    throw new UsageError(
+      `field.list() at ${callSite()} needs min and max to be whole numbers from 0 to ${MOST_ROWS}, in that order.`,
+    )
+  return new Field('list', { default: () => [], sortable: true, ...options, min, max, fields }, partsCodec(fields))
+}
+
 export const KINDS: FieldKinds = {
   text: maker('text', TEXT_CODECS.text),
   textarea: maker('textarea', TEXT_CODECS.textarea),
@@ -84,9 +168,15 @@ export const KINDS: FieldKinds = {
   hidden: maker('hidden', TEXT_CODECS.hidden),
   integer: maker('integer', (bounds: Bounds<number>) => numberCodec(true, bounds)),
   decimal: maker('decimal', (bounds: Bounds<number>) => numberCodec(false, bounds)),
+  money: maker('money', moneyCodec),
   boolean: maker('boolean', () => booleanCodec),
   date: maker('date', dateCodec),
   datetime: maker('datetime', datetimeCodec),
+  time: maker('time', timeCodec),
+  json: makeJson as never,
+  group: ((fields: Fields, options: AnyOptions) =>
+    new Field('group', { ...options, fields }, partsCodec(fields))) as never,
+  list: makeList as never,
   select: maker('select', fromOptions),
   radio: maker('radio', fromOptions),
   file: maker('file', uploadCodec),

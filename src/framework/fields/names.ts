@@ -3,8 +3,10 @@ import { Field, type Fields } from './field.js'
 
 const OPTIONS =
   `label hint placeholder autofill required default canonicalize validate autocomplete widget minLength maxLength
-  min max options multiple accept maxBytes unique immutable protected private index order onDelete`.split(/\s+/)
-const SET_BY_THE_FRAMEWORK = ['model', 'isColumn', 'initial', 'mayBeAbsent', 'related']
+  min max options multiple accept maxBytes unique immutable protected private index order onDelete currency sortable`.split(
+    /\s+/,
+  )
+const SET_BY_THE_FRAMEWORK = ['model', 'isColumn', 'initial', 'mayBeAbsent', 'related', 'schema', 'fields']
 
 function problemWith(name: string, field: unknown): string | undefined {
   // Field names travel in forms and URLs, and become keys of plain objects.
@@ -13,7 +15,13 @@ function problemWith(name: string, field: unknown): string | undefined {
   const unknown = Object.keys(field.options).find(
     (key) => !OPTIONS.includes(key) && !SET_BY_THE_FRAMEWORK.includes(key),
   )
-  return unknown && `has no option "${unknown}". Did you mean ${closest(unknown, OPTIONS)}?`
+  const inner = Object.entries(field.options.fields ?? {}).map(([own, part]) => {
+    const problem =
+      problemWith(own, part) ?? (part.kind === 'password' && 'is a password, which cannot be in a list or a group.')
+    return problem && `holds "${own}", which ${problem}`
+  })
+  if (unknown === undefined) return inner.find(Boolean) || undefined
+  return `has no option "${unknown}". Did you mean ${closest(unknown, OPTIONS)}?`
 }
 
 export function checkFieldNames(fields: Fields, owner: string): void {

@@ -14,7 +14,7 @@ const formats = new LRUCache<string, Intl.NumberFormat>({
   memoMethod: (locale) => new Intl.NumberFormat(locale, { numberingSystem: 'latn' }),
 })
 
-function decimalMark({ locale }: Conventions): '.' | ',' {
+export function decimalMark({ locale }: Conventions): '.' | ',' {
   return formats.memo(locale).format(0.5).includes(',') ? ',' : '.'
 }
 
@@ -25,7 +25,17 @@ function write(value: number, conventions: Conventions): string {
   return plain.includes('.') ? plain.replace('.', decimalMark(conventions)) : plain
 }
 
-function parse(text: string, conventions: Conventions, isWhole: boolean): number {
+interface Digits {
+  isNegative: boolean
+  whole: string
+  fraction: string
+  /** Set if its one mark could be meant for decimals, to say so. */
+  doubt: Misread | undefined
+}
+
+export function readDigits(text: string, conventions: Conventions, isWhole = false): Digits {
+  if (text.length > 100) throw new Misread('This is too long to be a number.')
+  if (/\p{Sc}/u.test(text)) throw new Misread('Leave out the currency sign.')
   const mark = decimalMark(conventions)
   const groupMark = mark === '.' ? ',' : '.'
   const [, sign = '', digits = ''] = /^([-+\u2212\u2013]?)\s*(.*)$/s.exec(text) ?? []
@@ -42,13 +52,24 @@ function parse(text: string, conventions: Conventions, isWhole: boolean): number
       : 'in digits'
     throw new Misread(`Enter a number ${advice}, like 3${mark}75.`)
   }
-  if (isWhole && fraction !== '') throw new Misread('Enter a whole number, with no decimals.')
-  if (!isWhole && !digits.includes(mark) && whole.split(groupMark).length === 2) {
-    throw new Misread(
-      `${whole} can be read in two ways. Write ${whole.replace(groupMark, '')} or ${whole.replace(groupMark, mark)}.`,
-    )
-  }
-  const plain = `${groups.replaceAll(groupMark, '') || 0}.${fraction}`
+  const isDoubtful = !digits.includes(mark) && whole.split(groupMark).length === 2
+  const doubt = isDoubtful
+    ? new Misread(
+        `${whole} can be read in two ways. Write ${whole.replace(groupMark, '')} or ${whole.replace(groupMark, mark)}.`,
+      )
+    : undefined
+  return { isNegative: sign !== '' && sign !== '+', whole: groups.replaceAll(groupMark, ''), fraction, doubt }
+}
+
+/** Whether decimals say more than the first `kept` of them. Three zeros may be someone's thousands. */
+export const hasMoreDecimals = (fraction: string, kept: number): boolean =>
+  fraction.length > kept && (fraction.length === 3 || /[^0]/.test(fraction.slice(kept)))
+
+function parse(text: string, conventions: Conventions, isWhole: boolean): number {
+  const { isNegative, whole, fraction, doubt } = readDigits(text, conventions, isWhole)
+  if (isWhole && hasMoreDecimals(fraction, 0)) throw new Misread('Enter a whole number, with no decimals.')
+  if (!isWhole && doubt) throw doubt
+  const plain = `${whole || 0}.${fraction}`
   const value = Number(plain)
   const significant = (number: string): string => number.replace(/\D/g, '').replace(/^0+|0+$/g, '')
   if (
@@ -57,7 +78,7 @@ function parse(text: string, conventions: Conventions, isWhole: boolean): number
   ) {
     throw new Misread(`This number has too many digits to be kept exactly. Use at most ${EXACT_DIGITS}.`)
   }
-  return sign === '' || sign === '+' || value === 0 ? value : -value
+  return isNegative && value !== 0 ? -value : value
 }
 
 export function numberCodec(isWhole: boolean, { min, max }: Bounds<number>): Codec<number> {
@@ -65,7 +86,6 @@ export function numberCodec(isWhole: boolean, { min, max }: Bounds<number>): Cod
     read(input, conventions) {
       const text = typeof input === 'number' ? undefined : asPlainText(input)
       if (text === '') return null
-      if (text !== undefined && text.length > 100) throw new Misread('This is too long to be a number.')
       const value = text === undefined ? (input as number) : parse(text, conventions, isWhole)
       if (isWhole ? Number.isSafeInteger(value) : Number.isFinite(value)) return value
       throw new Misread(
