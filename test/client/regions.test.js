@@ -46,6 +46,13 @@ describeModes('%s', (mode) => {
         if (!javaScriptEnabled) await page.keyboard.press('Enter')
         await shows(page, '.page').toEqual(['a 1', 'b 1 a&b', 'in 1'])
         expect(new URL(page.url()).search).toBe('?pager_a.page=1&other=kept&pager_b.q=a%26b')
+        // However many letters follow, the search is one step in the history.
+        if (javaScriptEnabled) {
+          await page.keyboard.type('c')
+          await shows(page, '.page').toEqual(['a 1', 'b 1 a&bc', 'in 1'])
+        }
+        await page.goBack()
+        await shows(page, '.page').toEqual(['a 1', 'b 2', 'in 1'])
       })
 
       test('a table row is swapped for its form and back, or removed', async () => {

@@ -42,6 +42,16 @@ describeInBrowser('typed text', () => {
     expect([await tab.getByLabel('Text').inputValue(), await tab.getByRole('alert').count()]).toEqual(['precious', 0])
   })
 
+  test('is shown for copying when a push takes its form away', async () => {
+    const tab = await open('/forms?keyed=1&notes=1', { rows: [1, 2] })
+    await tab.getByLabel('Note').nth(1).fill('<precious>')
+    await set({ rows: [3, 1] })
+    await elsewhere(tab, '/tick')
+    await tab.getByRole('alert').getByText('You wrote: <precious>').waitFor()
+    await tab.getByRole('button', { name: 'Close' }).click()
+    expect(await tab.getByRole('alert').count()).toBe(0)
+  })
+
   test('a page with none leaves when its visitor signs out', async () => {
     const tab = await openGuarded()
     await elsewhere(tab, '/logout')

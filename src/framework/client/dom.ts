@@ -58,10 +58,10 @@ export function emit(target: Node, type: string, detail?: unknown): boolean {
 
 /** Runs `work` once `key` has been quiet for a moment. */
 export function debouncer(ms: number): (key: object, work?: () => unknown) => void {
-  const timers = new WeakMap<object, number>()
+  const timers = new WeakMap<object, ReturnType<typeof setTimeout>>()
   return (key, work) => {
     clearTimeout(timers.get(key))
-    if (work) timers.set(key, window.setTimeout(work, ms))
+    if (work) timers.set(key, setTimeout(work, ms))
   }
 }
 
@@ -69,3 +69,6 @@ export const prefersStillness = (): boolean => matchMedia('(prefers-reduced-moti
 
 /** Reaches the document after each change that the runtime makes to the page. */
 export const UPDATED = 'jifty:update'
+
+export const hiddenInput = (name: string, value = ''): HTMLInputElement =>
+  create('input', { type: 'hidden', name, value })

@@ -1,4 +1,4 @@
-import { $, all, CONTROLS, type Control, create, type ElementRef } from './dom.js'
+import { $, all, CONTROLS, type Control, type ElementRef, hiddenInput } from './dom.js'
 import { defaultButton, handleEnter, monikerOf, parseName, registrationOf } from './form-fields.js'
 import { update } from './update.js'
 import { unvalidated, validate } from './validation.js'
@@ -65,7 +65,7 @@ const FormElement = {
 
   /** Hidden inputs that send what the button would. */
   buttonFormElements: (button: ElementRef): HTMLInputElement[] =>
-    Object.entries(buttonArguments(button)).map(([name, value]) => create('input', { type: 'hidden', name, value })),
+    Object.entries(buttonArguments(button)).map(([name, value]) => hiddenInput(name, value)),
 
   /** Presses the button that runs the element's action, and returns whether there was one. */
   clickDefaultButton(element: ElementRef): boolean {

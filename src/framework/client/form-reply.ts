@@ -16,10 +16,8 @@ function fileNameIn(disposition: string): string {
 }
 
 async function showBody(response: Response, options: MorphOptions): Promise<void> {
-  const [type, disposition] = ['Type', 'Disposition'].map((name) => response.headers.get(`Content-${name}`) ?? '') as [
-    string,
-    string,
-  ]
+  const type = response.headers.get('Content-Type') ?? ''
+  const disposition = response.headers.get('Content-Disposition') ?? ''
   const isAttachment = disposition.startsWith('attachment')
   if (isAttachment || !/^(?:text\/(?:html|plain)|application\/json)/.test(type)) {
     // A drawing may hold a script, and a blob's URL is of this origin.

@@ -1,5 +1,5 @@
 import { changePage } from './change-page.js'
-import { REGION } from './dom.js'
+import { $, REGION } from './dom.js'
 import { effects } from './effects.js'
 import { headWishesIn } from './head.js'
 import { adopt, childrenOf, parseMarkup, served } from './markup.js'
@@ -16,7 +16,7 @@ export interface Change extends Pick<FragmentRequest, 'path' | 'args'> {
 
 const POSITIONS = { Top: 'prepend', Bottom: 'append', Before: 'before', After: 'after' } as const
 
-export const regionNamed = (name: string | undefined): HTMLElement | null => document.getElementById(`region-${name}`)
+export const regionNamed = (name: string | undefined): HTMLElement | null => $<HTMLElement>(`region-${name}`)
 export const nameOf = (region: Element): string => region.id.slice('region-'.length)
 export const replaces = ({ mode = 'Replace' }: Change): boolean => mode === 'Replace'
 

@@ -12,7 +12,11 @@ const LEADS_SOMEWHERE = 'a,form[method=post]:not([data-jifty-form]),button,[type
 
 /** What tells a node from its siblings, from the surest clue to the weakest. */
 type Clues = [ids: string[], records: string[], likeness: string[], text: string[], targets: string[]]
-const [IDS, RECORDS, LIKENESS, TEXT, TARGETS] = [0, 1, 2, 3, 4] as const
+const IDS = 0
+const RECORDS = 1
+const LIKENESS = 2
+const TEXT = 3
+const TARGETS = 4
 
 interface Traits {
   /** A node never becomes one of another kind. */

@@ -4,7 +4,7 @@
 let intended: string | undefined
 let shown = here()
 
-function here(): string {
+export function here(): string {
   return location.pathname + location.search
 }
 

@@ -1,12 +1,12 @@
 import { mergeAttributes } from './attributes.js'
 import { changePage } from './change-page.js'
 import { unsavedControls } from './controls.js'
-import { $, all, CONTROLS, REGION } from './dom.js'
+import { all, CONTROLS, REGION } from './dom.js'
 import { extendHead, pruneHead } from './head.js'
 import { traitsOf } from './identity.js'
 import { readKeys, type Served, served } from './markup.js'
 import { type MorphOptions, morph } from './morph.js'
-import { clearFailure, OUT_OF_DATE, Refusal, showFailure } from './status.js'
+import { clearFailure, OUT_OF_DATE, Refusal, showFailure, topOfPage } from './status.js'
 import { isNewerThan, replies, takeTurn } from './turns.js'
 
 let latest = 0
@@ -64,7 +64,7 @@ export async function reloadInPlace(reload: Reload = {}): Promise<void> {
   const { form, isUnasked, isPartial, retry = () => reloadInPlace(reload) } = reload
   const turn = takeTurn()
   if (!isPartial) latest = turn
-  const top = $('messages') ?? document.body.firstElementChild ?? document.body
+  const top = topOfPage()
   const fail = (text: string): void => showFailure(top, new Refusal(0, text), retry)
   const { status, page } = await fetchPage().catch(() => ({ status: 503, page: undefined }))
   if (turn < latest) return

@@ -4,7 +4,7 @@ import { all, debouncer, delegate, UPDATED } from './dom.js'
 import { exchange, forgetPreload, leave, needsWholePage, preload } from './exchange.js'
 import { regionNamed } from './fragments.js'
 import { reloadInPlace } from './page.js'
-import { belongsTo, goTo, onTravel, pageUrl, withParams } from './page-state.js'
+import { belongsTo, goTo, here, onTravel, pageUrl, withParams } from './page-state.js'
 import { clearFailure, showFailure } from './status.js'
 import { started, takeTurn } from './turns.js'
 
@@ -63,6 +63,8 @@ function readyLink(link: HTMLAnchorElement): void {
 }
 
 const typing = debouncer(200)
+/** The URL that typing has led to. More typing replaces that step of the history. */
+let typedUrl: string | false = false
 
 /** Returns whether the region is in the page. */
 function applyForm(form: HTMLFormElement, submitter: HTMLElement | null, isTyping: boolean): boolean {
@@ -75,7 +77,12 @@ function applyForm(form: HTMLFormElement, submitter: HTMLElement | null, isTypin
     typed.map(([name, value]) => [`${target}.${name}`, value]),
   )
   typing(form)
-  if (region) visit(region, isTyping ? { url, replacesHistory: true, scroll: false } : { url, pressed: submitter })
+  const from = here()
+  const wanted = { url, replacesHistory: from === typedUrl, pressed: submitter, scroll: isTyping ? false : undefined }
+  if (region)
+    visit(region, wanted).then(() => {
+      if (!isTyping || here() !== from) typedUrl = isTyping && here()
+    })
   return region !== null
 }
 

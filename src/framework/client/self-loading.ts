@@ -2,9 +2,10 @@
 import { all, UPDATED } from './dom.js'
 import { exchange, needsWholePage } from './exchange.js'
 import { reloadInPlace } from './page.js'
-import { clearFailure, showFailure } from './status.js'
+import { clearFailure, keepingText, showFailure } from './status.js'
 
-const fetchRegion = (element: HTMLElement): Promise<unknown> => exchange({ changes: [{ element }], by: 'page' })
+const fetchRegion = (element: HTMLElement): Promise<unknown> =>
+  keepingText(element, () => exchange({ changes: [{ element }], by: 'page' }))
 
 function load(region: HTMLElement): void {
   clearFailure(region)

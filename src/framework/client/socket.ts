@@ -4,7 +4,8 @@ import { applyChange, regionNamed } from './fragments.js'
 import { extendHead } from './head.js'
 import { parseMarkup } from './markup.js'
 import { reloadInPlace } from './page.js'
-import { showOffline } from './status.js'
+import { here } from './page-state.js'
+import { keepingText, showOffline } from './status.js'
 import { replies } from './turns.js'
 import type { ClientMessage, ServerMessage } from './wire.js'
 
@@ -15,11 +16,9 @@ const refused = new Set<string>()
 let socket: WebSocket | undefined
 let watching = ''
 let failures = 0
-let timer: number | undefined
+let timer: ReturnType<typeof setTimeout> | undefined
 let patienceMs = 10_000
 let applying: Promise<unknown> = Promise.resolve()
-
-const here = (): string => location.pathname + location.search
 
 function post(message: ClientMessage): void {
   socket?.send(JSON.stringify(message))
@@ -27,7 +26,7 @@ function post(message: ClientMessage): void {
 
 function after(ms: number, work: () => void): void {
   clearTimeout(timer)
-  timer = window.setTimeout(work, ms)
+  timer = setTimeout(work, ms)
 }
 
 async function apply(message: ServerMessage): Promise<unknown> {
@@ -45,9 +44,11 @@ async function apply(message: ServerMessage): Promise<unknown> {
   // A push for an earlier state of the page is followed by one for this state.
   if (!element || url !== here()) return undefined
   const change = { element, mode, effect }
-  return fragments || mode === 'Delete'
-    ? applyChange(change, fragments?.[0] ?? '')
-    : exchange({ changes: [change], by: 'page' })
+  return keepingText(element, () =>
+    fragments || mode === 'Delete'
+      ? applyChange(change, fragments?.[0] ?? '')
+      : exchange({ changes: [change], by: 'page' }),
+  )
 }
 
 function drop(): void {

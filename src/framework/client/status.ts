@@ -1,4 +1,5 @@
-import { $, create } from './dom.js'
+import { isEdited } from './controls.js'
+import { $, all, type Control, create } from './dom.js'
 import { adopt, served } from './markup.js'
 
 export const OUT_OF_DATE =
@@ -28,6 +29,8 @@ export function showOffline(isOffline: boolean): void {
   document.documentElement.toggleAttribute('data-offline', isOffline)
 }
 
+export const topOfPage = (): Element => $('messages') ?? document.body.firstElementChild ?? document.body
+
 const failures = new WeakMap<Element, Element>()
 
 export function clearFailure(place: Element): void {
@@ -36,22 +39,38 @@ export function clearFailure(place: Element): void {
   served.delete(notice as Node)
 }
 
-/** Says next to `place` that a request failed, and offers to send it again. */
-export function showFailure(place: Element, error: unknown, retry: () => unknown): void {
+function showNotice(place: Element, text: string, button: string, onPress?: () => unknown): void {
   clearFailure(place)
-  const text = error instanceof Refusal ? error.message : 'The server could not be reached. Nothing you typed is lost.'
-  const button = create('button', { type: 'button', className: 'secondary' }, 'Try again')
-  const notice = create('p', { className: 'notice error', role: 'alert' }, `${text} `, button)
-  button.onclick = () => {
+  const onclick = (): void => {
     clearFailure(place)
-    retry()
+    onPress?.()
   }
+  const notice = create(
+    'p',
+    { className: 'notice error', role: 'alert' },
+    `${text} `,
+    create('button', { type: 'button', className: 'secondary', onclick }, button),
+  )
   failures.set(place, notice)
   ;(place.matches('tr,tbody,thead,tfoot,td,li') ? (place.closest('table,ul,ol') ?? place) : place).before(notice)
   adopt([notice])
   // Someone who is typing is not to be scrolled away.
   if (!document.activeElement?.matches('input,textarea') || place.contains(document.activeElement))
     notice.scrollIntoView({ block: 'nearest' })
+}
+
+/** Says next to `place` that a request failed, and offers to send it again. */
+export function showFailure(place: Element, error: unknown, retry: () => unknown): void {
+  const text = error instanceof Refusal ? error.message : 'The server could not be reached. Nothing you typed is lost.'
+  showNotice(place, text, 'Try again', retry)
+}
+
+/** Makes a change that the visitor did not ask for. If it takes their text away, that is shown for copying. */
+export async function keepingText(place: Element, change: () => unknown): Promise<void> {
+  const drafts = all<Control>('form:not([aria-busy]) :is([type=text],textarea)', place).filter(isEdited)
+  await change()
+  const lost = drafts.flatMap(({ isConnected, value }) => (isConnected ? [] : value)).join(' ')
+  if (lost) showNotice(place.isConnected ? place : topOfPage(), `That form has gone. You wrote: ${lost}`, 'Close')
 }
 
 /** An error that the server explained. */
