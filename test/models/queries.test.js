@@ -135,6 +135,8 @@ describeDatabases('queries', (newDatabase, dialect) => {
       await expect(Tag.as(bob).upsert({ name: 'js' }, { owner: 2 })).rejects.toMatchObject({
         fieldErrors: { name: 'This is already taken.' },
       })
+      const count = () => Word.as(ada).upsert({ a: 'a', b: 'b' }, { n: { increment: 2 } })
+      expect([(await count()).n, (await count()).n]).toEqual([2, 4])
       await expect(Tag.as(ada).upsert({ colour: 'red' })).rejects.toThrow('needs a unique index on just colour')
     })
 
@@ -177,6 +179,61 @@ describeDatabases('queries', (newDatabase, dialect) => {
       for await (const { id } of Plain.as(superuser).orderBy('n', 'desc'))
         if (++seen % 250 === 0) await db.deleteFrom('plains').where('id', '>=', id).execute()
       expect(seen).toBe(rows.length)
+    })
+
+    test('a bound need not be a value that the column could hold', async () => {
+      await Task.as(ada).createAll([1, 4, 5, null].map((hours) => ({ team: red, hours })))
+      const hours = (filter) => column(Task.as(ada).where(filter), 'hours')
+      const bounds = [{ gt: 4.5 }, { gte: 3.5 }, { lt: 4.5 }, { lte: 3.5 }, { lt: Infinity }, { gt: 1e300 }]
+      expect(await Promise.all(bounds.map((bound) => hours({ hours: bound })))).toEqual([
+        [5],
+        [4, 5],
+        [1, 4],
+        [1],
+        [1, 4, 5],
+        [],
+      ])
+      expect(await hours({ not: { hours: { gt: 4.5 } } })).toEqual([1, 4, null])
+    })
+
+    test('a malformed filter never selects everything', async () => {
+      const { id } = await Task.as(ada).create({ team: red })
+      for (const filter of [{ id: { not: { in: [id] } } }, { not: { id: [id] } }, { not: { id: { in: [[id]] } } }])
+        await expect(Task.as(ada).where(filter).deleteAll()).rejects.toThrow('Write { id: { in: [ … ] } }')
+      expect(
+        await Task.as(ada)
+          .where({ not: { hours: { gt: 'many' } } })
+          .count(),
+      ).toBe(0)
+      expect(
+        await Team.as(ada)
+          .where({ tasks: { none: { hours: { gt: 'many' } } } })
+          .count(),
+      ).toBe(0)
+      await expect(Team.as(ada).search('a', ['tasks.title']).all()).rejects.toThrow('use where() with { contains }')
+    })
+
+    test('pages stay within an offset and a limit', async () => {
+      await Task.as(ada).createAll(range(9, (hours) => ({ team: red, hours })))
+      const some = Task.as(ada).offset(2).limit(5)
+      const pages = await Promise.all([1, 2, 3, 4].map((page) => some.page(page, 2, { total: true })))
+      expect(pages.map(({ records, hasNext, total }) => [records.map(({ hours }) => hours), hasNext, total])).toEqual([
+        [[2, 3], true, 5],
+        [[4, 5], true, 5],
+        [[6], false, 5],
+        [[], false, 5],
+      ])
+      await expect(some.pageAfter(undefined)).rejects.toThrow('Use page()')
+      const { next } = await Task.as(ada).pageAfter(undefined, 2)
+      await expect(Team.as(ada).pageAfter(next)).rejects.toMatchObject({ status: 400 })
+    })
+
+    test('a create under a parent that is absent or hidden says the same of both', async () => {
+      for (const team of [blue, blue + 100])
+        await expect(Task.as(ada).create({ team })).rejects.toMatchObject({
+          status: 403,
+          fieldErrors: { team: 'There is no such team.' },
+        })
     })
 
     test('a scan gives a total too, and a foreign cursor is refused', async () => {

@@ -18,7 +18,8 @@ export function asksFunction({ options: { rights, currentUserCan = allowAll } }:
 }
 
 export function checkRight({ name, options: { access, rights } }: Table, right: string): void {
-  const declared = ['read', ...WRITES, ...Object.keys({ ...access, ...rights }).filter((own) => own !== 'write')]
+  const named = Object.keys({ ...access, ...rights }).filter((own) => own !== 'write')
+  const declared = [...new Set(['read', ...WRITES, ...named])]
   if (!declared.includes(right))
     throw new UsageError(`The model ${name} has no right "${right}". Declare it in access. ${suggest(right, declared)}`)
 }

@@ -4,6 +4,7 @@ import { checkFields, ValidationError } from '../fields/check.js'
 import { NEUTRAL } from '../fields/field.js'
 import type { CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
+import { applyIncrements } from './concurrency.js'
 import { isIn } from './condition.js'
 import { Guard } from './guard.js'
 import { EVERYTHING, Query, type QuerySpec } from './query.js'
@@ -76,7 +77,7 @@ export async function upsert(table: Table, user: CurrentUser, key: Values, value
     return found && new Write(table, user).update(found.id, values)
   }
   const create = (): Promise<Row> =>
-    new Write(table, user).create({ ...values, ...key }).catch(async (error) => {
+    new Write(table, user).create({ ...applyIncrements(table, {}, values), ...key }).catch(async (error) => {
       // Someone else may have created it since the lookup.
       const isTaken = error instanceof ValidationError && names.some((name) => error.fieldErrors[name] === TAKEN)
       return (isTaken && (await update())) || Promise.reject(error)

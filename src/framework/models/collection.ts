@@ -118,7 +118,7 @@ export interface Access<C extends Fields, H, Rights = never> extends Collection<
   /** Writes the columns that are given and differ. A 409 refuses one that this action read, if it has changed since. */
   update(id: Id, changes: Changes<C> | Updates<C>): Promise<ModelRecord<C>>
   /** Updates the record that has this key, or creates it. The key's columns must be those of a unique index. */
-  upsert(key: Changes<C>, values?: Changes<C>): Promise<ModelRecord<C>>
+  upsert(key: Changes<C>, values?: Changes<C> | Updates<C>): Promise<ModelRecord<C>>
   delete(id: Id): Promise<void>
   /** Creates and deletes links, under their own model's rules, until the record is linked to just these. */
   setLinks(id: Id, name: LinkName<C, H>, targets: Iterable<number | string>): Promise<void>

@@ -58,12 +58,12 @@ export function stretchesAfter(keys: readonly OrderKey[], position: Position, in
   return blanks === 'last' ? [rest, isBlank] : [rest]
 }
 
-const nameOf = (keys: readonly OrderKey[]): string =>
-  keys.map(({ name, direction }) => (direction === 'asc' ? name : `-${name}`)).join()
+const nameOf = (model: string, keys: readonly OrderKey[]): string =>
+  [model, ...keys.map(({ name, direction }) => (direction === 'asc' ? name : `-${name}`))].join()
 
 /** It holds only what the user could read from the record itself, so it needs no signature. */
-export function toCursor(keys: readonly OrderKey[], position: Position): string {
-  return Buffer.from(JSON.stringify([nameOf(keys), ...position])).toString('base64url')
+export function toCursor(model: string, keys: readonly OrderKey[], position: Position): string {
+  return Buffer.from(JSON.stringify([nameOf(model, keys), ...position])).toString('base64url')
 }
 
 function couldBe(value: unknown, { type, blanks }: OrderKey): boolean {
@@ -80,10 +80,10 @@ function couldBe(value: unknown, { type, blanks }: OrderKey): boolean {
   return fitted('date', day) !== undefined
 }
 
-export function fromCursor(keys: readonly OrderKey[], cursor: string): Position {
+export function fromCursor(model: string, keys: readonly OrderKey[], cursor: string): Position {
   try {
     const [name, ...position] = JSON.parse(Buffer.from(cursor, 'base64url').toString())
-    if (name === nameOf(keys) && keys.every((key, index) => couldBe(position[index], key))) return position
+    if (name === nameOf(model, keys) && keys.every((key, index) => couldBe(position[index], key))) return position
   } catch {
     // It gets the same answer as one that is well formed but wrong.
   }

@@ -94,10 +94,11 @@ export class Query {
   }
 
   async pageAfter(cursor: string | undefined, size: number): Promise<{ records: Row[]; next: string | undefined }> {
-    const after = cursor === undefined ? undefined : fromCursor(this.keys, cursor)
+    const { name } = this.selection.table
+    const after = cursor === undefined ? undefined : fromCursor(name, this.keys, cursor)
     const { found, records } = await this.#collect({ after }, 0, size + 1)
     const last = found.length > size ? found[size - 1] : undefined
-    return { records: records.slice(0, size), next: last && toCursor(this.keys, positionOf(this.keys, last.row)) }
+    return { records: records.slice(0, size), next: last && toCursor(name, this.keys, positionOf(this.keys, last.row)) }
   }
 
   async *batches(): AsyncGenerator<Row[]> {

@@ -80,10 +80,12 @@ async function relatedColumn(
   [name = '', column = '', ...more]: string[],
 ): Promise<Omit<OrderKey, 'name' | 'direction'>> {
   const { table: target, isMany } = relationOf(table, name)
-  if (isMany || more.length > 0)
+  if (isMany)
     throw new UsageError(
-      `orderBy() on ${table.name} takes a reference and one of its columns, as 'author.name', or a count, as '${name}Count'.`,
+      `orderBy() cannot take a column of the many ${name} of a ${table.name}. It can take '${name}Count'.`,
     )
+  if (more.length > 0)
+    throw new UsageError(`orderBy() on ${table.name} follows one reference, as in '${name}.${column}', and no further.`)
   const where = await exactly(await select(guard, target, { filters: [] }, [column]))
   watchRows(target, where, [column])
   const value: Extra = (statement, outer) => {

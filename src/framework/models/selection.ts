@@ -1,7 +1,9 @@
 // Puts a query's filters under the rules of every model that they touch.
+
 import { UsageError } from '../support/errors.js'
 import { and, type Condition, isIn, type Leaf, type Link, leavesOf, link, mapLeaves, or } from './condition.js'
 import type { Guard } from './guard.js'
+import { hasManyNamed } from './relations.js'
 import { BY_ID, type Selection, scan } from './scan.js'
 import type { Table } from './table.js'
 import { watchRows } from './watches.js'
@@ -86,6 +88,14 @@ function selectionOf(
   }
 }
 
+function checkSearchable(table: Table, path: string): void {
+  const [name = '', , deeper] = path.split('.')
+  if (deeper !== undefined || (!Object.hasOwn(table.columns, name) && hasManyNamed(table, name)))
+    throw new UsageError(
+      `search() on ${table.name} takes its own columns, and those of a reference as 'author.name'. For "${path}", use where() with { contains }.`,
+    )
+}
+
 /** `author.name` is a column of the record that `author` refers to. */
 async function searchIn(
   guard: Guard,
@@ -111,6 +121,7 @@ export async function select(
   checkNotPrivate(table, used, shown)
   const searches: Array<Selection['searches'][number]> = []
   for (const { text, columns } of narrowing.searches ?? []) {
+    for (const path of columns) checkSearchable(table, path)
     checkNotPrivate(
       table,
       columns.map((path) => path.split('.')[0] as string),

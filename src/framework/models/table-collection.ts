@@ -118,17 +118,25 @@ export class TableCollection {
   }
 
   async page(page: number, size = 20, { total }: { total?: boolean } = {}): Promise<Page<Row> & { total?: number }> {
-    const offset = Math.min((checkCount('page', page, 1) - 1) * checkCount('page', size, 1), Number.MAX_SAFE_INTEGER)
-    const query = await this.#plan({ offset, limit: size + 1 })
+    const skipped = (checkCount('page', page, 1) - 1) * checkCount('page', size, 1)
+    const { offset, limit = Number.POSITIVE_INFINITY } = this.#spec
+    const query = await this.#plan({
+      offset: Math.min(offset + skipped, Number.MAX_SAFE_INTEGER),
+      limit: Math.max(0, Math.min(size + 1, limit - skipped)),
+    })
     const records = await this.#run(query, total)
     const hasNext = records.length > size
     if (hasNext) records.pop()
     if (!total) return { records, page, hasNext }
     const isLast = !hasNext && (records.length > 0 || page === 1)
-    return { records, page, hasNext, total: isLast ? offset + records.length : await query.total() }
+    return { records, page, hasNext, total: isLast ? skipped + records.length : this.#inWindow(await query.total()) }
   }
 
   async pageAfter(cursor: string | null | undefined, size = 20): Promise<CursorPage<Row>> {
+    if (this.#spec.offset > 0 || this.#spec.limit !== undefined)
+      throw new UsageError(
+        `pageAfter() on ${this.#table.name} cannot follow offset() or limit(), as a cursor does not count records. Use page().`,
+      )
     const query = await this.#plan()
     const page = await query.pageAfter(cursor || undefined, checkCount('pageAfter', size, 1))
     await this.#load(query, page.records)
@@ -141,8 +149,7 @@ export class TableCollection {
   }
 
   async count(): Promise<number> {
-    const { offset, limit = Number.POSITIVE_INFINITY } = this.#spec
-    return Math.min(Math.max(0, (await (await this.#plan({ counts: {} })).total()) - offset), limit)
+    return this.#inWindow(await (await this.#plan({ counts: {} })).total())
   }
 
   sum(column: string): Promise<unknown> {
@@ -176,6 +183,11 @@ export class TableCollection {
 
   #and(changes: Partial<QuerySpec>): TableCollection {
     return new TableCollection(this.#table, this.#user, { ...this.#spec, ...changes })
+  }
+
+  #inWindow(total: number): number {
+    const { offset, limit = total } = this.#spec
+    return Math.min(Math.max(0, total - offset), limit)
   }
 
   #plan(changes?: Partial<QuerySpec>): Promise<Query> {
