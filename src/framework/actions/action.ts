@@ -47,7 +47,10 @@ export interface Definition<F extends Fields, C> {
   setup?(ctx: Context): OrNothing<boolean>
   /** Checks the fields together, once each is valid: return a message, or messages by field. */
   validate?:
-    | ((args: Values<F>, ctx: Context) => OrNothing<string | Partial<Record<keyof F, string>>>)
+    | ((
+        args: Values<F>,
+        ctx: Context,
+      ) => OrNothing<string | Partial<Record<keyof F | `${keyof F & string}.${string}`, string>>>)
     | StandardSchemaV1
   run(args: Values<F>, ctx: Context): OrNothing<Report<C>>
   /** Runs whenever `setup` was reached, whatever happened since. */

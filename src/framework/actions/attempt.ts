@@ -3,12 +3,14 @@ import type { ReadLog } from '../db/read-log.js'
 import { checkFields, issuesOf, type Messages, ValidationError } from '../fields/check.js'
 import type { Conventions, Field, Fields } from '../fields/field.js'
 import { NEUTRAL } from '../fields/field.js'
+import { fieldAt, valueAt } from '../fields/structured.js'
 import type { InnerContext } from '../request/context.js'
 import { TooManyAttempts } from '../session/throttle.js'
 import type { CurrentUser } from '../session/user.js'
 import { ConflictError, OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
 import type { Action, ActionResult, Report } from './action.js'
+import { FormInputs } from './form-inputs.js'
 import { isMapping, resolveMappings } from './mapper.js'
 import type { Submission } from './wire.js'
 
@@ -46,6 +48,7 @@ function blankResult({ action, moniker }: Submission): ActionResult {
 /** One submitted action on its way through the life cycle. */
 export class Attempt {
   readonly result: ActionResult
+  readonly inputs: FormInputs
   args: Record<string, unknown> = {}
   /** The text to show in place of what was typed, for fields that were canonicalized. */
   readonly rewritten: Record<string, string[]> = {}
@@ -65,6 +68,7 @@ export class Attempt {
     readonly action: Action | undefined,
   ) {
     this.result = blankResult(submission)
+    this.inputs = new FormInputs(submission)
   }
 
   /** The actions that its arguments are mapped from. */
@@ -81,6 +85,15 @@ export class Attempt {
   /** Whether its form shows what was typed. */
   get isSticky(): boolean {
     return !this.result.success || !this.ran || this.action?.definition.readOnly === true
+  }
+
+  /** Its messages about fields, by the paths that its form has for them. */
+  get fieldMessages(): Record<'errors' | 'warnings' | 'notes', Messages> {
+    const { fieldErrors, fieldWarnings, fieldNotes } = this.result
+    const [errors = {}, warnings = {}, notes = {}] = [fieldErrors, fieldWarnings, fieldNotes].map((own) =>
+      this.inputs.inFormTerms(own),
+    )
+    return { errors, warnings, notes }
   }
 
   /** What it has read since it was first authorized. */
@@ -192,43 +205,45 @@ export class Attempt {
     )
     const typed = await checkFields(
       only((name) => !(name in bound)),
-      this.#inputs(fields),
+      this.inputs.read(fields),
       submission,
       scope,
       fixed.values,
     )
     this.args = typed.values
-    for (const name of typed.canonicalized)
-      this.rewritten[name] = fields[name]?.write(this.args[name], submission) ?? []
+    const texts = typed.canonicalized.map((path) => [
+      path,
+      fieldAt(fields, path)?.write(valueAt(this.args, path), submission) ?? [],
+    ])
+    Object.assign(this.rewritten, this.inputs.inFormTerms(Object.fromEntries(texts)))
 
     const fieldErrors = { ...fixed.errors, ...typed.errors }
     for (const [name, { kind, options }] of Object.entries(fields)) {
       if (kind === 'boolean' && options.required && this.args[name] !== true)
         fieldErrors[name] = 'Tick this box to go on.'
-      if (submission.dropped?.includes(name))
-        fieldErrors[name] = `${kind === 'file' ? 'Choose the file' : 'Enter this'} again. For safety it was not kept.`
+    }
+    for (const path of submission.dropped ?? []) {
+      const kind = fieldAt(fields, path)?.kind
+      if (kind)
+        fieldErrors[path] = `${kind === 'file' ? 'Choose the file' : 'Enter this'} again. For safety it was not kept.`
     }
     result.fieldNotes = typed.notes
     this.report({ fieldErrors, fieldWarnings: typed.warnings })
     if (!result.success || validate === undefined) return
     if ('~standard' in validate) {
-      for (const { path: [first] = [], message } of await issuesOf(validate, this.args)) {
-        const name = String(typeof first === 'object' ? first.key : first)
-        this.report(name in fields ? { fieldErrors: { [name]: message }, error: result.error } : { error: message })
+      for (const { path = [], message } of await issuesOf(validate, this.args)) {
+        const steps = path.map((step) => String(typeof step === 'object' ? step.key : step))
+        const name =
+          fields[steps[0] ?? '']?.options.fields && fieldAt(fields, steps.join('.'))
+            ? steps.join('.')
+            : (steps[0] ?? '')
+        this.report(
+          fieldAt(fields, name) ? { fieldErrors: { [name]: message }, error: result.error } : { error: message },
+        )
       }
       return
     }
     const verdict = await validate(this.args, ctx)
     this.report(typeof verdict === 'string' ? { error: verdict } : { fieldErrors: (verdict ?? {}) as Messages })
-  }
-
-  /** Browsers send nothing for an unticked box or an empty choice. For any other field, nothing means absent. */
-  #inputs(fields: Fields): Record<string, unknown> {
-    const wasSent = ([name, input]: [string, unknown]): boolean => {
-      const field = Object.hasOwn(fields, name) ? fields[name] : undefined
-      const isNothing = Array.isArray(input) && input.length === 0
-      return !isNothing || field?.kind === 'boolean' || field?.kind === 'radio' || field?.options.multiple === true
-    }
-    return Object.fromEntries(Object.entries(this.submission.inputs).filter(wasSent))
   }
 }

@@ -1,5 +1,6 @@
 import { toChoice } from '../fields/choices.js'
 import { KINDS } from '../fields/kinds.js'
+import { fieldAt } from '../fields/structured.js'
 import { hasScheme } from '../http/path.js'
 import type { InnerContext } from '../request/context.js'
 import { type Action, action } from './action.js'
@@ -33,8 +34,7 @@ const Autocomplete = action('Autocomplete', {
   readOnly: true,
   async run({ action: name, field, text }, ctx) {
     const target = ctx.api.isAllowed(name) ? (ctx as InnerContext).api.find(name) : undefined
-    const suggest =
-      target && Object.hasOwn(target.fields, field) ? target.fields[field]?.options.autocomplete : undefined
+    const suggest = target && fieldAt(target.fields, field)?.options.autocomplete
     if (!suggest || (await target?.definition.authorize(ctx)) !== true)
       return { error: 'There are no suggestions for this field.' }
     const found = await suggest(text ?? '', { user: ctx.user, ctx })

@@ -1,5 +1,5 @@
 // The messages of actions, on their way to the page that shows them.
-import { inWords } from '../fields/field.js'
+import { labelAt } from '../fields/structured.js'
 import type { InnerContext } from '../request/context.js'
 import { FLASH } from '../session/session.js'
 import type { Attempt } from './attempt.js'
@@ -22,7 +22,7 @@ function noticesOf({ result, action, isSticky, submission }: Attempt): Notice[] 
     notices.push({
       moniker,
       kind: 'warning',
-      text: `${action?.fields[name]?.labelFor(name) ?? inWords(name)}: ${text}`,
+      text: `${labelAt(action?.fields ?? {}, name)}: ${text}`,
     })
   }
   return notices

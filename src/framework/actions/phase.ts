@@ -4,6 +4,7 @@ import { withQuery } from '../http/path.js'
 import type { InnerContext, Outcome } from '../request/context.js'
 import { HALT } from '../support/halt.js'
 import { withoutRegionState } from '../view/region-scope.js'
+import { editRows } from './form-inputs.js'
 import { asQuery, asQueryValue, resolveMappings } from './mapper.js'
 import { readStep, readSubmissions, WIRE } from './wire.js'
 
@@ -14,7 +15,12 @@ export function receiveActions(ctx: InnerContext, params: URLSearchParams): void
   const step = readStep(ctx, params)
   const submissions = readSubmissions(ctx, params, step)
   actions.nonce = params.get(WIRE.once) ?? undefined
-  if (step !== 'stale') {
+  const rowRequest = params.get(WIRE.rows)
+  if (rowRequest !== null) {
+    // The form comes back with its text and other rows. Nothing runs.
+    editRows(submissions, rowRequest)
+    for (const submission of submissions) submission.active = false
+  } else if (step !== 'stale') {
     const unconfirmed = step.confirm !== undefined && !params.has(WIRE.confirmed)
     if (unconfirmed) for (const submission of submissions) submission.active = false
     if (unconfirmed) actions.confirming = step.confirm

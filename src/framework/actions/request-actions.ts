@@ -129,6 +129,14 @@ export class RequestActions {
 
   #direct(action: Named, inputs: Record<string, unknown>): Submission {
     const name = this.ctx.api.qualify(action)
-    return { ...NEUTRAL, action: name, moniker: name, offered: Object.keys(inputs), inputs, active: true }
+    return {
+      ...NEUTRAL,
+      action: name,
+      moniker: name,
+      offered: Object.keys(inputs),
+      inputs,
+      active: true,
+      isDirect: true,
+    }
   }
 }

@@ -1,3 +1,4 @@
+import { fieldAt } from '../fields/structured.js'
 import { withQuery } from '../http/path.js'
 import type { InnerContext, Outcome, Outcomes } from '../request/context.js'
 import { Continuations, CURRENT, RESUME } from '../session/continuations.js'
@@ -22,7 +23,7 @@ function withoutSecrets({ submission, action }: Attempt): Submission {
   const inputs = { ...submission.inputs }
   const dropped = [...(submission.dropped ?? [])]
   for (const [name, input] of Object.entries(inputs)) {
-    const kind = action?.fields[name]?.kind
+    const kind = action && fieldAt(action.fields, name)?.kind
     const isPlainText = [input].flat().every((item) => typeof item === 'string')
     if (isPlainText && (kind ? kind !== 'password' : !LOOKS_SECRET.test(name))) continue
     if (![input].flat().some(Boolean)) continue

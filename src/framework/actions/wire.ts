@@ -1,5 +1,7 @@
 // The names that forms use. All start with `J:`, so that a page's own inputs pass through as arguments.
+
 import type { Conventions } from '../fields/field.js'
+import { patternOf } from '../fields/structured.js'
 import { Upload } from '../fields/upload.js'
 import type { InnerContext } from '../request/context.js'
 import { decodePayload } from '../session/signer.js'
@@ -8,7 +10,14 @@ import type { PlannedChange } from '../view/region-scope.js'
 
 export const registrationName = (moniker: string): string => `J:A-${moniker}`
 export const fieldName = (field: string, moniker: string): string => `J:A:F-${field}-${moniker}`
-export const WIRE = { active: 'J:ACTIONS', once: 'J:ONCE', step: 'J:GO', button: 'J:B-', confirmed: 'J:CONFIRMED' }
+export const WIRE = {
+  active: 'J:ACTIONS',
+  once: 'J:ONCE',
+  step: 'J:GO',
+  button: 'J:B-',
+  confirmed: 'J:CONFIRMED',
+  rows: 'J:ROWS',
+}
 export const MONIKER = /^\w[\w-]{0,99}$/
 
 // A page's own inputs are not declared, so only the name can tell that one holds a secret.
@@ -21,7 +30,7 @@ export interface Registration extends Conventions {
   action: string
   moniker: string
   order?: number
-  /** The fields that the form showed. No others are read from it. */
+  /** The fields that the form showed, and their parts as `lines.price`. No others are read from it. */
   offered: string[]
   /** Those of them that are passwords. */
   secret?: string[]
@@ -36,6 +45,10 @@ export interface Registration extends Conventions {
 export interface Submission extends Registration {
   inputs: Record<string, unknown>
   active: boolean
+  /** Whether its inputs are a program's values, and not what a form has sent. */
+  isDirect?: boolean
+  /** The path of a row that has just been added to a list. */
+  newRow?: string
   /** Whether a rule added it. */
   isAdded?: boolean
   /** The registration is forged, expired or signed with another secret. */
@@ -73,7 +86,7 @@ function postedFields(ctx: Pick<InnerContext, 'files'>, params: URLSearchParams)
     ({ field, name, type, size, path }) => [field, new Upload(name, type, size, path)] as const,
   )
   for (const [wireName, value] of [...params, ...files]) {
-    const [, field, moniker] = /^J:A:F-(\w+)-(.+)$/s.exec(wireName) ?? []
+    const [, field, moniker] = /^J:A:F-(\w[\w.]*)-(.+)$/s.exec(wireName) ?? []
     if (field === undefined || moniker === undefined || field in Object.prototype) continue
     const fields = byMoniker.get(moniker) ?? new Map<string, unknown[]>()
     byMoniker.set(moniker, fields)
@@ -120,7 +133,9 @@ export function readSubmissions(
     const signed = ctx.signer.verify<Registration>('form', token)
     const isStale = signed?.moniker !== moniker || step === 'stale'
     const registration = signed && !isStale ? signed : staleRegistration(ctx, token, moniker, [...fields.keys()])
-    const inputs = Object.fromEntries(registration.offered.map((field) => [field, fields.get(field) ?? []]))
+    const offered = new Set(registration.offered)
+    const ofRows = [...fields.keys()].filter((path) => offered.has(patternOf(path)))
+    const inputs = Object.fromEntries([...offered, ...ofRows].map((field) => [field, fields.get(field) ?? []]))
     return { ...registration, inputs, isStale, active: step === 'stale' || (step.active?.includes(moniker) ?? true) }
   })
 }

@@ -9,7 +9,7 @@ export interface FieldName {
 export function parseName(name: string | null): FieldName | undefined {
   const [, registered] = /^J:A-(.+)/.exec(name ?? '') ?? []
   if (registered) return { type: 'registration', moniker: registered }
-  const [, fallback, field, moniker] = /^J:A:F(:F)?-(\w+)-(.+)/.exec(name ?? '') ?? []
+  const [, fallback, field, moniker] = /^J:A:F(:F)?-([\w.]+)-(.+)/.exec(name ?? '') ?? []
   return moniker ? { type: fallback ? 'fallback' : 'value', moniker, field } : undefined
 }
 
@@ -30,7 +30,7 @@ export function appendAction(data: FormData, moniker: string): FormData {
 /** The first button that runs a control's action: one that names it, else one that runs them all. */
 export function defaultButton(control: Control): HTMLButtonElement | undefined {
   const buttons = control.form
-    ? all<HTMLButtonElement>('button:not([type=button],[type=reset]),input[type=submit]', control.form)
+    ? all<HTMLButtonElement>('button:not([type=button],[type=reset],[name="J:ROWS"]),input[type=submit]', control.form)
     : []
   const namesIt = ({ dataset }: HTMLElement): boolean | undefined =>
     dataset.actions?.split('!').includes(monikerOf(control) ?? '')

@@ -1,6 +1,6 @@
 import { announce, holdNotices } from './announce.js'
 import { type Sent, snapshot } from './controls.js'
-import { all, create, debouncer, delegate, FORM, REGION } from './dom.js'
+import { all, debouncer, delegate, FORM, hiddenInput, REGION } from './dom.js'
 import { exchange } from './exchange.js'
 import { handleEnter } from './form-fields.js'
 import { follow } from './form-reply.js'
@@ -73,7 +73,7 @@ async function send(form: HTMLFormElement, submitter: HTMLElement | null, sent: 
   })
   const regions = regionsFor(form, submitter)
   const succeeded = ({ results }: { results: Record<string, { success: boolean }> }): boolean =>
-    Object.values(results).every(({ success }) => success)
+    submitter?.getAttribute('name') !== 'J:ROWS' && Object.values(results).every(({ success }) => success)
   const reply = await (regions.length > 0
     ? exchange({
         changes: regions.map((element) => ({ element })),
@@ -121,10 +121,8 @@ function catchUp(form: HTMLFormElement): void {
   form.setAttribute('action', url)
   if (form.getAttribute('method') === 'post') return
   for (const input of all('[data-query]', form)) input.remove()
-  for (const [name, value] of new URL(url, location.href).searchParams) {
-    const input = create('input', { type: 'hidden', name, value })
-    form.appendChild(input).toggleAttribute('data-query')
-  }
+  for (const [name, value] of new URL(url, location.href).searchParams)
+    form.appendChild(hiddenInput(name, value)).toggleAttribute('data-query')
 }
 
 function land(form: HTMLFormElement): void {
@@ -141,7 +139,7 @@ export function startForms(): void {
     // A button that sends the form elsewhere, or a GET, is the browser's to handle.
     if (submitter?.matches('[formaction],[formtarget],[formmethod]') || form.getAttribute('method') !== 'post') {
       catchUp(form)
-      if (question !== undefined) form.append(create('input', { type: 'hidden', name: 'J:CONFIRMED' }))
+      if (question !== undefined) form.append(hiddenInput('J:CONFIRMED'))
       return
     }
     event.preventDefault()

@@ -1,124 +1,105 @@
 import type { ComponentChildren } from 'preact'
 import { useContext } from 'preact/hooks'
-import { fieldName } from '../actions/wire.js'
-import { defaultOf } from '../fields/check.js'
-import type { Field as FieldDefinition, FieldScope, Widget } from '../fields/field.js'
+import type { Fields, OptionsOf } from '../fields/field.js'
+import { fieldAt, patternOf, valueAt } from '../fields/structured.js'
 import { suggest, UsageError } from '../support/errors.js'
-import { EXTRAS } from '../view/required-assets.js'
 import { useInnerCtx } from '../view/use-ctx.js'
-import { type ActionScope, controlId, EnclosingAction } from './form-scope.js'
-import { WIDGETS } from './widgets.js'
+import { type ControlOptions, renderControl, renderReadOnly } from './field-control.js'
+import { type PartsRenderer, renderGroup, renderList } from './field-rows.js'
+import { type ActionScope, EnclosingAction, EnclosingForm, EnclosingPart, type FieldPlace } from './form-scope.js'
 
-interface FieldProps {
-  name: string
+interface FieldProps<Name = string, Parts extends Fields = Fields> extends ControlOptions {
+  /** In a group or a row, the name within it. A group's field may also be named from outside, as `address.city`. */
+  name: Name
   label?: string
   hint?: string
-  placeholder?: string
-  autofocus?: boolean
-  widget?: Widget
+  class?: string
+  /** Shows the value to read, with no control. */
+  readonly?: boolean
+  /** The layout of a group, or of each row of a list. */
+  children?: Layout<Parts, { index: number }>
 }
 
-async function textsFor(
-  name: string,
-  field: FieldDefinition,
-  { attempt, values, conventions }: ActionScope,
-  scope: FieldScope,
-): Promise<string[]> {
-  if (field.kind === 'password' || field.kind === 'file') return []
-  const typed = attempt?.rewritten[name] ?? attempt?.submission.inputs[name]
-  if (typed !== undefined) return [typed].flat().filter((text) => typeof text === 'string')
-  return field.write(
-    name in values ? values[name] : (field.options.initial ?? (await defaultOf(field, scope))),
-    conventions,
+type PartsOf<F extends Fields, Name> = Name extends keyof F
+  ? OptionsOf<F[Name]> extends { fields: infer Parts extends Fields }
+    ? Parts
+    : Fields
+  : Fields
+type PathIn<F extends Fields> = {
+  [Name in keyof F & string]:
+    | Name
+    | (OptionsOf<F[Name]> extends { fields: infer Parts extends Fields } ? `${Name}.${PathIn<Parts>}` : never)
+}[keyof F & string]
+
+/** Markup, or a function that gets a `Field` which takes only the names that there are. */
+export type Layout<F extends Fields, More = unknown> =
+  | ComponentChildren
+  | ((
+      parts: { Field: <Name extends PathIn<F>>(props: FieldProps<Name, PartsOf<F, Name>>) => ComponentChildren } & More,
+    ) => ComponentChildren)
+
+export function laidOut(layout: unknown, more?: object): ComponentChildren {
+  return typeof layout === 'function' ? layout({ Field, ...more }) : (layout as ComponentChildren)
+}
+
+function explainMissing({ action }: ActionScope, path: string): UsageError {
+  const [, outer, name = path] = /^(.*)\.(\w+)$/.exec(patternOf(path)) ?? []
+  const known = outer ? fieldAt(action.fields, outer)?.options.fields : action.fields
+  return new UsageError(
+    `The action ${action.name} has no field "${patternOf(path)}". ${suggest(name, Object.keys(known ?? {}))}`,
   )
+}
+
+/** A group's field may be offered without the group. */
+function offer({ form, path, fullLabel }: FieldPlace): void {
+  form.offered.set(path, fullLabel)
+  const outer = path.replace(/\.?\w+$/, '')
+  if (outer !== '' && !form.offered.has(outer)) offer({ form, path: outer, fullLabel } as FieldPlace)
 }
 
 /** One field of the enclosing action: its label, control, hint and error. */
-export async function Field({ name, autofocus, ...overrides }: FieldProps): Promise<ComponentChildren> {
+export function Field({
+  name,
+  label,
+  hint,
+  class: className,
+  readonly,
+  children,
+  ...options
+}: FieldProps): ComponentChildren {
   const ctx = useInnerCtx()
   const form = useContext(EnclosingAction)
-  if (form === undefined)
+  const part = useContext(EnclosingPart)
+  const whole = useContext(EnclosingForm)
+  if (form === undefined || whole === undefined)
     throw new UsageError(`<Field name="${name}"> must be inside a <Form action={…}> or an <Action>.`)
-  const { action, moniker, attempt } = form
-  const field = Object.hasOwn(action.fields, name) ? action.fields[name] : undefined
-  if (field === undefined)
-    throw new UsageError(
-      `The action ${action.name} has no field "${name}". ${suggest(name, Object.keys(action.fields))}`,
-    )
-  if (name in form.bound)
-    throw new UsageError(`"${name}" is bound in this form for ${action.name}. Remove the <Field> or the binding.`)
+  const path = (part?.path ?? '') + name
+  const field = fieldAt(form.action.fields, path)
+  if (field === undefined) throw explainMissing(form, path)
+  if (path in form.bound && !readonly)
+    throw new UsageError(`"${name}" is bound in this form for ${form.action.name}. Remove the <Field> or the binding.`)
 
-  const {
-    label = field.labelFor(name),
-    hint,
-    placeholder,
-    widget = WIDGETS[field.kind],
-    required,
-    autofill,
-  } = { ...field.options, ...overrides }
-  form.offered.set(name, label)
+  const shownLabel = label ?? field.labelFor(name.replace(/.*\./, ''))
+  const place: FieldPlace = {
+    form,
+    field,
+    path,
+    label: shownLabel,
+    fullLabel: (part?.label ?? '') + shownLabel,
+    value: valueAt(part ? part.values : path in form.bound ? form.bound : form.values, name),
+    hint: hint ?? field.options.hint,
+    class: className,
+  }
   const scope = { user: ctx.user, ctx }
-  const values = await textsFor(name, field, form, scope)
-  const choices = await field.codec.choices?.(scope)
-  if (choices === undefined && values[0] && field.codec.spellOut)
-    values[0] = await field.codec.spellOut(values[0], scope)
-  const { fieldErrors = {}, fieldWarnings = {}, fieldNotes = {} } = attempt?.result ?? {}
-  const error = fieldErrors[name]
-  const id = controlId(name, moniker)
-  const ties = {
-    'aria-invalid': error ? (true as const) : undefined,
-    'aria-describedby': `${hint ? `${id}-hint ` : ''}${id}-message`,
-  }
-  const attributes = {
-    id,
-    name: fieldName(name, moniker),
-    required,
-    placeholder,
-    autocomplete: autofill,
-    autofocus,
-    ...ties,
-  }
-  const Control = widget
-  const control = [
-    field.options.autocomplete && EXTRAS.combobox,
-    field.kind === 'file' && EXTRAS.upload,
-    <Control attributes={attributes} value={values[0] ?? ''} values={values} choices={choices} field={field} />,
-  ]
-  if (field.kind === 'hidden') return control
+  if (readonly) return renderReadOnly(place, scope)
+  offer(place)
+  const { fields } = field.options
+  if (fields === undefined) return renderControl(place, options, scope)
 
-  const hintLine = hint && (
-    <p class="hint" id={`${id}-hint`}>
-      {hint}
-    </p>
-  )
-  const messageLine = (
-    <p
-      class={`field-message ${error ? 'error' : fieldWarnings[name] ? 'warning' : 'note'}`}
-      id={`${id}-message`}
-      aria-live="polite"
-    >
-      {error ?? fieldWarnings[name] ?? fieldNotes[name]}
-    </p>
-  )
-  if (field.kind === 'radio') {
-    return (
-      <fieldset
-        class="field"
-        role={field.options.multiple ? undefined : 'radiogroup'}
-        aria-describedby={ties['aria-describedby']}
-        aria-invalid={ties['aria-invalid']}
-      >
-        <legend>{label}</legend>
-        {[hintLine, control, messageLine]}
-      </fieldset>
-    )
-  }
-  const labelLine = <label for={id}>{label}</label>
-  return (
-    <div class={`field field-${field.kind}`}>
-      {field.kind === 'boolean'
-        ? [control, labelLine, hintLine, messageLine]
-        : [labelLine, hintLine, control, messageLine]}
-    </div>
-  )
+  const parts: PartsRenderer = ({ index, isNew }) =>
+    children === undefined
+      ? Object.keys(fields).map((own, at) => <Field name={own} autofocus={isNew && at === 0} />)
+      : laidOut(children, { index })
+  whole.hasRowButtons ||= field.kind === 'list'
+  return (field.kind === 'list' ? renderList : renderGroup)(place, parts, scope)
 }

@@ -6,14 +6,15 @@ import { digestOf } from '../actions/attempt.js'
 import { normalizeMappings } from '../actions/mapper.js'
 import { type Arguments, checkMoniker } from '../actions/request-actions.js'
 import { type Registration, registrationName } from '../actions/wire.js'
-import { type Field as FieldDefinition, type Fields, type Inputs, inWords } from '../fields/field.js'
+import type { Field as FieldDefinition, Fields, Inputs } from '../fields/field.js'
+import { labelAt, patternOf } from '../fields/structured.js'
 import { Deferred } from '../html/instructions.js'
 import type { InnerContext } from '../request/context.js'
 import { checkKeys, UsageError } from '../support/errors.js'
 import { Phase } from '../view/phases.js'
 import { EnclosingRegion } from '../view/region-scope.js'
 import { useInnerCtx } from '../view/use-ctx.js'
-import { Field } from './field.js'
+import { Field, type Layout, laidOut } from './field.js'
 import { type ActionScope, controlId, EnclosingAction, EnclosingForm } from './form-scope.js'
 import { renderNotices } from './messages.js'
 
@@ -30,7 +31,7 @@ export interface ActionProps<F extends Fields, C> {
   /** The record to edit: binds its `id` and shows its values. */
   record?: { readonly id: number }
   /** `<Field>`s and any other markup. By default, every field that is not bound. */
-  children?: ComponentChildren
+  children?: Layout<NoInfer<F>>
 }
 
 const shortHash = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 8)
@@ -57,11 +58,10 @@ function chooseMoniker(ctx: InnerContext, name: string, region: string, bound: o
 const headingFor = (count: number): string =>
   count === 1 ? 'One thing needs your attention:' : `${count} things need your attention:`
 
-function renderErrorSummary({ attempt, action, moniker, offered }: ActionScope): ComponentChildren {
+function renderErrorSummary({ messages, action, moniker, offered }: ActionScope): ComponentChildren {
   const order = Object.keys(action.fields)
-  const errors = Object.entries(attempt?.result.fieldErrors ?? {}).sort(
-    ([a], [b]) => order.indexOf(a) - order.indexOf(b),
-  )
+  const rankOf = (path: string): number => order.indexOf(path.replace(/\..*/, ''))
+  const errors = Object.entries(messages?.errors ?? {}).sort(([a], [b]) => rankOf(a) - rankOf(b))
   // The browser counts down as the fields are mended.
   const headings = errors.map((_, index) => headingFor(index + 1))
   return (
@@ -76,7 +76,7 @@ function renderErrorSummary({ attempt, action, moniker, offered }: ActionScope):
         <p>{headings.at(-1)}</p>
         <ul>
           {errors.map(([name, message]) => {
-            const label = offered.get(name) ?? action.fields[name]?.labelFor(name) ?? inWords(name)
+            const label = offered.get(name) ?? labelAt(action.fields, name)
             const text = `${label}: ${message}`
             return (
               <li>
@@ -103,6 +103,7 @@ function renderRegistration(
 ): ComponentChildren {
   const { action, moniker, bound, values, attempt, conventions } = scope
   const offered = Object.keys(action.fields).filter((name) => scope.offered.has(name))
+  const parts = new Set([...scope.offered.keys()].map(patternOf).filter((pattern) => pattern.includes('.')))
   const fieldOf = (name: string): FieldDefinition => action.fields[name] as FieldDefinition
   if (action.fields.id?.options.required && !('id' in bound) && !scope.offered.has('id'))
     throw new UsageError(`The form for ${action.name} on ${ctx.path} has no id. Give it record={…} or bind={{ id }}.`)
@@ -113,10 +114,17 @@ function renderRegistration(
     attempt?.submission.shown?.[name] ?? digestOf(fieldOf(name), values[name], conventions)
   const registration: Registration = {
     ...conventions,
-    ...{ action: action.name, moniker, order, offered, secret },
+    ...{ action: action.name, moniker, order, offered: [...offered, ...parts], secret },
     ...(isBound && { bound }),
-    user: ctx.user.id,
-    ...(record && { shown: Object.fromEntries(offered.map((name) => [name, digest(name)])) }),
+    // A change of user is still to be confirmed if the form came back without being run.
+    user: (attempt?.submission.active === false && attempt.submission.user) || ctx.user.id,
+    ...(record && {
+      shown: {
+        ...attempt?.submission.shown,
+        ...scope.shown,
+        ...Object.fromEntries(offered.map((name) => [name, digest(name)])),
+      },
+    }),
   }
   return (
     <input
@@ -152,7 +160,9 @@ export function Action<F extends Fields, C>({ record, children, ...props }: Acti
     bound,
     values: { ...record, ...props.values },
     offered: new Map(),
+    shown: {},
     attempt,
+    messages: attempt?.fieldMessages,
     conventions: { locale, timeZone },
   }
   form.actions.push(scope)
@@ -165,7 +175,7 @@ export function Action<F extends Fields, C>({ record, children, ...props }: Acti
     <EnclosingAction value={scope}>
       {renderNotices(ctx, moniker)}
       {attempt && new Deferred(Phase.content, () => renderErrorSummary(scope))}
-      {children ??
+      {laidOut(children) ??
         Object.entries(action.fields)
           .filter(isOffered)
           .map(([name]) => <Field name={name} />)}

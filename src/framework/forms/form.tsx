@@ -4,6 +4,7 @@ import { useContext } from 'preact/hooks'
 import { nameOf } from '../actions/action.js'
 import { WIRE } from '../actions/wire.js'
 import { type Fields, inWords } from '../fields/field.js'
+import { fieldAt } from '../fields/structured.js'
 import { runningNode } from '../html/components.js'
 import { raw } from '../html/escape.js'
 import { Deferred } from '../html/instructions.js'
@@ -16,6 +17,7 @@ import { EnclosingRegion } from '../view/region-scope.js'
 import { RUNTIME } from '../view/required-assets.js'
 import { useInnerCtx } from '../view/use-ctx.js'
 import { type Destination, stepFor } from './destination.js'
+import { laidOut } from './field.js'
 import { Action, type ActionProps } from './form-action.js'
 import { EnclosingForm, type FormScope } from './form-scope.js'
 import { Submit } from './submit.js'
@@ -49,14 +51,14 @@ export function Form<F extends Fields, C>(props: FormProps<F, C>): ComponentChil
     throw new UsageError('A <Form> cannot be inside another. For a second action, use <Action>.')
   if ('action' in props && action === undefined)
     warnAt(runningNode(), 'The action of this <Form> is undefined. Check its name and how it is imported.')
-  const scope: FormScope = { actions: [], step: stepFor(ctx, region, props) }
+  const scope: FormScope = { actions: [], step: stepFor(ctx, region, props), hasRowButtons: false }
 
   // Whether the form takes files is known only when its fields have rendered.
   const openingTag = (): ComponentChildren => {
     const takesFiles = scope.actions.some((held) =>
-      [...held.offered.keys()].some((name) => held.action.fields[name]?.kind === 'file'),
+      [...held.offered.keys()].some((path) => fieldAt(held.action.fields, path)?.kind === 'file'),
     )
-    return startTag('form', {
+    const tag = startTag('form', {
       method,
       action: ctx.url(ctx.pageUrl),
       enctype: takesFiles && 'multipart/form-data',
@@ -68,13 +70,17 @@ export function Form<F extends Fields, C>(props: FormProps<F, C>): ComponentChil
       'data-jifty-form': props.auto ? 'auto' : '',
       'data-target': scope.step.change?.target,
     })
+    // Enter presses a form's first button, which must not be one that removes a row.
+    return scope.hasRowButtons
+      ? [tag, new Deferred(Phase.content, () => <button type="submit" {...scope.firstButton} hidden />)]
+      : tag
   }
   return (
     <EnclosingForm value={scope}>
       {RUNTIME}
       {new Deferred(Phase.content, openingTag)}
       {action === undefined ? (
-        children
+        laidOut(children)
       ) : (
         <Action {...{ action, moniker, order, bind, values, record }}>{children}</Action>
       )}

@@ -1,4 +1,4 @@
-import type { ComponentChildren } from 'preact'
+import type { ComponentChildren, JSX } from 'preact'
 import { normalizeMappings } from '../actions/mapper.js'
 import { buildUrl } from '../actions/phase.js'
 import { WIRE } from '../actions/wire.js'
@@ -9,16 +9,13 @@ import { EXTRAS, RUNTIME } from '../view/required-assets.js'
 import { useInnerCtx } from '../view/use-ctx.js'
 import { type Destination, stepFor } from './destination.js'
 
-interface LinkProps extends Pick<Destination, 'tangent' | 'return' | 'query' | 'results'> {
+type AnchorAttributes = Omit<JSX.IntrinsicElements['a'], 'href' | 'results' | 'children' | 'ref' | `on${string}`>
+
+interface LinkProps extends AnchorAttributes, Pick<Destination, 'tangent' | 'return' | 'query' | 'results'> {
   /** A path in this app, or a full URL. */
   href?: string
   /** A key that follows the link while no field has the focus. */
   shortcut?: string
-  id?: string
-  class?: string
-  rel?: string
-  target?: string
-  'aria-label'?: string
   children?: ComponentChildren
 }
 
@@ -48,7 +45,7 @@ export function Link({
   return (
     <a
       rel={href === undefined ? 'nofollow' : undefined}
-      {...attributes}
+      {...(attributes as object)}
       href={ctx.url(url)}
       aria-keyshortcuts={shortcut}
     >

@@ -3,6 +3,7 @@ import type { Attempt } from '../actions/attempt.js'
 import { takeNotices } from '../actions/notices.js'
 import { LOOKS_SECRET, ownInputs } from '../actions/wire.js'
 import { inWords } from '../fields/field.js'
+import { fieldAt, labelAt, patternOf } from '../fields/structured.js'
 import type { InnerContext } from '../request/context.js'
 import { UNAVAILABLE } from '../support/errors.js'
 
@@ -20,13 +21,17 @@ interface TypedText {
   problem?: string
 }
 
-function typedInto({ submission, action, result }: Attempt): TypedText[] {
+function typedInto({ submission, action, fieldMessages: { errors } }: Attempt): TypedText[] {
   return Object.entries(submission.inputs).map(([name, input]) => {
-    const field = action && Object.hasOwn(action.fields, name) ? action.fields[name] : undefined
-    const isSecret = field?.kind === 'password' || submission.secret?.includes(name)
-    const texts = isSecret ? [] : [input].flat().filter((item) => typeof item === 'string')
-    const problem = Object.hasOwn(result.fieldErrors, name) ? result.fieldErrors[name] : undefined
-    return { label: field?.labelFor(name) ?? inWords(name), text: texts.join('\n'), problem }
+    const field = action && fieldAt(action.fields, name)
+    const isNoText =
+      field?.kind === 'password' ||
+      field?.kind === 'list' ||
+      field?.kind === 'file' ||
+      submission.secret?.includes(name)
+    const texts = isNoText ? [] : [input].flat().filter((item) => typeof item === 'string')
+    const problem = Object.hasOwn(errors, name) ? errors[name] : undefined
+    return { label: labelAt(action?.fields ?? {}, patternOf(name)), text: texts.join('\n'), problem }
   })
 }
 

@@ -60,19 +60,23 @@ export function Submit(props: SubmitProps): ComponentChildren {
     if (identity && !isAsking) step.confirm = identity
     const isPlain = Object.keys(step).length === 0
     if (name !== undefined) step.argument = [name, value ?? '']
+    const sending = {
+      name: isPlain ? name : WIRE.button + ctx.signer.sign('step', step),
+      value,
+      formaction: props.formaction && ctx.url(props.formaction),
+      'data-confirm': step.confirm && confirm,
+      'data-actions': step.active?.join('!'),
+      'data-target': step.change?.target,
+    }
+    form.firstButton ??= sending
     const button = (
       <button
         type="submit"
-        name={isPlain ? name : WIRE.button + ctx.signer.sign('step', step)}
-        value={value}
-        formaction={props.formaction && ctx.url(props.formaction)}
+        {...sending}
         id={props.id}
         class={props.class}
         aria-label={props['aria-label']}
         aria-keyshortcuts={props.shortcut}
-        data-confirm={step.confirm && confirm}
-        data-actions={step.active?.join('!')}
-        data-target={step.change?.target}
       >
         {children}
       </button>

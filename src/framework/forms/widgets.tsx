@@ -1,11 +1,19 @@
 import type { Kind, Widget } from '../fields/field.js'
+import { currencySign } from '../fields/money.js'
+import { useInnerCtx } from '../view/use-ctx.js'
 
-function input(type: 'text' | 'email' | 'password' | 'date' | 'datetime-local' | 'hidden', inputMode?: string): Widget {
+const DAY_OR_MOMENT = /^\d{4}-\d\d-\d\d(?:T\d\d:\d\d(?::\d\d)?)?$/
+const TIME_OF_DAY = /^(?:[01]\d|2[0-3])(?::[0-5]\d){1,2}$/
+
+function input(
+  type: 'text' | 'email' | 'password' | 'date' | 'datetime-local' | 'time' | 'hidden',
+  inputMode?: string,
+): Widget {
   return ({ attributes, value, field }) => {
     const suggests = field.options.autocomplete !== undefined
     // A date control would blank text that it cannot parse, and the visitor would not see what was wrong.
-    const shownAs =
-      type.startsWith('date') && !/^(?:\d{4}-\d\d-\d\d(?:T\d\d:\d\d(?::\d\d)?)?)?$/.test(value) ? 'text' : type
+    const isParsed = value === '' || (type === 'time' ? TIME_OF_DAY : DAY_OR_MOMENT).test(value)
+    const shownAs = /date|time/.test(type) && !isParsed ? 'text' : type
     // Phone keypads for numbers have no minus sign.
     const keypad = field.kind === 'url' || Number(field.options.min) >= 0 ? inputMode : undefined
     const more = { type: shownAs, inputMode: keypad, ...(suggests && { 'data-suggests': '', autocomplete: 'off' }) }
@@ -52,8 +60,16 @@ const radio: Widget = ({ attributes: { id, name, required }, values, choices = [
     )
   })
 
+const Amount = input('text', 'decimal')
+const money: Widget = (props) => (
+  <span class="with-unit">
+    <span>{currencySign(props.field.options.currency as string, useInnerCtx().locale)}</span>
+    <Amount {...props} />
+  </span>
+)
+
 // Numbers are text inputs: a number input drops what it cannot parse, and ignores the site's locale.
-export const WIDGETS: Record<Kind, Widget> = {
+export const WIDGETS: Partial<Record<Kind, Widget>> = {
   text: input('text'),
   email: input('email'),
   url: input('text', 'url'),
@@ -61,6 +77,9 @@ export const WIDGETS: Record<Kind, Widget> = {
   hidden: ({ attributes: { id, name }, value }) => <input type="hidden" id={id} name={name} value={value} />,
   integer: input('text', 'numeric'),
   decimal: input('text', 'decimal'),
+  money,
+  time: input('time'),
+  json: ({ attributes, value }) => <textarea {...attributes} class="code" rows={8} spellcheck={false} value={value} />,
   date: input('date'),
   datetime: input('datetime-local'),
   textarea: ({ attributes, value }) => <textarea {...attributes} rows={5} value={value} />,

@@ -1,3 +1,4 @@
+import { NEUTRAL } from '../fields/field.js'
 import type { InnerContext } from '../request/context.js'
 import { checkKeys, UsageError } from '../support/errors.js'
 import type { PlannedChange } from '../view/region-scope.js'
@@ -39,7 +40,9 @@ export function planChange(
   if (fields) checkKeys(state, Object.keys(fields.state), `The state of the region ${fields.path}`)
   for (const [name, value] of Object.entries(state)) {
     const isDefault = value === undefined || value === fields?.state[name]?.options.default
-    query[`${target}.${name}`] = isDefault ? null : value instanceof Date ? value.toISOString() : value
+    const field = fields?.state[name]
+    const text = field?.kind === 'money' && typeof value === 'number' ? field.write(value, NEUTRAL)[0] : value
+    query[`${target}.${name}`] = isDefault ? null : text instanceof Date ? text.toISOString() : text
   }
   return { target, resets: reset || to !== undefined, query }
 }

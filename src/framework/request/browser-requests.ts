@@ -36,11 +36,10 @@ async function runActionsAndUpdate(ctx: RequestContext): Promise<Outcome | undef
 async function validateReply(ctx: RequestContext): Promise<Outcome> {
   await ctx.actions.validateOnly()
   const fields: ValidateReply = {}
-  for (const { result, submission, rewritten } of ctx.actions.active) {
-    for (const name of submission.offered) {
-      const [error, warning, note] = [result.fieldErrors, result.fieldWarnings, result.fieldNotes].map(
-        (messages) => messages[name],
-      )
+  for (const { result, submission, rewritten, fieldMessages } of ctx.actions.active) {
+    const { errors, warnings, notes } = fieldMessages
+    for (const name of new Set([...Object.keys(submission.inputs), ...Object.keys(errors)])) {
+      const [error, warning, note] = [errors[name], warnings[name], notes[name]]
       const value = submission.secret?.includes(name) ? undefined : rewritten[name]?.[0]
       fields[fieldName(name, result.moniker)] = {
         kind: error ? 'error' : warning ? 'warning' : 'note',
@@ -55,7 +54,7 @@ async function validateReply(ctx: RequestContext): Promise<Outcome> {
 async function completeReply(ctx: RequestContext): Promise<Outcome> {
   const wireName = ctx.get('J:COMPLETE') ?? ''
   for (const { submission } of ctx.actions.attempts) {
-    const field = submission.offered.find((name) => fieldName(name, submission.moniker) === wireName)
+    const field = Object.keys(submission.inputs).find((name) => fieldName(name, submission.moniker) === wireName)
     if (field === undefined || submission.isStale) continue
     const { content } = await ctx.actions.runNow('Autocomplete', {
       action: submission.action,

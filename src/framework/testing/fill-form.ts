@@ -24,7 +24,8 @@ const controlsOf = (form: Html.Element): Html.Element[] =>
     (control) => attribute(control, 'name') && attribute(control, 'disabled') === undefined,
   )
 
-const fieldOf = (control: Html.Element): string => (attribute(control, 'name') ?? '').replace(/^J:A:F-(\w+)-.+/, '$1')
+const fieldOf = (control: Html.Element): string =>
+  (attribute(control, 'name') ?? '').replace(/^J:A:F-([\w.]+)-.+/, '$1')
 
 const buttonsOf = (form: Html.Element): Html.Element[] =>
   findAll(form, 'button').filter((button) => (attribute(button, 'type') ?? 'submit') === 'submit')
