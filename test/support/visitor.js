@@ -40,7 +40,10 @@ export class Visitor {
     let fields = [...form.fields, ...(button ? form.buttons[button] : [])]
     for (const [key, value] of Object.entries(values)) {
       const [field, moniker = ''] = key.split('.').reverse()
-      const name = form.names.find((known) => known.startsWith(`J:A:F-${field}-${moniker}`)) ?? key
+      const name =
+        form.names.find((known) => known === key) ??
+        form.names.find((known) => known.startsWith(`J:A:F-${field}-${moniker}`)) ??
+        key
       fields = [...fields.filter(([other]) => other !== name), ...[value ?? []].flat().map((item) => [name, item])]
     }
     if (form.method === 'get') return this.request(`${form.action.split('?')[0]}?${new URLSearchParams(fields)}`)

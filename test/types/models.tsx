@@ -197,3 +197,30 @@ export async function queries(ctx: Context) {
   // @ts-expect-error it does not go through links
   teams.setLinks(1, 'tasks', [1])
 }
+
+const Quote = action('Quote', {
+  fields: {
+    address: field.group({ city: field.text({ required: true }) }),
+    lines: field.list({ price: field.money({ currency: 'GBP', required: true }), at: field.time() }),
+  },
+  authorize: () => true,
+  run({ address, lines }) {
+    is<string | undefined>()(address?.city)
+    is<Array<{ price: number; at?: string | null | undefined }>>()(lines)
+  },
+})
+// @ts-expect-error money needs its currency
+field.money({})
+export const typedForm = (
+  <Form action={Quote}>
+    {({ Field }) => [
+      <Field name="address.city" class="wide" />,
+      // @ts-expect-error no such field
+      <Field name="titel" />,
+      // @ts-expect-error no such field in a row
+      <Field name="lines">{({ Field }) => <Field name="city" />}</Field>,
+    ]}
+  </Form>
+)
+// @ts-expect-error a row lacks a required field
+export const quote = (ctx: Context) => ctx.runAction(Quote, { lines: [{ at: '10:00' }] })

@@ -13,7 +13,7 @@ const NUMBER = { Gt: 'gt', Lt: 'lt', Ge: 'gte', Le: 'lte' }
 const TIME = { After: 'gt', Before: 'lt', Since: 'gte', Until: 'lte' }
 const SUFFIXES: Record<string, Record<string, string>> = {
   ...{ text: TEXT, textarea: TEXT, email: TEXT, url: TEXT },
-  ...{ integer: NUMBER, decimal: NUMBER, date: TIME, datetime: TIME },
+  ...{ integer: NUMBER, decimal: NUMBER, money: NUMBER, time: TIME, date: TIME, datetime: TIME },
 }
 
 interface Criterion {
@@ -24,6 +24,7 @@ interface Criterion {
 function criteriaFor(column: string, declared: Field): Array<[string, Criterion]> {
   const { kind, codec, options } = declared
   const label = declared.labelFor(column)
+  if (declared.isStructured || kind === 'file') return []
   if (kind === 'boolean') {
     const field = KINDS.select({
       label,
@@ -43,7 +44,7 @@ function criteriaFor(column: string, declared: Field): Array<[string, Criterion]
         ? KINDS.text(own)
         : new Field(
             kind === 'radio' ? 'select' : kind,
-            { ...own, model: options.model, autocomplete: options.autocomplete },
+            { ...own, model: options.model, currency: options.currency, autocomplete: options.autocomplete },
             { ...codec, bound: undefined },
           )
     return [column + suffix, { field, filter: (value) => ({ [column]: operator ? { [operator]: value } : value }) }]

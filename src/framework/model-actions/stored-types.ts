@@ -23,12 +23,12 @@ type Plural<Word extends string> = Word extends `${string}${'a' | 'e' | 'i' | 'o
 /** Follows `tableNameFor`. */
 export type TableName<ModelName extends string> = string extends ModelName ? string : Plural<InSnakeCase<ModelName>>
 
-/** SQLite has no booleans or times, and a list is kept as JSON. */
+/** SQLite has no booleans or times, and what has parts is kept as JSON. */
 type Stored<Value> = [Value] extends [boolean]
   ? boolean | 0 | 1
   : [Value] extends [Date]
     ? Date | string
-    : [Value] extends [unknown[]]
+    : [Value] extends [object]
       ? string
       : Value
 

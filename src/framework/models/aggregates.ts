@@ -15,7 +15,9 @@ interface Group {
 }
 
 function checkColumns(table: Table, groups: readonly string[], measure: Measure, column: string): void {
-  const list = groups.find((name) => name !== 'id' && table.column(name).options.multiple)
+  const list = groups.find(
+    (name) => name !== 'id' && (table.column(name).options.multiple || table.column(name).isStructured),
+  )
   if (list) throw new UsageError(`groupBy() cannot use ${table.name}.${list}, which holds several values.`)
   const type = typeOf(table, column)
   const isNumber = type === 'bigint' || type === 'double precision'

@@ -6,13 +6,14 @@ import type { Table } from './table.js'
 
 type Values = Record<string, unknown>
 
-const isIncrement = (value: unknown): value is { increment: unknown } => isRecord(value) && 'increment' in value
+const isIncrement = (table: Table, column: string, value: unknown): value is { increment: unknown } =>
+  isRecord(value) && 'increment' in value && !table.column(column).isStructured
 
 /** Refuses to set a column that was read, and that someone has changed since. `current` is the locked record. */
 export function checkUnchanged(table: Table, current: Row, given: Values): void {
   const log = table.home.db.readLogs.current
   const stale = Object.keys(given).filter((column) => {
-    if (given[column] === undefined || isIncrement(given[column])) return false
+    if (given[column] === undefined || isIncrement(table, column, given[column])) return false
     // This transaction may have caused that itself, by deleting the other record.
     const wasOrphaned = table.column(column).options.onDelete === 'set null' && current[column] === null
     return !wasOrphaned && log?.hasChanged(table.tableName, current, column)
@@ -29,20 +30,20 @@ export function noteWritten(table: Table, before: Row | undefined, after: Row): 
 }
 
 /** Puts sums in the place of increments. A blank counts as 0. */
-export function applyIncrements(table: Table, current: Row, given: Values): Values {
+export function applyIncrements(table: Table, current: Values, given: Values): Values {
   const sumFor = (column: string, amount: unknown): number => {
     const { kind } = table.column(column)
-    if ((kind !== 'integer' && kind !== 'decimal') || !Number.isFinite(amount))
+    if (!['integer', 'money', 'decimal'].includes(kind) || !Number.isFinite(amount))
       throw new UsageError(
-        `{ increment } on ${table.name}.${column} needs an integer or decimal column, and a number to add.`,
+        `{ increment } on ${table.name}.${column} needs an integer, money or decimal column, and a number to add.`,
       )
     const sum = Number(current[column] ?? 0) + (amount as number)
-    return kind === 'integer' ? sum : withoutBinaryNoise(sum, [Number(current[column] ?? 0), amount as number])
+    return kind !== 'decimal' ? sum : withoutBinaryNoise(sum, [Number(current[column] ?? 0), amount as number])
   }
   return Object.fromEntries(
     Object.entries(given).map(([column, value]) => [
       column,
-      isIncrement(value) ? sumFor(column, value.increment) : value,
+      isIncrement(table, column, value) ? sumFor(column, value.increment) : value,
     ]),
   )
 }

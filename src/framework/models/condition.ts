@@ -98,8 +98,11 @@ export function valuesOf(condition: Condition, column: string): readonly unknown
 
 const comparable = (value: unknown): unknown => (value instanceof Date ? value.getTime() : value)
 
+/** The database has these as JSON text. */
+const isStructure = (value: unknown): boolean => typeof value === 'object' && value !== null && !(value instanceof Date)
+
 function judgeLeaf(leaf: Leaf, stored: unknown): boolean | undefined {
-  if (stored === undefined || Array.isArray(stored) || leaf.op === 'unknown') return undefined
+  if (stored === undefined || isStructure(stored) || leaf.op === 'unknown') return undefined
   if (leaf.op === 'blank') return stored === null
   if (stored === null) return leaf.op === 'contains' && leaf.value === ''
   const value = comparable(stored) as number

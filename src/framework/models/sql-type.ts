@@ -4,6 +4,7 @@ export type SqlType = 'text' | 'bigint' | 'double precision' | 'boolean' | 'date
 
 const TYPES: Partial<Record<Kind, SqlType>> = {
   integer: 'bigint',
+  money: 'bigint',
   reference: 'bigint',
   decimal: 'double precision',
   boolean: 'boolean',

@@ -26,7 +26,7 @@ export function fitted(type: SqlType, value: unknown): unknown {
 
 export function toStored(field: Field, value: unknown): unknown {
   if (value == null) return null
-  if (field.options.multiple) return JSON.stringify(value)
+  if (field.options.multiple || field.isStructured) return JSON.stringify(value)
   if (typeof value === 'number' && sqlTypeOf(field) === 'text') {
     throw new UsageError(
       'A column whose options come from a function stores text. Give its options string values, or use field.reference().',
@@ -35,8 +35,19 @@ export function toStored(field: Field, value: unknown): unknown {
   return value
 }
 
+/** JSON has made texts of the times in a group or a list. */
+function revived({ kind, options: { fields } }: Field, value: unknown): unknown {
+  if (kind === 'datetime' && typeof value === 'string') return new Date(value)
+  for (const row of fields && value ? ([value].flat() as Array<Record<string, unknown>>) : [])
+    for (const [name, part] of Object.entries(fields ?? {})) if (name in row) row[name] = revived(part, row[name])
+  return value
+}
+
 /** How to read what the database gives for a column, if it is not the value as it is. */
-export function decoderOf({ kind, options }: Field): ((stored: unknown) => unknown) | undefined {
+export function decoderOf(field: Field): ((stored: unknown) => unknown) | undefined {
+  const { kind, options } = field
+  if (field.isStructured)
+    return (stored) => revived(field, JSON.parse(String(stored ?? (kind === 'list' ? '[]' : null))))
   if (options.multiple) return (stored) => JSON.parse(String(stored ?? '[]'))
   if (kind === 'boolean') return (stored) => (stored === null ? null : Boolean(stored))
   return kind === 'datetime' ? (stored) => (stored === null ? null : new Date(stored as string)) : undefined

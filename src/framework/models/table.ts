@@ -140,7 +140,9 @@ export class Table {
 
   sortsAlphabetically(name: string): boolean {
     const field = this.columns[name]
-    return field !== undefined && sqlTypeOf(field) === 'text' && field.options.order !== 'index'
+    return (
+      field !== undefined && sqlTypeOf(field) === 'text' && field.options.order !== 'index' && field.kind !== 'time'
+    )
   }
 
   isPrivate(name: string): boolean {

@@ -27,7 +27,9 @@ type Memo = Map<string, unknown>
 function imageOfValue(table: Table, column: string, value: unknown): unknown {
   if (value instanceof Date) return value.getTime()
   if (value === null || typeOf(table, column) !== 'text') return value
-  return Array.isArray(value) ? undefined : createHash('sha256').update(String(value)).digest('base64url').slice(0, 11)
+  return typeof value === 'object'
+    ? undefined
+    : createHash('sha256').update(String(value)).digest('base64url').slice(0, 11)
 }
 
 function imageOf(table: Table, row: Row): RowImage {

@@ -3,6 +3,7 @@ import { Field, type Fields, inWords, NEUTRAL } from '../fields/field.js'
 import type { CurrentUser } from '../session/user.js'
 import { HttpError } from '../support/errors.js'
 import { applyIncrements, checkUnchanged, noteWritten } from './concurrency.js'
+import { columnsIn } from './condition.js'
 import type { HookScope } from './declaration.js'
 import { Guard } from './guard.js'
 import type { Right, Row } from './record.js'
@@ -19,6 +20,9 @@ const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a ?? null) ==
 export function missingRecord({ name }: Table): HttpError {
   return new HttpError(404, `This ${inWords(name).toLowerCase()} does not exist. It may have been deleted.`)
 }
+
+const noSuchTarget = (table: Table, column: string): string =>
+  `There is no such ${inWords(targetOf(table, column).name).toLowerCase()}.`
 
 /** Those of the columns that refer to a record which the user may not read, or which does not exist. */
 export async function hiddenReferences(
@@ -43,6 +47,13 @@ export const withBlanks = (values: Values, hidden: readonly string[]): Values =>
   ...Object.fromEntries(hidden.map((column) => [column, null])),
 })
 
+function withoutCallbacks({ kind, options, codec }: Field): Field {
+  const parts = Object.entries(options.fields ?? {}).map(([name, part]) => [name, withoutCallbacks(part)])
+  const fields = options.fields && Object.fromEntries(parts)
+  const isChecked = kind === 'json' || undefined
+  return new Field(kind, { ...options, canonicalize: undefined, validate: undefined, fields, isChecked }, codec)
+}
+
 /** One create, update or delete by one user. */
 export class Write {
   readonly #guard: Guard
@@ -65,7 +76,14 @@ export class Write {
     const chosen = Object.keys(values).filter(isChosen)
     const hidden = await hiddenReferences(this.#guard, table, values, chosen)
     await this.#guard.judgeAs(table, values, withBlanks(values, hidden))
-    await this.#demand('create', values)
+    await this.#demand('create', values).catch((refusal) => {
+      // With no parent there was nothing to judge by. That is the user's own input, so saying so gives nothing away.
+      const faults = columnsIn(this.#guard.rules.filterFor(table, 'create')).flatMap((column) => {
+        const fault = errors[column] ?? (hidden.includes(column) && noSuchTarget(table, column))
+        return fault ? [[column, fault]] : []
+      })
+      throw faults.length > 0 ? new ValidationError(Object.fromEntries(faults), 403) : refusal
+    })
     await this.#checkColumns('create', values, chosen, values, errors, hidden)
     return this.#inTransaction(false, async (scope) => {
       for (const hooks of table.hooks) await hooks.beforeCreate?.(values, scope)
@@ -77,7 +95,7 @@ export class Write {
     })
   }
 
-  /** Writes only what differs. `inspect` sees the record once it is locked, and may refuse. */
+  /** Writes only what differs. `inspect` sees the record once it is locked, and may refuse or add to `asked`. */
   update(id: unknown, asked: Values, inspect?: (visible: Row) => void): Promise<Row> {
     const { table } = this
     return this.#inTransaction(true, async (scope) => {
@@ -151,8 +169,6 @@ export class Write {
   #read(columns: Fields, given: Values, known: Values): ReturnType<typeof checkFields> {
     for (const column of Object.keys(given)) this.table.column(column)
     const isChecked = (column: string): boolean => given[column] != null && given[column] === this.checked[column]
-    const withoutCallbacks = ({ kind, options, codec }: Field): Field =>
-      new Field(kind, { ...options, canonicalize: undefined, validate: undefined }, codec)
     const fields = Object.entries(columns).map(([column, field]) => [
       column,
       isChecked(column) ? withoutCallbacks(field) : field,
@@ -189,8 +205,7 @@ export class Write {
     for (const column of columns.filter((name) => !(name in errors))) {
       if (!(await this.#guard.allows(table, right, record, column, values[column])))
         refused[column] = 'You are not allowed to set this.'
-      if (hidden.includes(column))
-        errors[column] = `There is no such ${inWords(targetOf(table, column).name).toLowerCase()}.`
+      if (hidden.includes(column)) errors[column] = noSuchTarget(table, column)
     }
     if (Object.keys(refused).length > 0) throw new ValidationError({ ...errors, ...refused }, 403)
     if (Object.keys(errors).length > 0) throw new ValidationError(errors)

@@ -148,10 +148,7 @@ export class CrudView {
         </time>
       )
     const characters = [
-      ...(this.model.columns[column]?.write(value, this.ctx).join(', ') ?? String(value)).slice(
-        0,
-        MOST_CHARACTERS * 2 + 2,
-      ),
+      ...(this.model.columns[column]?.display(value, this.ctx) ?? String(value)).slice(0, MOST_CHARACTERS * 2 + 2),
     ]
     return characters.length > MOST_CHARACTERS
       ? `${characters.slice(0, MOST_CHARACTERS).join('')}…`

@@ -10,6 +10,8 @@ const KINDS: Record<string, Schema> = {
   integer: { type: 'integer' },
   reference: { type: 'integer' },
   decimal: { type: 'number' },
+  money: { type: 'integer' },
+  time: { type: 'string', pattern: '^\\d\\d:\\d\\d(:\\d\\d)?$' },
   boolean: { type: 'boolean' },
   date: { type: 'string', format: 'date' },
   datetime: { type: 'string', format: 'date-time' },
@@ -18,7 +20,27 @@ const KINDS: Record<string, Schema> = {
   password: { type: 'string', format: 'password' },
 }
 
+/** A library that follows Standard JSON Schema can describe its own schemas. */
+function describeJson(schema: Field['options']['schema']): Schema {
+  try {
+    const { $schema: _dialect, ...described } = Object(schema)['~standard'].jsonSchema.input({
+      target: 'draft-2020-12',
+    })
+    // A reference would point into our document.
+    if (!JSON.stringify(described).includes('"$ref"')) return described
+  } catch {
+    // It cannot, or not this one.
+  }
+  return { type: ['object', 'array'] }
+}
+
 export function valueSchema({ kind, options }: Field): Schema {
+  const { fields, schema, currency } = options
+  if (schema) return describeJson(schema)
+  if (fields)
+    return kind === 'group'
+      ? objectSchema(fields)
+      : { type: 'array', items: objectSchema(fields), minItems: options.min, maxItems: options.max }
   const { minLength, maxLength, min, max, options: choices, multiple, hint } = options
   const values = Array.isArray(choices) ? choices.map((choice) => choice.value ?? choice) : undefined
   const one = {
@@ -27,13 +49,16 @@ export function valueSchema({ kind, options }: Field): Schema {
     ...(typeof min === 'number' && { minimum: min }),
     ...(typeof max === 'number' && { maximum: max }),
   }
-  return { ...(multiple ? { type: 'array', items: one } : one), description: hint }
+  return {
+    ...(multiple ? { type: 'array', items: one } : one),
+    description: currency ? `In the smallest unit of ${currency}. ${hint ?? ''}`.trim() : hint,
+  }
 }
 
 function propertySchema(name: string, field: Field): Schema {
   const schema = { title: field.labelFor(name), ...valueSchema(field) } as Schema
-  if (field.options.required || field.options.multiple) return schema
-  return { ...schema, type: [schema.type, 'null'], enum: schema.enum && [...(schema.enum as unknown[]), null] }
+  if (field.options.required || field.options.multiple || field.kind === 'list' || !schema.type) return schema
+  return { ...schema, type: [schema.type, 'null'].flat(), enum: schema.enum && [...(schema.enum as unknown[]), null] }
 }
 
 /** Files cannot be sent as JSON, so they are left out. */
