@@ -224,3 +224,21 @@ export const typedForm = (
 )
 // @ts-expect-error a row lacks a required field
 export const quote = (ctx: Context) => ctx.runAction(Quote, { lines: [{ at: '10:00' }] })
+
+const Line = model('Line', { columns: { bill: field.reference('Bill'), item: field.text() }, access: { read: true } })
+const Bill = model('Bill', {
+  columns: { customer: field.text() },
+  hasMany: { lines: hasMany(Line, 'bill', { inline: true }) },
+  access: { read: true },
+})
+export async function inlineChildren(ctx: Context) {
+  await ctx.runAction(Bill.Update, { id: 1, lines: [{ id: 1 }, { item: 'tea' }] })
+  // @ts-expect-error the parent sets this itself
+  await ctx.runAction(Bill.Create, { lines: [{ bill: 2 }] })
+  is<string | null>()((await Bill.as(ctx.user).with('lines').all())[0].lines[0].item)
+  return (
+    <Form action={Bill.Create}>
+      {({ Field }) => <Field name="lines">{({ Field }) => <Field name="item" />}</Field>}
+    </Form>
+  )
+}

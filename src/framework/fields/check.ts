@@ -96,7 +96,8 @@ export async function issuesOf(schema: StandardSchemaV1, value: unknown): Promis
 async function problemWith(field: Field, value: unknown, reading: Reading): Promise<string | undefined> {
   const { required, validate } = field.options
   const fewest = field.kind === 'list' ? Math.max(Number(field.options.min), required ? 1 : 0) : 0
-  if (Array.isArray(value) && value.length < fewest) return `Fill in at least ${rowsInWords(fewest)}.`
+  const rows = value === undefined && !field.options.mayBeAbsent ? [] : value
+  if (Array.isArray(rows) && rows.length < fewest) return `Fill in at least ${rowsInWords(fewest)}.`
   if (isBlank(value) && !(field.kind === 'json' && value))
     return required && !(value === undefined && field.options.mayBeAbsent) ? demand(field) : undefined
   for (const item of field.itemsOf(value)) {

@@ -115,6 +115,8 @@ export interface Codec<T> {
   spellOut?(text: string, scope: FieldScope): Promise<string>
   /** Makes one input of all that a form has sent under the field's name. Undefined is none. */
   pickInput?(items: readonly unknown[]): unknown
+  /** For a list of child records, those of one parent. */
+  loadRows?(parent: unknown, scope: FieldScope): Promise<unknown[]>
   /** Used in its place by a model. */
   forColumn?: Codec<T>
 }
@@ -158,6 +160,8 @@ export interface AnyOptions extends FieldOptions<unknown> {
   fields?: Fields
   /** Whether a list's rows can be moved. */
   sortable?: boolean
+  /** Set if a list's rows are the records of a has-many. */
+  inline?: { position?: string }
   /** The name of the model that a reference points at. */
   model?: string
   /** On a Search field that looks into a relation, the model at its end. A form shows such a field only if asked to. */

@@ -84,3 +84,6 @@ export function labelAt(fields: Fields, path: string): string {
   })
   return parts.join('')
 }
+
+/** What goes before a column of a child record, among the digests of what a form showed. */
+export const inRow = (list: string, id: unknown): string => `${list}#${id}.`

@@ -15,7 +15,8 @@ export interface ControlOptions {
   widget?: Widget
 }
 
-export async function startingValue({ field, value }: FieldPlace, scope: FieldScope): Promise<unknown> {
+export async function startingValue({ form, field, value }: FieldPlace, scope: FieldScope): Promise<unknown> {
+  if (field.codec.loadRows && form.values.id !== undefined) return field.codec.loadRows(form.values.id, scope)
   return value === undefined ? (field.options.initial ?? defaultOf(field, scope)) : value
 }
 

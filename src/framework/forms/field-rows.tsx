@@ -1,8 +1,11 @@
 // Groups and lists. A list's buttons send the form, and the server gives it back with other rows.
+
 import type { ComponentChildren } from 'preact'
+import { digestOf } from '../actions/attempt.js'
 import { FIRST_NEW_KEY, rowKeysIn } from '../actions/form-inputs.js'
 import { fieldName, WIRE } from '../actions/wire.js'
 import type { Field, FieldScope } from '../fields/field.js'
+import { inRow } from '../fields/structured.js'
 import { sentFor, startingValue } from './field-control.js'
 import { classOf, hintLine, idOf, messageLine, tiesOf } from './field-lines.js'
 import { EnclosingPart, type FieldPlace } from './form-scope.js'
@@ -51,6 +54,26 @@ function rowButton({ form }: FieldPlace, verb: string, path: string, text: strin
   )
 }
 
+type Child = { id?: number } & Record<string, unknown>
+
+/** A row that is a record carries its id, and the form notes what it first showed of it. */
+function tieToChild(
+  { form, field, path }: FieldPlace,
+  row: string,
+  children: readonly Child[],
+  index: number,
+): { values: Child | undefined; input: ComponentChildren } {
+  const isShownAgain = sentFor({ form, path }) !== undefined
+  const id = isShownAgain ? sentFor({ form, path: `${row}.id` })?.[0] : children[index]?.id
+  const values = isShownAgain ? children.find((child) => String(child.id) === id) : children[index]
+  for (const [name, part] of !isShownAgain && values ? Object.entries(field.options.fields ?? {}) : []) {
+    const shown = values?.[name] === undefined ? part.options.initial : values[name]
+    form.shown[inRow(path, id) + name] = digestOf(part, shown, form.conventions)
+  }
+  form.offered.set(`${row}.id`, 'ID')
+  return { values, input: <input type="hidden" name={fieldName(`${row}.id`, form.moniker)} value={id ?? ''} /> }
+}
+
 /** A row that shows defaults would be saved although nobody had asked for it. */
 function blankRowsFor({ options: { fields = {} } }: Field): number {
   return Object.values(fields).some(({ options }) => 'default' in options || 'initial' in options) ? 0 : 1
@@ -79,11 +102,13 @@ export async function renderList(
   const rows = keys.map((key, index) => {
     const row = `${path}.${key}`
     const name = `${fullLabel} ${index + 1}`
-    const values = starting[Number(key)]
+    const child = field.options.inline && tieToChild(place, row, starting as Child[], Number(key))
+    const values = child ? child.values : starting[Number(key)]
     form.offered.set(row, name)
     return (
       <li key={key} id={idOf({ form, path: row })}>
         <input type="hidden" name={fieldName(path, form.moniker)} value={key} />
+        {child?.input}
         <fieldset class="row-fields" aria-label={name}>
           <EnclosingPart value={{ path: `${row}.`, label: `${name}, `, values }}>
             {parts({ values, index, isNew: row === submission?.newRow })}

@@ -98,7 +98,9 @@ export function Field({
 
   const parts: PartsRenderer = ({ index, isNew }) =>
     children === undefined
-      ? Object.keys(fields).map((own, at) => <Field name={own} autofocus={isNew && at === 0} />)
+      ? Object.keys(fields)
+          .filter((own) => !(field.options.inline && own === 'id'))
+          .map((own, at) => <Field name={own} autofocus={isNew && at === 0} />)
       : laidOut(children, { index })
   whole.hasRowButtons ||= field.kind === 'list'
   return (field.kind === 'list' ? renderList : renderGroup)(place, parts, scope)

@@ -1,5 +1,5 @@
 import type { Action } from '../actions/action.js'
-import type { Field, Fields, Flat, ValueOf } from '../fields/field.js'
+import type { Field, Fields, Flat, Inputs, OptionsOf, ValueOf, Values } from '../fields/field.js'
 import { KINDS } from '../fields/kinds.js'
 import type { Access, Collection } from '../models/collection.js'
 import type { Parts, Rules } from '../models/declaration.js'
@@ -20,15 +20,25 @@ export const field: typeof KINDS & { reference: typeof reference } = { ...KINDS,
 
 type None = Record<never, never>
 type Id = { id: Field<number, { required: true }> }
-type Optional<C extends Fields> = { [K in keyof C]: Field<ValueOf<C[K]>> }
+type Optional<C extends Fields> = {
+  [K in keyof C]: Field<ValueOf<C[K]>, Omit<OptionsOf<C[K]>, 'required' | 'default'>>
+}
+type RowsOf<C extends Fields> = Field<
+  Array<Values<Optional<C & Id>>>,
+  { input: ReadonlyArray<Partial<Inputs<C & Id>>>; fields: C }
+>
+type RowOf<Many> = Many extends { row?: infer Row } ? Row : unknown
+type Inline<H> = { [K in keyof H as RowOf<H[K]> extends Fields ? K : never]: RowsOf<Extract<RowOf<H[K]>, Fields>> }
+/** A model with none has just its columns as fields. */
+type WithInline<F extends Fields, H> = keyof Inline<H> extends never ? F : Extract<F & Inline<H>, Fields>
 
 /** A model, with the four actions that follow from it. */
 export interface Model<C extends Fields = Fields, H = unknown, Queries = unknown, Rights = never, TableIs = string>
   extends ModelBase<C, H, Queries, Rights> {
   /** Types only. */
   readonly types?: { table: TableIs; stored: StoredRow<C> }
-  readonly Create: Action<C, { id: number }>
-  readonly Update: Action<Id & Optional<C>, { id: number }>
+  readonly Create: Action<WithInline<C, H>, { id: number }>
+  readonly Update: Action<WithInline<Id & Optional<C>, H>, { id: number }>
   readonly Delete: Action<Id, { id: number }>
   readonly Search: Action<Fields, { search: Collection<C, ModelRecord<C>, H> }>
 }

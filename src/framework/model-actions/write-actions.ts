@@ -8,6 +8,9 @@ import { Write } from '../models/writes.js'
 import type { Context, InnerContext } from '../request/context.js'
 import { columnsIn, Edits } from './edits.js'
 import { formFields } from './form-fields.js'
+import { ChildrenWrite, inlineFields } from './inline-children.js'
+
+type Values = Record<string, unknown>
 
 const ID = KINDS.integer({ required: true })
 // The model's access rule decides, record by record.
@@ -19,28 +22,41 @@ function writeFor(table: Table, ctx: Context): Write {
   return new Write(table, ctx.user, result?.action.endsWith(table.name) ? args : {})
 }
 
-function update(table: Table, { id, ...args }: Record<string, unknown>, ctx: Context): Promise<boolean> {
-  return new Edits(table, args, (ctx as InnerContext).actions.running).save(writeFor(table, ctx), id)
+/** Returns whether any of them changed. */
+async function saveChildren(table: Table, fields: Fields, id: unknown, args: Values, ctx: Context): Promise<boolean> {
+  let isChange = false
+  for (const [name, list] of Object.entries(fields)) {
+    if (!list.options.inline || args[name] === undefined) continue
+    const write = new ChildrenWrite(table, id, name, list, ctx.user, (ctx as InnerContext).actions.running)
+    isChange = (await write.save(args[name] as Values[])) || isChange
+  }
+  return isChange
 }
 
 export function writeActions(table: Table): Record<'Create' | 'Update' | 'Delete', Action> {
   const noun = inWords(table.name)
+  const [toCreate = {}, toUpdate = {}] = [false, true].map((isUpdate) => ({
+    ...formFields(table.columns, isUpdate),
+    ...inlineFields(table, isUpdate),
+  }))
   return {
     Create: new Action<Fields>(`Create${table.name}`, {
-      fields: formFields(table.columns, false),
+      fields: toCreate,
       authorize,
-      run: async (args, ctx) => ({
-        message: `${noun} created.`,
-        content: { id: (await writeFor(table, ctx).create(columnsIn(table, args))).id },
-      }),
+      async run(args, ctx) {
+        const { id } = await writeFor(table, ctx).create(columnsIn(table, args))
+        await saveChildren(table, toCreate, id, args, ctx)
+        return { message: `${noun} created.`, content: { id } }
+      },
     }),
     Update: new Action<Fields>(`Update${table.name}`, {
-      fields: { id: ID, ...formFields(table.columns, true) },
+      fields: { id: ID, ...toUpdate },
       authorize,
-      run: async (args, ctx) => ({
-        message: (await update(table, args, ctx)) ? `${noun} saved.` : undefined,
-        content: { id: args.id },
-      }),
+      async run({ id, ...args }, ctx) {
+        const edits = new Edits(table, args, (ctx as InnerContext).actions.running)
+        const changes = [await edits.save(writeFor(table, ctx), id), await saveChildren(table, toUpdate, id, args, ctx)]
+        return { message: changes.includes(true) ? `${noun} saved.` : undefined, content: { id } }
+      },
     }),
     Delete: new Action<Fields>(`Delete${table.name}`, {
       fields: { id: ID },

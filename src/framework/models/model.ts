@@ -1,8 +1,9 @@
 import type { Fields } from '../fields/field.js'
 import type { CurrentUser } from '../session/user.js'
+import { callSite, checkKeys, UsageError } from '../support/errors.js'
 import type { Access } from './collection.js'
 import type { Target } from './filter-types.js'
-import type { HasMany, ModelRecord } from './record.js'
+import type { HasMany, InlineOptions, ModelRecord } from './record.js'
 
 /** A model without its generated actions. */
 export interface ModelBase<C extends Fields = Fields, H = unknown, Queries = unknown, Rights = never> {
@@ -20,8 +21,13 @@ export type RecordOf<M extends { columns: Fields }> = ModelRecord<M['columns']>
 
 /**
  * Declares the records of another model whose reference column `by` points at this one. With `to`, those are links, and
- * the relation is to the records that they refer to in that column.
+ * the relation is to the records that they refer to in that column. With `inline`, this model's forms edit them.
  */
+export function hasMany<C extends Fields, H = unknown, By extends keyof C & string = never>(
+  model: { name: string; columns: C; hasMany?: H },
+  by: By,
+  options: { inline: true | InlineOptions<NoInfer<keyof C & string>> },
+): HasMany<NoInfer<Target<C, H, string>>, never, NoInfer<Omit<C, By>>>
 export function hasMany<
   C extends Fields = Fields,
   H = unknown,
@@ -30,7 +36,22 @@ export function hasMany<
 >(
   model: ModelName | { name: string; columns: C; hasMany?: H },
   by: NoInfer<keyof C & string>,
-  { to }: { to?: To } = {},
-): HasMany<NoInfer<Target<C, H, ModelName>>, NoInfer<To>> {
-  return { model: typeof model === 'string' ? model : model.name, by, to }
+  options?: { to?: To },
+): HasMany<NoInfer<Target<C, H, ModelName>>, NoInfer<To>>
+export function hasMany(
+  model: string | { name: string; columns: Fields },
+  by: string,
+  options: { to?: string; inline?: true | InlineOptions } = {},
+): HasMany {
+  const { to, inline } = options
+  const place = `hasMany() at ${callSite()}`
+  checkKeys(options, ['to', 'inline'], place)
+  if (!inline) return { model: typeof model === 'string' ? model : model.name, by, to }
+  if (typeof model === 'string' || to !== undefined)
+    throw new UsageError(`${place} is inline, so it needs the model itself and no { to }. Declare that model first.`)
+  const own = inline === true ? {} : inline
+  checkKeys(own, ['label', 'min', 'max', 'position'], `inline of ${place}`)
+  if (own.position !== undefined && model.columns[own.position]?.kind !== 'integer')
+    throw new UsageError(`${place} needs its position to be a field.integer() of ${model.name}.`)
+  return { model: model.name, by, inline: { ...own, columns: model.columns } }
 }

@@ -27,11 +27,23 @@ export type Updates<C extends Fields> = {
   [K in keyof Changes<C>]: Changes<C>[K] | (number extends Changes<C>[K] ? Increment : never)
 }
 
+export interface InlineOptions<Column = string> {
+  label?: string
+  min?: number
+  max?: number
+  /** An integer column that keeps their order. With it, the rows can be moved. */
+  position?: Column
+}
+
 /** The reference that ties a model's records to their parent. Where they are links, `to` is the one that leads on. */
-export interface HasMany<Child = unknown, To extends string = string> {
+export interface HasMany<Child = unknown, To extends string = string, InlineRow = unknown> {
   model: string
   by: string
   to?: To
+  /** @internal What a form needs to edit them. */
+  inline?: InlineOptions & { columns: Fields }
   /** Types only. */
   readonly child?: Child
+  /** Types only. */
+  readonly row?: InlineRow
 }

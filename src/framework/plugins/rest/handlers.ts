@@ -1,10 +1,10 @@
 import { type ActionResult, type Context, type Model, ValidationError } from 'jifty-ts'
 import { type Exposure, exposedActions, exposedFields, publicColumns, sortKeys, type VERBS } from './exposure.js'
+import { asSeen, present, type Records, withChildren } from './records.js'
 import { objectSchema } from './schemas.js'
-import { asSeen, sendRecord, writeIfUnchanged } from './versions.js'
+import { sendRecord, writeIfUnchanged } from './versions.js'
 
 type Values = Record<string, unknown>
-type Records = ReturnType<ReturnType<Model['as']>['where']>
 
 export const PER_PAGE = { usual: 20, most: 100 }
 
@@ -43,8 +43,8 @@ async function attempt(ctx: Context, exposure: Exposure, name: string, values: V
   return result
 }
 
-async function search(ctx: Context, exposure: Exposure, { name }: Model, filter: Values): Promise<Records> {
-  return (await attempt(ctx, exposure, `Search${name}`, filter)).content.search as Records
+async function search(ctx: Context, exposure: Exposure, model: Model, filter: Values): Promise<Records> {
+  return withChildren(model, (await attempt(ctx, exposure, `Search${model.name}`, filter)).content.search as Records)
 }
 
 function asText(given: unknown): string {
@@ -74,11 +74,12 @@ async function pageOf(
     records = records.orderBy(column as 'id', key === column ? 'asc' : 'desc')
   }
   if (!/^(?:true|false)$/.test(asText(total))) throw new ValidationError({ _total: 'Give true or false.' })
-  return records.page(
+  const found = await records.page(
     wholeNumber('_page', page, 1, 1_000_000),
     wholeNumber('_perPage', perPage, PER_PAGE.usual, PER_PAGE.most),
     { total: asText(total) === 'true' },
   )
+  return { ...found, records: found.records.map((record) => present(ctx, model, record)) }
 }
 
 export async function listRecords(ctx: Context, exposure: Exposure, name: string): Promise<never> {
@@ -98,8 +99,9 @@ function idFrom(ctx: Context, { name }: Model, text: string): number {
 }
 
 export async function readRecord(ctx: Context, exposure: Exposure, name: string, id: string): Promise<never> {
-  const record = await (await search(ctx, exposure, modelFor(ctx, exposure, name, 'Search'), {})).get(id)
-  return record ? sendRecord(ctx, record) : ctx.abort(404, `There is no such ${name}.`)
+  const model = modelFor(ctx, exposure, name, 'Search')
+  const record = await (await search(ctx, exposure, model, {})).get(id)
+  return record ? sendRecord(ctx, present(ctx, model, record)) : ctx.abort(404, `There is no such ${name}.`)
 }
 
 export async function createRecord(ctx: Context, exposure: Exposure, name: string): Promise<never> {
@@ -115,7 +117,7 @@ async function withoutEchoes(ctx: Context, model: Model, id: number, values: Val
   const fields = ctx.api.fieldsOf(`Update${model.name}`)
   const fixed = publicColumns(model).filter((name) => Object.hasOwn(values, name) && !Object.hasOwn(fields, name))
   if (fixed.length === 0) return values
-  const seen = (await asSeen(ctx, model, id)) as Values
+  const seen = await asSeen(ctx, model, id)
   const changed = fixed.filter((name) => !(name in seen) || JSON.stringify(seen[name]) !== JSON.stringify(values[name]))
   if (changed.length > 0)
     throw new ValidationError(Object.fromEntries(changed.map((name) => [name, 'This cannot be changed.'])))

@@ -1,6 +1,8 @@
 // Fields as JSON Schema.
+
 import type { Model } from 'jifty-ts'
 import { publicColumns } from './exposure.js'
+import { inlineLists } from './records.js'
 
 type Fields = Model['columns']
 type Field = Fields[string]
@@ -73,6 +75,10 @@ export function objectSchema(fields: Fields): Schema {
 
 /** Only the id is certain: a column that the caller may not read is absent. */
 export function recordSchema(model: Model): Schema {
-  const columns = publicColumns(model).map((name) => [name, propertySchema(name, model.columns[name] as Field)])
+  const fields = [
+    ...publicColumns(model).map((name) => [name, model.columns[name] as Field] as const),
+    ...inlineLists(model),
+  ]
+  const columns = fields.map(([name, field]) => [name, propertySchema(name, field)])
   return { type: 'object', properties: { id: { type: 'integer' }, ...Object.fromEntries(columns) }, required: ['id'] }
 }

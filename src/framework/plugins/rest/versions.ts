@@ -1,6 +1,8 @@
 // Entity tags for records, so that a caller can read one and then change it only if it is still the same.
+
 import { createHash } from 'node:crypto'
 import type { Context, Model } from 'jifty-ts'
+import { asSeen } from './records.js'
 
 const tagOf = (record: object): string =>
   createHash('sha256').update(JSON.stringify(record)).digest('base64url').slice(0, 22)
@@ -11,11 +13,6 @@ export function sendRecord(ctx: Context, record: object, status = 200): never {
   // A reply to PUT may carry a tag only if the record is just what was sent.
   if (ctx.method !== 'PUT') ctx.res.setHeader('ETag', `"${tagOf(record)}"`)
   return ctx.json(record, { status })
-}
-
-/** What the caller could read of a record. */
-export async function asSeen(ctx: Context, model: Model, id: unknown): Promise<object> {
-  return (ctx.api.isAllowed(`Search${model.name}`) && (await model.as(ctx.user).get(id as number))) || { id }
 }
 
 /** Runs `write` if the request's preconditions hold, with the record locked from the check to the write. */
