@@ -151,6 +151,7 @@ export interface AnyOptions extends FieldOptions<unknown> {
   min?: unknown
   max?: unknown
   accept?: readonly string[]
+  thumbnails?: Record<string, { width?: number; height?: number }>
   options?: unknown
   private?: boolean
   currency?: string

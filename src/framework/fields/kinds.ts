@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { callSite, UsageError } from '../support/errors.js'
+import { type Attachment, attachmentCodec, type ThumbnailSize } from './attachment.js'
 import { booleanCodec, type ChoiceSource, choiceCodec } from './choices.js'
 import { dateCodec, datetimeCodec, timeCodec } from './dates.js'
 import {
@@ -16,7 +17,7 @@ import { type MoneyOptions, moneyCodec } from './money.js'
 import { type Bounds, numberCodec } from './numbers.js'
 import { jsonCodec, MOST_ROWS, partsCodec } from './structured.js'
 import { type LengthBounds, TEXT_CODECS } from './text.js'
-import { type Upload, type UploadBounds, uploadCodec } from './upload.js'
+import { acceptsIn, type Upload, type UploadBounds, uploadCodec } from './upload.js'
 
 export type AllOptions<T, Extra> = FieldOptions<T> & Extra & { private?: boolean }
 
@@ -53,9 +54,31 @@ type ChoiceMaker = <
     Declared<Keys, Required, Private>,
 ) => Field<OneOrMany<T, Many>, Summary<Keys, Required, Private>>
 
-type FileMaker = <Many extends boolean = false, Required extends boolean = false>(
-  options?: FieldOptions<OneOrMany<Upload, Many>> & UploadBounds & { multiple?: Many; required?: Required },
-) => Field<OneOrMany<Upload, Many>, { required: NoInfer<Required> }>
+interface FileOptions<Thumbnail extends string> extends UploadBounds {
+  /** In a model: smaller copies of an image, by name. They need the package `sharp`. */
+  thumbnails?: Record<Thumbnail, ThumbnailSize>
+}
+
+type FileMaker = <
+  Many extends boolean = false,
+  Required extends boolean = false,
+  Private extends boolean = false,
+  Thumbnail extends string = never,
+>(
+  options?: AllOptions<OneOrMany<Upload, Many>, FileOptions<Thumbnail>> & {
+    multiple?: Many
+    required?: Required
+    private?: Private
+  },
+) => Field<
+  OneOrMany<Upload, Many>,
+  NoInfer<{
+    required: Required
+    private: Private
+    stored: OneOrMany<Attachment<Thumbnail>, Many>
+    toStore: OneOrMany<Upload | File | Attachment, Many>
+  }>
+>
 
 type MoneyMaker = <
   Keys extends keyof AllOptions<number, MoneyOptions> = never,
@@ -133,6 +156,7 @@ export interface FieldKinds {
   select: ChoiceMaker
   /** Radio buttons, or checkboxes with `multiple`. */
   radio: ChoiceMaker
+  /** In an action, an upload. As a column, a stored file that lives as long as its record. */
   file: FileMaker
 }
 
@@ -159,6 +183,19 @@ function makeList(
   return new Field('list', { default: () => [], sortable: true, ...options, min, max, fields }, partsCodec(fields))
 }
 
+function makeFile(options: FileOptions<string> & Pick<AnyOptions, 'multiple'> = {}): Field {
+  const isSide = (pixels: unknown): boolean => Number.isInteger(pixels) && Number(pixels) > 0 && Number(pixels) <= 4096
+  for (const [name, size] of Object.entries(options.thumbnails ?? {})) {
+    const sides = [size.width, size.height].filter((side) => side !== undefined)
+    if (!/^\w+$/.test(name) || sides.length === 0 || !sides.every(isSide))
+      throw new UsageError(
+        `field.file() at ${callSite()} needs its thumbnails like { small: { width: 64, height: 64 } }, up to 4096.`,
+      )
+  }
+  const codec = { ...uploadCodec(options), forColumn: attachmentCodec(options) }
+  return new Field('file', { ...options, accept: acceptsIn(options) }, codec as Codec<unknown>)
+}
+
 export const KINDS: FieldKinds = {
   text: maker('text', TEXT_CODECS.text),
   textarea: maker('textarea', TEXT_CODECS.textarea),
@@ -179,5 +216,5 @@ export const KINDS: FieldKinds = {
   list: makeList as never,
   select: maker('select', fromOptions),
   radio: maker('radio', fromOptions),
-  file: maker('file', uploadCodec),
+  file: makeFile as never,
 }

@@ -3,7 +3,7 @@ import { Field, type Fields } from './field.js'
 
 const OPTIONS =
   `label hint placeholder autofill required default canonicalize validate autocomplete widget minLength maxLength
-  min max options multiple accept maxBytes unique immutable protected private index order onDelete currency sortable`.split(
+  min max options multiple accept maxBytes thumbnails unique immutable protected private index order onDelete currency sortable`.split(
     /\s+/,
   )
 const SET_BY_THE_FRAMEWORK = ['model', 'isColumn', 'initial', 'mayBeAbsent', 'related', 'schema', 'fields', 'inline']

@@ -28,15 +28,27 @@ export class Upload {
 export interface UploadBounds {
   maxBytes?: number
   /** Extensions such as `.pdf`, and types such as `image/*`. */
-  accept?: readonly string[]
+  accept?: string | readonly string[]
 }
 
-function isAccepted({ name, type }: Upload, pattern: string): boolean {
+export const acceptsIn = ({ accept }: UploadBounds): readonly string[] | undefined =>
+  typeof accept === 'string' ? accept.split(/\s*,\s*/) : accept
+
+export function isAccepted({ name, type }: Pick<Upload, 'name' | 'type'>, pattern: string): boolean {
   if (pattern.startsWith('.')) return name.toLowerCase().endsWith(pattern.toLowerCase())
   return pattern.endsWith('/*') ? type.startsWith(pattern.slice(0, -1)) : type === pattern
 }
 
-export function uploadCodec({ maxBytes, accept }: UploadBounds): Codec<Upload> {
+export function sizeProblem(
+  { name, size }: Pick<Upload, 'name' | 'size'>,
+  { maxBytes }: UploadBounds,
+): string | undefined {
+  if (maxBytes === undefined || size <= maxBytes) return undefined
+  return `${name} has ${size.toLocaleString('en')} bytes. The limit is ${maxBytes.toLocaleString('en')}.`
+}
+
+export function uploadCodec(bounds: UploadBounds): Codec<Upload> {
+  const accepts = acceptsIn(bounds)
   return {
     read(input) {
       if (input instanceof Upload) return input
@@ -45,10 +57,9 @@ export function uploadCodec({ maxBytes, accept }: UploadBounds): Codec<Upload> {
     },
     write: ({ name }) => name,
     bound(upload) {
-      if (accept && !accept.some((pattern) => isAccepted(upload, pattern)))
-        return `${upload.name} is not one of: ${accept.join(', ')}.`
-      if (maxBytes === undefined || upload.size <= maxBytes) return undefined
-      return `${upload.name} has ${upload.size.toLocaleString('en')} bytes. The limit is ${maxBytes.toLocaleString('en')}.`
+      if (accepts && !accepts.some((pattern) => isAccepted(upload, pattern)))
+        return `${upload.name} is not one of: ${accepts.join(', ')}.`
+      return sizeProblem(upload, bounds)
     },
   }
 }
