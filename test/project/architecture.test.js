@@ -7,6 +7,7 @@ const ROWS = [
   ['support'],
   ['http', 'html', 'fields', 'bus', 'db'],
   ['assets', 'session', 'dispatcher', 'view'],
+  ['attachments'],
   ['actions', 'regions', 'models', 'mail'],
   ['forms', 'schema', 'live', 'model-actions'],
   ['app'],

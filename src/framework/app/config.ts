@@ -63,6 +63,8 @@ export interface Config {
     cas?: string
     /** `database`, or a `redis://` URL. */
     bus?: string
+    /** For attachments: `disk`, or an `s3://` URL. */
+    files?: string
   }
   mail?: {
     /** An `smtp://` or `smtps://` URL. Without one, mail goes to the outbox in the data folder. */
@@ -112,7 +114,7 @@ function defaults(root: string): Settings {
     plugins: [],
     varDir: 'var',
     static: { maxAge: 0, throughRules: false, cacheBytes: 32 * 1024 * 1024, keepBuildsDays: 30 },
-    stores: { cas: process.env.REDIS_URL?.trim() || 'disk', bus: 'database' },
+    stores: { cas: process.env.REDIS_URL?.trim() || 'disk', bus: 'database', files: 'disk' },
     mail: { url: '', from: '' },
   }
 }
@@ -142,7 +144,7 @@ function fromEnvironment(): Config {
   const trustProxy = read('JIFTY_TRUST_PROXY')
   return {
     base: read('JIFTY_BASE'),
-    stores: { cas: read('JIFTY_CAS_URL'), bus: read('REDIS_URL') },
+    stores: { cas: read('JIFTY_CAS_URL'), bus: read('REDIS_URL'), files: read('JIFTY_FILES_URL') },
     mail: { url: read('SMTP_URL'), from: read('MAIL_FROM') },
     origin: read('JIFTY_ORIGIN'),
     secret: read('JIFTY_SECRET'),

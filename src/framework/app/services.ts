@@ -2,6 +2,8 @@ import { join } from 'node:path'
 import type { Logger } from 'pino'
 import { ContentStore } from '../assets/cas.js'
 import { CompressedCopies } from '../assets/compressed-copies.js'
+import { Attachments } from '../attachments/attachments.js'
+import { KeptUploads } from '../attachments/kept-uploads.js'
 import { EventBus } from '../bus/bus.js'
 import { Database } from '../db/database.js'
 import { Entries } from '../db/entries.js'
@@ -16,7 +18,7 @@ import { Throttle } from '../session/throttle.js'
 import { waitAtMost } from '../support/deadline.js'
 import type { Settings } from './config.js'
 import { createLogger } from './log.js'
-import { openCasStore, openTransport } from './stores.js'
+import { openCasStore, openFileStore, openTransport } from './stores.js'
 
 const HOUR_MS = 3_600_000
 const CHORES_SECONDS = 2
@@ -40,6 +42,8 @@ export class Services {
   readonly throttle: Throttle
   readonly mailer: Mailer
   readonly uploadFolder: string
+  readonly attachments: Attachments
+  readonly keptUploads: KeptUploads
   readonly sockets: Sockets
   /** Whether the plugins' `init` hooks have run. */
   isInitialised = false
@@ -82,6 +86,16 @@ export class Services {
     const from = mail.from || { name, address: `no-reply@${origin ? new URL(origin).hostname : 'localhost'}` }
     this.mailer = new Mailer({ url: mail.url, from, folder: join(varDir, 'outbox') }, log)
     this.uploadFolder = join(varDir, 'uploads')
+    this.attachments = new Attachments({
+      store: openFileStore(settings),
+      db,
+      entries: this.entries,
+      pendingFolder: join(varDir, 'files-pending'),
+      inBackground: (work) => this.track(work),
+    })
+    const { attachments, signer, throttle, uploadFolder } = this
+    this.keptUploads = new KeptUploads({ attachments, signer, throttle, uploadFolder, limits: settings.limits })
+    this.addChore('sweep the files that no record has', () => attachments.sweep(), { isUnhurried: true })
     this.addChore('sweep expired sessions', () => this.entries.sweep())
     this.addChore('sweep old events', () => events.sweep())
     this.addChore('sweep abandoned uploads', () => sweepUploads(this.uploadFolder))
@@ -114,7 +128,7 @@ export class Services {
     clearInterval(this.#timer)
     this.sockets.close()
     while (this.#working.size > 0) await Promise.all(this.#working)
-    await Promise.all([this.bus.close(), this.cas.store.close?.()])
+    await Promise.all([this.bus.close(), this.cas.store.close?.(), this.attachments.store.close?.()])
     await this.db.close()
   }
 }

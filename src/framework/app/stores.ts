@@ -1,4 +1,5 @@
-// Opens the CAS store and the bus transport that the settings name.
+// Opens the stores and the bus transport that the settings name.
+
 import { join } from 'node:path'
 import type memjs from 'memjs'
 import type { Logger } from 'pino'
@@ -9,6 +10,9 @@ import { DiskBackend } from '../assets/disk-backend.js'
 import { MemoryStore } from '../assets/memory-store.js'
 import { RecordStore } from '../assets/record-store.js'
 import { type Cache, MemcachedCache, RedisCache } from '../assets/remote-backends.js'
+import { DiskStore } from '../attachments/disk-store.js'
+import type { FileStore } from '../attachments/file-store.js'
+import { S3Store } from '../attachments/s3-store.js'
 import type { Transport } from '../bus/bus.js'
 import { RedisTransport } from '../bus/redis.js'
 import type { Database } from '../db/database.js'
@@ -43,6 +47,10 @@ export function openCasStore(
   if (cas === 'disk') return new RecordStore(disk)
   const database = db.dialect === 'postgres' ? new DatabaseBackend(db, new Entries(db)) : undefined
   return new RecordStore(new CachedBackend(openCache(cas, timeouts.storeSeconds, log), disk, database, name))
+}
+
+export function openFileStore({ stores: { files }, varDir, timeouts }: Settings): FileStore {
+  return files === 'disk' ? new DiskStore(join(varDir, 'files')) : new S3Store(files, timeouts.storeSeconds)
 }
 
 export function openTransport(

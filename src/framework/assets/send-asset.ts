@@ -5,6 +5,7 @@ import { chooseEncoding } from '../http/encoding.js'
 import { checkPreconditions, holdsIfRange } from '../http/preconditions.js'
 import { parseRange } from '../http/ranges.js'
 import { pipeBody, writeHead } from '../http/reply.js'
+import type { Awaitable } from '../support/awaitable.js'
 import type { CompressedCopies } from './compressed-copies.js'
 
 /** A file or a stored blob. */
@@ -18,7 +19,11 @@ export interface Asset {
   lastModified?: string
   read(): Promise<Buffer>
   /** Both ends are included. */
-  stream(start: number, end: number): Readable
+  stream(start: number, end: number): Awaitable<Readable>
+  /** Whether it is neither compressed nor held in memory. */
+  isStreamed?: boolean
+  /** They outrank those of the app. */
+  headers?: Record<string, string>
 }
 
 export const IMMUTABLE = 'public, max-age=31536000, immutable'
@@ -40,7 +45,7 @@ export async function sendAsset(
   given: readonly string[],
 ): Promise<void> {
   const range = requestedRange(req, asset)
-  const varies = asset.size <= COMPRESSED_UP_TO && compressible(asset.type) === true
+  const varies = !asset.isStreamed && asset.size <= COMPRESSED_UP_TO && compressible(asset.type) === true
   const encoding = varies && range === undefined ? chooseEncoding(req) : 'identity'
   const compressed = encoding === 'identity' ? undefined : await copies.get(asset.version, encoding, asset.read)
 
@@ -50,6 +55,8 @@ export async function sendAsset(
   if (asset.lastModified) headers.push('Last-Modified', asset.lastModified)
 
   if (checkPreconditions(req, { etag, lastModified: asset.lastModified }) === 'unchanged') {
+    // A 304's headers replace those of the stored copy.
+    if (asset.headers) res.set(asset.headers)
     writeHead(res, 304, headers)
     res.end()
     return
@@ -62,14 +69,17 @@ export async function sendAsset(
 
   const { start, end } = range ?? { start: 0, end: asset.size - 1 }
   const plain =
-    compressed || asset.size > HELD_IN_MEMORY_UP_TO
+    compressed || asset.isStreamed || asset.size > HELD_IN_MEMORY_UP_TO
       ? undefined
       : await copies.get(asset.version, 'identity', asset.read)
   const body = compressed ?? plain?.subarray(start, end + 1)
   headers.push('Content-Type', asset.type, 'Content-Length', String(body?.length ?? end - start + 1))
   if (compressed) headers.push('Content-Encoding', encoding)
   if (range) headers.push('Content-Range', `bytes ${start}-${end}/${asset.size}`)
+  // It is opened first, so that a store which is away gets a proper error page.
+  const source = body !== undefined || req.method === 'HEAD' ? undefined : await asset.stream(start, end)
+  if (asset.headers) res.set(asset.headers)
   writeHead(res, range ? 206 : 200, headers)
-  if (body !== undefined || req.method === 'HEAD') res.end(body)
-  else await pipeBody(asset.stream(start, end), res)
+  if (source) await pipeBody(source, res).finally(() => source.destroy())
+  else res.end(body)
 }

@@ -142,8 +142,8 @@ export class Database implements Db {
     else await work()
   }
 
-  /** Runs `work` if what the enclosing transaction has written so far is undone. */
-  afterRollback(work: () => unknown): void {
+  /** Runs `work` if what the enclosing transaction has written so far is undone, or may be, as its commit has failed. */
+  afterRollback(work: (isInDoubt: boolean) => unknown): void {
     this.#current()?.afterRollback.push(work)
   }
 
@@ -179,9 +179,10 @@ export class Database implements Db {
       result = await transaction.watch(() => this.#ambient.run(transaction, work))
       await transaction.end('commit')
     } catch (error) {
+      const isInDoubt = transaction.ended && !parent
       // A rollback fails only if the connection is gone, which has rolled back too.
       if (!transaction.ended) await transaction.end('rollback').catch(() => undefined)
-      const undoing = Promise.all(afterRollback.toReversed().map(runLater))
+      const undoing = Promise.all(afterRollback.toReversed().map((undo) => runLater(() => undo(isInDoubt))))
       // A nested transaction still holds its parent's turn, which this work may need.
       if (!parent) await undoing
       throw error

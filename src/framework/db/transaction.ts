@@ -18,7 +18,7 @@ export class Transaction {
   readonly turn = new Semaphore()
   /** By key, so that the same work asked for twice is done once. */
   readonly afterCommit = new Map<unknown, () => unknown>()
-  readonly afterRollback: Array<() => unknown> = []
+  readonly afterRollback: Array<(isInDoubt: boolean) => unknown> = []
   readonly root: Transaction
   /** An overdue transaction never ends: what its work writes later must fail, and not be committed alone. */
   ended = false

@@ -8,7 +8,7 @@ export interface Timeouts {
   lockSeconds: number
   /** For a connection to PostgreSQL, new or from the pool. 10 by default. */
   connectSeconds: number
-  /** For Redis, memcached, and the poll for other processes' events. 5 by default. */
+  /** For Redis, memcached, S3, and the poll for other processes' events. 5 by default. */
   storeSeconds: number
 }
 
