@@ -18,6 +18,7 @@ export {
   under,
   when,
 } from './dispatcher/rules.js'
+export type { Attachment } from './fields/attachment.js'
 export { ValidationError } from './fields/check.js'
 export type { WidgetProps } from './fields/field.js'
 export type { Upload } from './fields/upload.js'

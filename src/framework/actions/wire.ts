@@ -2,7 +2,6 @@
 
 import type { Conventions } from '../fields/field.js'
 import { patternOf } from '../fields/structured.js'
-import { Upload } from '../fields/upload.js'
 import type { InnerContext } from '../request/context.js'
 import { decodePayload } from '../session/signer.js'
 import { HttpError } from '../support/errors.js'
@@ -80,12 +79,12 @@ export function ownInputs({ posted }: Pick<InnerContext, 'posted'>): Array<[name
   return [...(posted ?? [])].filter(([name]) => !name.startsWith('J:'))
 }
 
-function postedFields(ctx: Pick<InnerContext, 'files'>, params: URLSearchParams): Map<string, Map<string, unknown[]>> {
+function postedFields(
+  ctx: Pick<InnerContext, 'getUploads'>,
+  params: URLSearchParams,
+): Map<string, Map<string, unknown[]>> {
   const byMoniker = new Map<string, Map<string, unknown[]>>()
-  const files = ctx.files.map(
-    ({ field, name, type, size, path }) => [field, new Upload(name, type, size, path)] as const,
-  )
-  for (const [wireName, value] of [...params, ...files]) {
+  for (const [wireName, value] of [...params, ...ctx.getUploads()]) {
     const [, field, moniker] = /^J:A:F-(\w[\w.]*)-(.+)$/s.exec(wireName) ?? []
     if (field === undefined || moniker === undefined || field in Object.prototype) continue
     const fields = byMoniker.get(moniker) ?? new Map<string, unknown[]>()
@@ -118,7 +117,7 @@ export function readStep(ctx: Pick<InnerContext, 'signer'>, params: URLSearchPar
 }
 
 export function readSubmissions(
-  ctx: Pick<InnerContext, 'signer' | 'files' | 'locale' | 'timeZone'>,
+  ctx: Pick<InnerContext, 'signer' | 'getUploads' | 'locale' | 'timeZone'>,
   params: URLSearchParams,
   step: Step | 'stale',
 ): Submission[] {

@@ -1,4 +1,5 @@
 import type { Action } from '../actions/action.js'
+import type { Attachments } from '../attachments/attachments.js'
 import type { Bus } from '../bus/bus.js'
 import type { Database } from '../db/database.js'
 import type { DeclaredModel, Model } from '../model-actions/model.js'
@@ -16,15 +17,17 @@ export class ModelRegistry implements ModelHome {
   readonly db: Database
   readonly bus: Bus
   readonly throttle: Throttle
+  readonly attachments: Attachments
 
   constructor(
     private readonly winners: ReadonlyMap<string, DeclaredModel>,
     declared: readonly DeclaredModel[],
-    { db, bus, throttle }: Pick<ModelHome, 'db' | 'bus' | 'throttle'>,
+    { db, bus, throttle, attachments }: Pick<ModelHome, 'db' | 'bus' | 'throttle' | 'attachments'>,
   ) {
     this.db = db
     this.bus = bus
     this.throttle = throttle
+    this.attachments = attachments
     for (const model of declared) {
       model.registered = winners.get(model.name) as DeclaredModel
       model.table.home = this

@@ -1,5 +1,7 @@
 // What `Model.as(user)` offers.
-import type { Fields, Flat, Inputs, ValueOf } from '../fields/field.js'
+import type { Readable } from 'node:stream'
+import type { Attachment } from '../fields/attachment.js'
+import type { Fields, Flat, ValueOf } from '../fields/field.js'
 import type {
   ColumnsOf,
   Filter,
@@ -9,7 +11,7 @@ import type {
   TargetOfColumn,
   TargetOfMany,
 } from './filter-types.js'
-import type { Changes, HasMany, ModelRecord, Name, Right, Updates, WholeRecord } from './record.js'
+import type { Changes, HasMany, ModelRecord, Name, NewValues, Right, Updates, WholeRecord } from './record.js'
 
 export type Id = number | string | undefined
 
@@ -112,9 +114,9 @@ export interface Collection<C extends Fields, R, H> extends AsyncIterable<R> {
 
 /** A model as one user may use it: all its readable records, and the writes. A refused write throws. */
 export interface Access<C extends Fields, H, Rights = never> extends Collection<C, ModelRecord<C>, H> {
-  create(values: Inputs<C>): Promise<ModelRecord<C>>
+  create(values: NewValues<C>): Promise<ModelRecord<C>>
   /** Creates each record, with its rules and hooks, or none of them. */
-  createAll(list: Iterable<Inputs<C>>): Promise<Array<ModelRecord<C>>>
+  createAll(list: Iterable<NewValues<C>>): Promise<Array<ModelRecord<C>>>
   /** Writes the columns that are given and differ. A 409 refuses one that this action read, if it has changed since. */
   update(id: Id, changes: Changes<C> | Updates<C>): Promise<ModelRecord<C>>
   /** Updates the record that has this key, or creates it. The key's columns must be those of a unique index. */
@@ -126,6 +128,8 @@ export interface Access<C extends Fields, H, Rights = never> extends Collection<
   can(right: Right | Rights, subjects: ReadonlyArray<Id | { id: number }>, column?: Name<C>): Promise<boolean[]>
   /** Asks the access rule, about a stored record by its id, or for `create` about proposed values. */
   can(right: Right | Rights, subject?: Id | Changes<C> | { id: number }, column?: Name<C>): Promise<boolean>
+  /** The content of a file in a record, as the record is now. A 404 unless the user may read it there. */
+  openFile(file: Attachment): Promise<Readable>
   /** Whether a query on these columns needs no scan, as no rule that is a function has to see each row. */
   staysInSql(...columns: Array<Name<C>>): boolean
   /** Whether a password column holds this password. For superusers only. It takes as long for an id that is absent. */

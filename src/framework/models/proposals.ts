@@ -13,7 +13,7 @@ type Values = Record<string, unknown>
  */
 export function wouldMeet(table: Table, condition: Condition, values: Values): Awaitable<boolean> {
   const asStored = (column: string): unknown =>
-    table.columns[column]?.options.multiple || table.columns[column]?.isStructured
+    table.columns[column]?.options.multiple || table.columns[column]?.isStructured || table.fileColumns.includes(column)
       ? toStored(table.column(column), values[column])
       : fitted(typeOf(table, column), values[column])
   const row = Object.fromEntries(columnsIn(condition).map((column) => [column, asStored(column) ?? null]))

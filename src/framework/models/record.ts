@@ -5,8 +5,15 @@ export type Right = 'create' | 'read' | 'update' | 'delete'
 export type Row = { id: number } & Record<string, unknown>
 export type Name<C> = keyof C & string
 
+type Kept<F extends Field> = OptionsOf<F> extends { stored: infer Value } ? Value : ValueOf<F>
 type Stored<F extends Field> =
-  OptionsOf<F> extends AlwaysSet ? ValueOf<F> : ValueOf<F> extends unknown[] ? ValueOf<F> : ValueOf<F> | null
+  OptionsOf<F> extends AlwaysSet ? Kept<F> : Kept<F> extends unknown[] ? Kept<F> : Kept<F> | null
+
+type AsColumn<F extends Field> =
+  OptionsOf<F> extends { toStore: infer Input } ? Field<ValueOf<F>, OptionsOf<F> & { input: Input }> : F
+
+/** What a record is created from. */
+export type NewValues<C extends Fields> = Inputs<{ [K in keyof C]: AsColumn<C[K]> }>
 
 /** A record with its private columns. */
 export type WholeRecord<C extends Fields> = Flat<{ id: number } & { [K in keyof C]: Stored<C[K]> }>
@@ -16,7 +23,7 @@ export type ModelRecord<C extends Fields> = Flat<
   { id: number } & { [K in keyof C as OptionsOf<C[K]> extends { private: true } ? never : K]: Stored<C[K]> }
 >
 
-export type Changes<C extends Fields> = Partial<Inputs<C>>
+export type Changes<C extends Fields> = Partial<NewValues<C>>
 
 /** Adds to what the column holds when the update runs, so that no concurrent change is lost. */
 export interface Increment {

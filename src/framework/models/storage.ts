@@ -1,6 +1,8 @@
 // How each kind of field is kept in SQL.
 
+import { canBeScaled } from '../attachments/thumbnails.js'
 import { shortened } from '../db/column-names.js'
+import type { Attachment } from '../fields/attachment.js'
 import type { Field } from '../fields/field.js'
 import { UsageError } from '../support/errors.js'
 import type { Row } from './record.js'
@@ -26,7 +28,7 @@ export function fitted(type: SqlType, value: unknown): unknown {
 
 export function toStored(field: Field, value: unknown): unknown {
   if (value == null) return null
-  if (field.options.multiple || field.isStructured) return JSON.stringify(value)
+  if (field.options.multiple || field.isStructured || field.kind === 'file') return JSON.stringify(value)
   if (typeof value === 'number' && sqlTypeOf(field) === 'text') {
     throw new UsageError(
       'A column whose options come from a function stores text. Give its options string values, or use field.reference().',
@@ -48,19 +50,31 @@ export function decoderOf(field: Field): ((stored: unknown) => unknown) | undefi
   const { kind, options } = field
   if (field.isStructured)
     return (stored) => revived(field, JSON.parse(String(stored ?? (kind === 'list' ? '[]' : null))))
+  if (kind === 'file' && !options.multiple) return (stored) => JSON.parse(String(stored))
   if (options.multiple) return (stored) => JSON.parse(String(stored ?? '[]'))
   if (kind === 'boolean') return (stored) => (stored === null ? null : Boolean(stored))
   return kind === 'datetime' ? (stored) => (stored === null ? null : new Date(stored as string)) : undefined
 }
 
+export const FILES_PREFIX = '/__jifty/files/'
+
+function addUrls(table: Table, row: Row, column: string): void {
+  for (const file of [row[column] ?? []].flat() as Attachment[]) {
+    const url = `${FILES_PREFIX}${table.name}/${row.id}/${column}/${file.key}`
+    const names = canBeScaled(file) ? Object.keys(table.column(column).options.thumbnails ?? {}) : []
+    Object.assign(file, { url, thumbnails: Object.fromEntries(names.map((name) => [name, `${url}/${name}`])) })
+  }
+}
+
 /** Changes a row from the database into a record, in place. */
-export function decoderFor({ columns }: Table): (row: Record<string, unknown>) => Row {
-  const steps = Object.entries(columns).flatMap(([name, field]) => {
+export function decoderFor(table: Table): (row: Record<string, unknown>) => Row {
+  const steps = Object.entries(table.columns).flatMap(([name, field]) => {
     const decode = decoderOf(field)
     return decode ? { name, decode } : []
   })
   return (row) => {
     for (const { name, decode } of steps) row[name] = decode(row[name])
+    for (const column of table.fileColumns) addUrls(table, row as Row, column)
     return row as Row
   }
 }

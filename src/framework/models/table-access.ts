@@ -1,3 +1,5 @@
+import type { Readable } from 'node:stream'
+import type { Attachment } from '../fields/attachment.js'
 import { defaultOf } from '../fields/check.js'
 import type { CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
@@ -5,6 +7,7 @@ import { AccessRules, checkRight } from './access-rules.js'
 import { batched } from './batch.js'
 import { createAll, setLinks, upsert } from './bulk.js'
 import { columnsIn } from './condition.js'
+import { findFile } from './find-file.js'
 import { Guard } from './guard.js'
 import { matchesHash } from './passwords.js'
 import type { Row } from './record.js'
@@ -57,6 +60,11 @@ export class TableAccess extends TableCollection {
     const ask = (one: unknown): Promise<boolean> =>
       right === 'create' ? this.#canCreate(Object(one), column) : this.#canOnStored(right, one, column)
     return Array.isArray(subject) ? Promise.all(subject.map(ask)) : ask(subject)
+  }
+
+  async openFile({ url }: Attachment): Promise<Readable> {
+    const { home } = this.#table
+    return home.attachments.open((await findFile(home, this.#user, url)).file.key)
   }
 
   staysInSql(...columns: string[]): boolean {

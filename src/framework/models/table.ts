@@ -1,3 +1,4 @@
+import type { Attachments } from '../attachments/attachments.js'
 import type { Bus } from '../bus/bus.js'
 import type { Database } from '../db/database.js'
 import { Field, type Fields } from '../fields/field.js'
@@ -14,6 +15,8 @@ export interface ModelHome {
   db: Database
   bus: Bus
   throttle: Throttle
+  attachments: Attachments
+  readonly tables: readonly Table[]
   find(name: string): Table
   model(name: string): ModelBase
   /** Tells live regions of a write. A record that does not exist is undefined. */
@@ -39,6 +42,9 @@ function tableNameFor(model: string): string {
   return /[^aeiou]y$/.test(name) ? `${name.slice(0, -1)}ies` : /(?:[sxz]|[cs]h)$/.test(name) ? `${name}es` : `${name}s`
 }
 
+const holdsFile = ({ kind, options }: Field): boolean =>
+  kind === 'file' || Object.values(options.fields ?? {}).some(holdsFile)
+
 /** A model's declaration, with its mixins folded in. */
 export class Table {
   readonly place: string = callSite()
@@ -48,6 +54,7 @@ export class Table {
   readonly selected: string[]
   /** Those of them that are not private, without the id. */
   readonly visible: string[]
+  readonly fileColumns: string[]
   /** What an insert says for the columns that it must not leave to a default in SQL. */
   readonly blanks: Record<string, null> = {}
   readonly indexes: Index[]
@@ -84,8 +91,10 @@ export class Table {
     for (const [column, field] of Object.entries(declared)) {
       if (column === 'id' || column === 'or')
         throw new UsageError(`${owner} cannot declare "${column}", which every model uses. Remove or rename it.`)
-      if (field.kind === 'file')
-        throw new UsageError(`${owner} cannot store the file "${column}". Save it in an action, and store its name.`)
+      if (field.options.fields && holdsFile(field))
+        throw new UsageError(
+          `${owner} cannot store a file inside "${column}". Make it a column, of this model or of an inline has-many.`,
+        )
       this.columns[column] = new Field(
         field.kind,
         { ...field.options, isColumn: true },
@@ -95,6 +104,7 @@ export class Table {
     const entries = Object.entries(this.columns)
     this.selected = ['id', ...entries.filter(([, { kind }]) => kind !== 'password').map(([column]) => column)]
     this.visible = this.selected.slice(1).filter((column) => !this.isPrivate(column))
+    this.fileColumns = entries.filter(([, { kind }]) => kind === 'file').map(([column]) => column)
     this.label = options.label ?? entries.find(([, field]) => field.kind === 'text' && !field.options.private)?.[0]
     this.hooks = parts.flatMap(({ hooks }) => hooks ?? [])
     this.access = parts.flatMap(({ access }) => (access ? [access] : []))

@@ -5,6 +5,7 @@ import { HttpError } from '../support/errors.js'
 import { applyIncrements, checkUnchanged, noteWritten } from './concurrency.js'
 import { columnsIn } from './condition.js'
 import type { HookScope } from './declaration.js'
+import { FileWrites, releaseFilesOf } from './file-writes.js'
 import { Guard } from './guard.js'
 import type { Right, Row } from './record.js'
 import { targetOf } from './relations.js'
@@ -57,6 +58,7 @@ function withoutCallbacks({ kind, options, codec }: Field): Field {
 /** One create, update or delete by one user. */
 export class Write {
   readonly #guard: Guard
+  readonly #files: FileWrites
 
   constructor(
     private readonly table: Table,
@@ -65,11 +67,12 @@ export class Write {
     private readonly checked: Values = {},
   ) {
     this.#guard = new Guard(user)
+    this.#files = new FileWrites(table)
   }
 
   async create(given: Values): Promise<Row> {
     const { table } = this
-    const { values, errors } = await this.#read(table.columns, given, {})
+    const { values, errors } = await this.#read(table.columns, this.#files.withKnown(given, undefined), {})
     // Sending a column's default, as an untouched form does, sets nothing.
     const isChosen = (column: string): boolean =>
       given[column] != null && !isSame(values[column], table.column(column).options.default ?? this.#blank(column))
@@ -85,9 +88,9 @@ export class Write {
       throw faults.length > 0 ? new ValidationError(Object.fromEntries(faults), 403) : refusal
     })
     await this.#checkColumns('create', values, chosen, values, errors, hidden)
-    return this.#inTransaction(false, async (scope) => {
+    return this.#inTransaction(false, values, async (scope) => {
       for (const hooks of table.hooks) await hooks.beforeCreate?.(values, scope)
-      const row = await insertRow(table, values)
+      const row = await insertRow(table, await this.#files.settle(values, undefined))
       await table.home.changed(table, undefined, row)
       noteWritten(table, undefined, row)
       for (const hooks of table.hooks) await hooks.afterCreate?.(row, scope)
@@ -96,14 +99,15 @@ export class Write {
   }
 
   /** Writes only what differs. `inspect` sees the record once it is locked, and may refuse or add to `asked`. */
-  update(id: unknown, asked: Values, inspect?: (visible: Row) => void): Promise<Row> {
+  async update(id: unknown, asked: Values, inspect?: (visible: Row) => void): Promise<Row> {
     const { table } = this
-    return this.#inTransaction(true, async (scope) => {
+    const files = table.fileColumns.length > 0 ? await this.#worthStaging(id, asked) : {}
+    return this.#inTransaction(true, files, async (scope) => {
       const [previous, visible] = await this.#lock(id)
       await this.#demand('update', previous)
       inspect?.(visible)
       checkUnchanged(table, previous, asked)
-      const given = applyIncrements(table, previous, asked)
+      const given = this.#files.withKnown(applyIncrements(table, previous, asked), previous)
       // Skipping a hidden column whose value is the same would tell the user what it holds.
       const differs = (column: string, value: unknown): boolean =>
         value !== undefined && !(column in visible && isSame(value, previous[column]))
@@ -129,7 +133,7 @@ export class Write {
       if (!(await this.#guard.allowsResult(table, previous, changes))) throw this.#refusal('update')
       for (const hooks of table.hooks) await hooks.beforeUpdate?.(changes, previous, scope)
       if (Object.keys(changes).length === 0) return previous
-      const row = await updateRow(table, previous.id, changes)
+      const row = await updateRow(table, previous.id, await this.#files.settle(changes, previous))
       await table.home.changed(table, previous, row)
       noteWritten(table, previous, row)
       for (const hooks of table.hooks) await hooks.afterUpdate?.(row, previous, scope)
@@ -139,10 +143,11 @@ export class Write {
 
   async delete(id: unknown): Promise<void> {
     const { table } = this
-    await this.#inTransaction(true, async (scope) => {
+    await this.#inTransaction(true, {}, async (scope) => {
       const [row] = await this.#lock(id)
       await this.#demand('delete', row)
       for (const hooks of table.hooks) await hooks.beforeDelete?.(row, scope)
+      await releaseFilesOf(table, row.id)
       await deleteRow(table, row.id)
       await table.home.changed(table, row, undefined)
       for (const hooks of table.hooks) await hooks.afterDelete?.(row, scope)
@@ -151,14 +156,30 @@ export class Write {
   }
 
   /** The id is always there, also for a record that the user may write but not read. */
-  async #inTransaction(locksFirst: boolean, work: (scope: HookScope) => Promise<Row | undefined>): Promise<Row> {
+  async #inTransaction(
+    locksFirst: boolean,
+    toStage: Values,
+    work: (scope: HookScope) => Promise<Row | undefined>,
+  ): Promise<Row> {
     const { table, user } = this
     const { db, bus, model } = table.home
     const throttle: HookScope['throttle'] = (key, allowance) => table.home.throttle.countWrite(key, allowance)
-    const row = await db[locksFirst ? 'transaction' : 'lazyTransaction'](() =>
-      work({ user, db, bus, model, throttle, name: table.name }),
-    )
-    return (row && (await new Guard(user).viewer(table, shownColumns(table))(row))) ?? { id: row?.id as number }
+    try {
+      await this.#files.stage(toStage)
+      const row = await db[locksFirst ? 'transaction' : 'lazyTransaction'](() =>
+        work({ user, db, bus, model, throttle, name: table.name }),
+      )
+      return (row && (await new Guard(user).viewer(table, shownColumns(table))(row))) ?? { id: row?.id as number }
+    } finally {
+      this.#files.dropUnused()
+    }
+  }
+
+  /** An update's new files, unless it is plainly going to be refused. */
+  async #worthStaging(given: unknown, asked: Values): Promise<Values> {
+    const [files, id, guard] = [this.#files.newIn(asked), asId(given) ?? 0, new Guard(this.user)]
+    const row = Object.keys(files).length > 0 && (await guard.load(this.table, [id], ['update'])).get(id)
+    return row && (await guard.allows(this.table, 'update', row)) ? files : {}
   }
 
   #blank(column: string): unknown {

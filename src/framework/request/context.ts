@@ -9,11 +9,15 @@ import type { AddOptions, Arguments, RequestActions } from '../actions/request-a
 import type { Step } from '../actions/wire.js'
 import type { RequestCas } from '../assets/request-cas.js'
 import type { Asset } from '../assets/send-asset.js'
+import type { KeptUploads } from '../attachments/kept-uploads.js'
 import type { Bus } from '../bus/bus.js'
+import type { RequestKind } from '../client/wire.js'
 import type { Database, Db } from '../db/database.js'
 import type { Entries } from '../db/entries.js'
 import type { Models } from '../db/known-tables.js'
+import type { Attachment } from '../fields/attachment.js'
 import type { Fields, Inputs } from '../fields/field.js'
+import type { Upload } from '../fields/upload.js'
 import type { Query } from '../http/path.js'
 import type { StreamSource } from '../http/reply.js'
 import type { Origins } from '../http/same-origin.js'
@@ -58,6 +62,8 @@ export interface Context {
   readBody(): Promise<Buffer>
   /** The body as JSON, within the limits of size and nesting. */
   readJson(): Promise<unknown>
+  /** The files of a multipart request, with the names of their parts. */
+  getUploads(): Array<[name: string, upload: Upload]>
   /**
    * Holds the request's `If-Match` and the like against the present state of what it names. Ends it with 412 if one
    * fails, or a read with 304. Call it before a write. `etag` is given without its quotes.
@@ -116,6 +122,8 @@ export interface Context {
   text(body: string, options?: ReplyOptions): never
   /** Sends each piece as it is produced. */
   stream(source: StreamSource | (() => StreamSource), options?: ReplyOptions): never
+  /** Sends a record's file, or one of its thumbnails, if `user` may read it. That is this request's user by default. */
+  sendFile(file: Pick<Attachment, 'url'>, user?: CurrentUser): never
 
   // Moving among the rules
   /** Starts again from the `before` rules with another path, keeping the arguments. Actions run only once. */
@@ -190,6 +198,8 @@ export interface InnerContext extends Context {
   /** Whether only fragments of the page are being rendered. */
   readonly isFragment: boolean
   readonly isDev: boolean
+  /** What the browser runtime is asking for, if this is its request. */
+  readonly requestKind: RequestKind | undefined
   /** The whole request's context, also when this is a region's view of it. */
   readonly page: InnerContext
   /** In a region, what it has asked for in the head. */
@@ -213,6 +223,7 @@ export interface InnerContext extends Context {
   readonly entries: Entries
   readonly db: Database
   readonly modelHome: ModelHome
+  readonly keptUploads: KeptUploads
 
   /** The URL for a file that the head links to. */
   linkedUrl(url: string): string

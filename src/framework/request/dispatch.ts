@@ -1,4 +1,6 @@
 import { runActionPhase } from '../actions/phase.js'
+import { FILES_PREFIX } from '../models/storage.js'
+import { attachmentOutcome } from './attachment-outcome.js'
 import { answerRuntime } from './browser-requests.js'
 import type { Outcome } from './context.js'
 import { runBeforeRules } from './guards.js'
@@ -24,6 +26,7 @@ export async function dispatch(ctx: RequestContext, path: string): Promise<Outco
   if (ctx.isDecided) return outcomeOf(ctx)
 
   if (ctx.socketRequest) return runSocketTask(ctx, ctx.socketRequest)
+  if (ctx.isSafeMethod && path.startsWith(FILES_PREFIX)) return attachmentOutcome(ctx.modelHome, ctx.user, path)
   const wantsWholePage = ctx.requestKind === undefined || ctx.requestKind === 'submit'
   if (!wantsWholePage) return answerRuntime(ctx)
 

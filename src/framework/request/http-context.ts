@@ -1,6 +1,7 @@
 import { Readable } from 'node:stream'
 import encodeUrl from 'encodeurl'
 import type { Request, Response } from 'express'
+import { Upload } from '../fields/upload.js'
 import { decodeUtf8, type Limits, parseJson, readBytes } from '../http/body.js'
 import { encodePath, hasScheme, parseQuery, type Query, splitTarget, withQuery } from '../http/path.js'
 import { checkPreconditions } from '../http/preconditions.js'
@@ -83,6 +84,10 @@ export class HttpContext {
   async readJson(): Promise<unknown> {
     const wasParsedByHost = this.#body === undefined && this.req.readableEnded
     return wasParsedByHost ? this.req.body : parseJson(decodeUtf8(await this.readBody()), this.limits)
+  }
+
+  getUploads(): Array<[name: string, upload: Upload]> {
+    return this.files.map(({ field, name, type, size, path }) => [field, new Upload(name, type, size, path)])
   }
 
   get query(): URLSearchParams {

@@ -11,11 +11,13 @@ import { RequestActions } from '../actions/request-actions.js'
 import type { App } from '../app/app.js'
 import { isLocale } from '../app/config.js'
 import { type RequestCas, requestCas } from '../assets/request-cas.js'
+import type { KeptUploads } from '../attachments/kept-uploads.js'
 import type { EventBus } from '../bus/bus.js'
 import type { RequestKind } from '../client/wire.js'
 import type { Database } from '../db/database.js'
 import type { Entries } from '../db/entries.js'
 import { RuleRunner } from '../dispatcher/rule-runner.js'
+import type { Attachment } from '../fields/attachment.js'
 import { FRAMEWORK_PREFIX } from '../html/base-path.js'
 import { normalizePath, type Query } from '../http/path.js'
 import type { Origins } from '../http/same-origin.js'
@@ -33,6 +35,7 @@ import { anonymous, type CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
 import { Menu } from '../view/menu.js'
 import type { PageComponent } from '../view/page.js'
+import { attachmentOutcome } from './attachment-outcome.js'
 import type { InnerContext } from './context.js'
 import { HttpContext } from './http-context.js'
 import { StepLimit } from './step-limit.js'
@@ -54,7 +57,6 @@ interface Parts {
 /** What stands behind `ctx`. Each part is made on first use. */
 export class RequestContext extends HttpContext implements InnerContext {
   readonly rules: RuleRunner
-  /** What the browser runtime is asking for, if this is its request. */
   readonly requestKind: RequestKind | undefined
   /** The work that this request does for a socket, if it is no visitor's own. */
   readonly socketRequest: SocketRequest | undefined
@@ -121,6 +123,10 @@ export class RequestContext extends HttpContext implements InnerContext {
 
   get modelHome(): ModelHome {
     return this.app.registry.models
+  }
+
+  get keptUploads(): KeptUploads {
+    return this.app.services.keptUploads
   }
 
   get mail(): SendMail {
@@ -258,6 +264,10 @@ export class RequestContext extends HttpContext implements InnerContext {
 
   show(page?: string | PageComponent<never>, props?: object): never {
     this.halt({ kind: 'show', page: typeof page === 'string' ? (page ? this.#resolve(page) : undefined) : page, props })
+  }
+
+  sendFile({ url }: Pick<Attachment, 'url'>, user = this.user): never {
+    this.halt(attachmentOutcome(this.modelHome, user, url))
   }
 
   dispatch(path: string): never {
