@@ -11,6 +11,7 @@ import { ConflictError, OutageError, refusalIn, UNAVAILABLE } from '../support/e
 import { HALT } from '../support/halt.js'
 import type { Action, ActionResult, Report } from './action.js'
 import { FormInputs } from './form-inputs.js'
+import { restoreKeptFiles } from './kept-files.js'
 import { isMapping, resolveMappings } from './mapper.js'
 import type { Submission } from './wire.js'
 
@@ -192,6 +193,7 @@ export class Attempt {
 
   async #validate({ fields, definition: { validate } }: Action): Promise<void> {
     const { ctx, submission, result } = this
+    if (!submission.isDirect) await restoreKeptFiles(ctx, submission, fields)
     const bound = resolveMappings(submission.bound ?? {}, ctx.actions)
     const only = (keep: (name: string) => boolean): Fields =>
       Object.fromEntries(Object.entries(fields).filter(([name]) => keep(name)))

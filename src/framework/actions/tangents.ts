@@ -1,4 +1,5 @@
 import { fieldAt } from '../fields/structured.js'
+import { Upload } from '../fields/upload.js'
 import { withQuery } from '../http/path.js'
 import type { InnerContext, Outcome, Outcomes } from '../request/context.js'
 import { Continuations, CURRENT, RESUME } from '../session/continuations.js'
@@ -19,8 +20,13 @@ interface SavedRequest {
   isCalled?: boolean
 }
 
-function withoutSecrets({ submission, action }: Attempt): Submission {
+/** Without its passwords, and with tokens for its files. */
+async function toSave(ctx: InnerContext, { submission, action }: Attempt): Promise<Submission> {
   const inputs = { ...submission.inputs }
+  const asToken = async (item: unknown): Promise<unknown> =>
+    (item instanceof Upload && (await ctx.keptUploads.keep(item, ctx.req.ip))) || item
+  for (const [name, input] of Object.entries(inputs))
+    if (Array.isArray(input) && action && !submission.isStale) inputs[name] = await Promise.all(input.map(asToken))
   const dropped = [...(submission.dropped ?? [])]
   for (const [name, input] of Object.entries(inputs)) {
     const kind = action && fieldAt(action.fields, name)?.kind
@@ -39,12 +45,13 @@ export async function takeTangent(
   { url, results, step = ctx.actions.step }: Outcomes['tangent'],
 ): Promise<Outcome> {
   const { attempts, nonce } = ctx.actions
+  // A rule that added an action will add it again.
+  const waiting = attempts.filter(({ ran, submission }) => !ran && !submission.isAdded)
   const id = await new Continuations<SavedRequest>(ctx).save({
     url: ctx.pageUrl,
     method: ctx.method,
     posted: ownInputs(ctx).filter(([name]) => !LOOKS_SECRET.test(name)),
-    // A rule that added an action will add it again.
-    submissions: attempts.filter(({ ran, submission }) => !ran && !submission.isAdded).map(withoutSecrets),
+    submissions: await Promise.all(waiting.map((attempt) => toSave(ctx, attempt))),
     step,
     nonce,
     results,

@@ -1,10 +1,13 @@
 // A field with one value: its control, or its value to read.
+
 import type { ComponentChildren } from 'preact'
 import { fieldName } from '../actions/wire.js'
 import { defaultOf } from '../fields/check.js'
 import type { FieldScope, Widget } from '../fields/field.js'
 import { patternOf } from '../fields/structured.js'
+import type { InnerContext } from '../request/context.js'
 import { EXTRAS } from '../view/required-assets.js'
+import { renderFileLinks, renderFiles } from './field-files.js'
 import { classOf, hintLine, idOf, messageLine, tiesOf } from './field-lines.js'
 import type { FieldPlace } from './form-scope.js'
 import { WIDGETS } from './widgets.js'
@@ -65,7 +68,7 @@ export async function renderControl(
   }
   const control = [
     field.options.autocomplete && EXTRAS.combobox,
-    field.kind === 'file' && EXTRAS.upload,
+    field.kind === 'file' && [EXTRAS.upload, await renderFiles(scope.ctx as InnerContext, place)],
     <Control attributes={attributes} value={values[0] ?? ''} values={values} choices={choices} field={field} />,
   ]
   if (field.kind === 'hidden') return control
@@ -105,11 +108,12 @@ async function textToRead(place: FieldPlace, scope: FieldScope): Promise<string>
 
 /** It has no control, so nothing is read from the form for it. */
 export async function renderReadOnly(place: FieldPlace, scope: FieldScope): Promise<ComponentChildren> {
+  const links = place.field.kind === 'file' ? renderFileLinks(place) : []
   return (
     <dl class={classOf(place, 'field-readonly')}>
       <dt>{place.label}</dt>
       <dd>
-        {(await textToRead(place, scope)) || '—'}
+        {links.length > 0 ? links : (await textToRead(place, scope)) || '—'}
         {hintLine(place)}
       </dd>
     </dl>

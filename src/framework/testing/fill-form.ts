@@ -46,12 +46,17 @@ function untouchedValues(control: Html.Element): string[] {
 function fill(form: Html.Element, values: FormValues): FormData {
   const data = new FormData()
   const filled = new Set<string>()
+  const choosers = new Set(
+    controlsOf(form).map((control) => attribute(control, 'type') === 'file' && attribute(control, 'name')),
+  )
   for (const control of controlsOf(form)) {
     const name = attribute(control, 'name') ?? ''
-    const given = values[fieldOf(control)]
+    // What a file field has already stays, unless a box is ticked to remove it.
+    const isBesideFile = choosers.has(name) && attribute(control, 'type') !== 'file'
+    const given = isBesideFile ? undefined : values[fieldOf(control)]
     const typed = typeof given === 'boolean' ? (given ? [attribute(control, 'value') ?? 'on'] : []) : [given].flat()
     if (given !== undefined && filled.has(name)) continue
-    filled.add(name)
+    if (!isBesideFile) filled.add(name)
     for (const value of given === undefined ? untouchedValues(control) : typed)
       data.append(name, value instanceof Blob ? value : String(value))
   }

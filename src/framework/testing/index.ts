@@ -31,7 +31,7 @@ interface TestOptions {
 /** A test must not reach the stores or the mail server that the environment names. */
 const ISOLATED: Config = {
   database: '',
-  stores: { cas: 'memory', bus: 'database' },
+  stores: { cas: 'memory', bus: 'database', files: 'disk' },
   mail: { url: '' },
   logLevel: 'error',
 }
@@ -39,7 +39,9 @@ const ISOLATED: Config = {
 /** Opens an app from its source, with no build, no port and an empty data folder of its own. */
 export async function testApp({ root = '.', config }: TestOptions = {}): Promise<TestApp> {
   const varDir = await mkdtemp(join(tmpdir(), 'jifty-test-'))
-  const { live, close } = await openFromSource(root, { overrides: { varDir, ...ISOLATED, ...config } })
+  const stores = { ...ISOLATED.stores, ...config?.stores }
+  const overrides = { varDir, ...ISOLATED, ...config, stores, mail: { ...ISOLATED.mail, ...config?.mail } }
+  const { live, close } = await openFromSource(root, { overrides })
   const { app } = await live.load()
   const server = createServer((req, res) => live.handle(req, res))
   return {
