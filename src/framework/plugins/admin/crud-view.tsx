@@ -1,4 +1,4 @@
-import { type Context, Form, type Model, RegionForm, RegionLink, Submit } from 'jifty-ts'
+import { type Attachment, type Context, Form, type Model, RegionForm, RegionLink, Submit } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
 import { relatedChoices } from './relations.js'
 
@@ -140,6 +140,11 @@ export class CrudView {
         0,
         MOST_CHARACTERS,
       )
+    if (this.model.columns[column]?.kind === 'file')
+      return ([value].flat() as Attachment[]).map(({ name, url }, index) => [
+        index > 0 && ', ',
+        <a href={url}>{name}</a>,
+      ])
     if (typeof value === 'boolean') return value ? 'Yes' : 'No'
     if (value instanceof Date)
       return (

@@ -27,7 +27,7 @@ export function publicColumns({ columns }: Model): string[] {
   )
 }
 
-const isSearchable = (ctx: Context, { models }: Exposure, name: string): boolean =>
+export const isSearchable = (ctx: Context, { models }: Exposure, name: string): boolean =>
   models.includes(name) && ctx.api.isVisible(`Search${name}`) && ctx.api.isAllowed(`Search${name}`)
 
 /** An action's fields, without those that would look into a model which the caller could not list. */

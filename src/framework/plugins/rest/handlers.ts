@@ -1,6 +1,15 @@
 import { type ActionResult, type Context, type Model, ValidationError } from 'jifty-ts'
-import { type Exposure, exposedActions, exposedFields, publicColumns, sortKeys, type VERBS } from './exposure.js'
-import { asSeen, present, type Records, withChildren } from './records.js'
+import { readValues } from './body.js'
+import {
+  type Exposure,
+  exposedActions,
+  exposedFields,
+  isSearchable,
+  publicColumns,
+  sortKeys,
+  type VERBS,
+} from './exposure.js'
+import { asSeen, FILES_PREFIX, inlineLists, present, type Records, withChildren } from './records.js'
 import { objectSchema } from './schemas.js'
 import { sendRecord, writeIfUnchanged } from './versions.js'
 
@@ -18,16 +27,6 @@ function modelFor(ctx: Context, { models }: Exposure, name: string, verb: (typeo
   return models.includes(name) && ctx.api.isVisible(verb + name)
     ? ctx.model(name)
     : ctx.abort(404, `There is no model ${name} here.`)
-}
-
-async function readValues(ctx: Context): Promise<Values> {
-  const hasBody = ctx.req.is('json') !== null && ctx.req.headers['content-length'] !== '0'
-  if (!hasBody) return {}
-  if (!ctx.req.is(['json', '+json'])) ctx.abort(415, 'Send the body as application/json.')
-  const body = await ctx.readJson()
-  return typeof body === 'object' && body !== null && !Array.isArray(body)
-    ? (body as Values)
-    : ctx.abort(400, 'The body must be a JSON object.')
 }
 
 async function attempt(ctx: Context, exposure: Exposure, name: string, values: Values): Promise<ActionResult> {
@@ -107,7 +106,7 @@ export async function readRecord(ctx: Context, exposure: Exposure, name: string,
 export async function createRecord(ctx: Context, exposure: Exposure, name: string): Promise<never> {
   const model = modelFor(ctx, exposure, name, 'Create')
   ctx.checkPreconditions({})
-  const { id } = (await attempt(ctx, exposure, `Create${name}`, await readValues(ctx))).content
+  const { id } = (await attempt(ctx, exposure, `Create${name}`, await readValues(ctx, `Create${name}`))).content
   ctx.res.setHeader('Location', ctx.url(`/=/model/${name}/id/${id}`))
   return sendRecord(ctx, await asSeen(ctx, model, id), 201)
 }
@@ -127,7 +126,7 @@ async function withoutEchoes(ctx: Context, model: Model, id: number, values: Val
 export async function updateRecord(ctx: Context, exposure: Exposure, name: string, text: string): Promise<never> {
   const model = modelFor(ctx, exposure, name, 'Update')
   const id = idFrom(ctx, model, text)
-  const values = { ...(await withoutEchoes(ctx, model, id, await readValues(ctx))), id }
+  const values = { ...(await withoutEchoes(ctx, model, id, await readValues(ctx, `Update${name}`))), id }
   await writeIfUnchanged(ctx, model, 'update', id, () => attempt(ctx, exposure, `Update${name}`, values))
   return sendRecord(ctx, await asSeen(ctx, model, id))
 }
@@ -137,6 +136,18 @@ export async function deleteRecord(ctx: Context, exposure: Exposure, name: strin
   const id = idFrom(ctx, model, text)
   await writeIfUnchanged(ctx, model, 'delete', id, () => attempt(ctx, exposure, `Delete${name}`, { id }))
   return ctx.abort(204)
+}
+
+/** The files of the models that the caller could list, and those that their children show there. */
+export function sendFile(ctx: Context, exposure: Exposure, path: string): never {
+  const [name, , column = ''] = path.split('/')
+  const shows = (model: Model): boolean =>
+    model.name === name ||
+    inlineLists(model).some(
+      ([list, { options }]) => Object(model.hasMany)[list].model === name && options.fields?.[column],
+    )
+  const listed = exposure.models.filter((own) => isSearchable(ctx, exposure, own)).map((own) => ctx.model(own))
+  return listed.some(shows) ? ctx.sendFile({ url: FILES_PREFIX + path }) : ctx.abort(404, 'There is no such file.')
 }
 
 function checkExposed(ctx: Context, exposure: Exposure, name: string): void {
@@ -151,7 +162,7 @@ export function describeAction(ctx: Context, exposure: Exposure, name: string): 
 export async function runNamedAction(ctx: Context, exposure: Exposure, name: string): Promise<never> {
   checkExposed(ctx, exposure, name)
   ctx.checkPreconditions({})
-  const values = await readValues(ctx)
+  const values = await readValues(ctx, name)
   const searched = exposure.models.find((model) => name === `Search${model}`)
   if (searched) return ctx.json({ content: await pageOf(ctx, exposure, ctx.model(searched), values) })
   const { message, content, fieldWarnings } = await attempt(ctx, exposure, name, values)

@@ -9,6 +9,7 @@ import {
   notAllowed,
   readRecord,
   runNamedAction,
+  sendFile,
   updateRecord,
 } from './handlers.js'
 import { openApi } from './openapi.js'
@@ -53,6 +54,7 @@ export function rest({ models = [], actions = [], tokens = true }: RestOptions =
         on(GET('openapi.json'), (ctx) => ctx.json(openApi(ctx, exposure, tokens))),
         on(GET('model'), (ctx) => ctx.json(exposedModels(ctx, exposure).map(({ name }) => name))),
         on(GET('action'), (ctx) => ctx.json(exposedActions(ctx, exposure))),
+        on(GET('file/**'), (ctx, path) => sendFile(ctx, exposure, path)),
         on('model/*', [
           on(GET('model/*'), (ctx, name) => listRecords(ctx, exposure, name)),
           on(POST('model/*'), (ctx, name) => createRecord(ctx, exposure, name)),

@@ -1,9 +1,8 @@
 import type { Context, Model } from 'jifty-ts'
 import { type Exposure, exposedActions, exposedFields, exposedModels } from './exposure.js'
 import { PER_PAGE } from './handlers.js'
-import { objectSchema, recordSchema, type Schema, valueSchema } from './schemas.js'
+import { multipartSchema, objectSchema, recordSchema, type Schema, TEXT, valueSchema } from './schemas.js'
 
-const TEXT = { type: 'string' }
 const MESSAGES = { type: 'object', additionalProperties: TEXT }
 // A dot keeps these apart from any model's name.
 const SHARED_SCHEMAS = {
@@ -36,14 +35,19 @@ const PAGING = [
 const ref = (name: string): Schema => ({ $ref: `#/components/schemas/${name}` })
 const json = (schema: Schema): Schema => ({ 'application/json': { schema } })
 
-function operation(operationId: string, status: number, reply: Schema | undefined, body?: Schema): Schema {
+function bodies(fields: Model['columns']): Schema {
+  const schema = multipartSchema(fields)
+  return { ...json(objectSchema(fields)), ...(schema && { 'multipart/form-data': { schema } }) }
+}
+
+function operation(operationId: string, status: number, reply: Schema | undefined, body?: Model['columns']): Schema {
   const problem = {
     description: 'A refusal, with any field errors',
     content: { 'application/problem+json': { schema: ref('jifty.Problem') } },
   }
   return {
     operationId,
-    ...(body && { requestBody: { required: true, content: json(body) } }),
+    ...(body && { requestBody: { required: true, content: bodies(body) } }),
     responses: { [status]: { description: 'Success', ...(reply && { content: json(reply) }) }, default: problem },
   }
 }
@@ -70,14 +74,12 @@ function modelPaths(ctx: Context, exposure: Exposure, { name }: Model): Array<[s
       ...operation(`list${name}`, 200, page),
       parameters: [...filters(fields), ...PAGING],
     })),
-    post: ifVisible('Create', (fields) => operation(`create${name}`, 201, ref(name), objectSchema(fields))),
+    post: ifVisible('Create', (fields) => operation(`create${name}`, 201, ref(name), fields)),
   }
   const one = {
     parameters: [{ name: 'id', in: 'path', required: true, schema: { type: 'integer' } }],
     get: ifVisible('Search', () => operation(`get${name}`, 200, ref(name))),
-    patch: ifVisible('Update', ({ id: _id, ...fields }) =>
-      operation(`update${name}`, 200, ref(name), objectSchema(fields)),
-    ),
+    patch: ifVisible('Update', ({ id: _id, ...fields }) => operation(`update${name}`, 200, ref(name), fields)),
     delete: ifVisible('Delete', () => operation(`delete${name}`, 204, undefined)),
   }
   return [
@@ -94,7 +96,7 @@ export function openApi(ctx: Context, exposure: Exposure, takesTokens: boolean):
     {
       post: {
         tags: ['Actions'],
-        ...operation(`run${name}`, 200, ref('jifty.Result'), objectSchema(exposedFields(ctx, exposure, name))),
+        ...operation(`run${name}`, 200, ref('jifty.Result'), exposedFields(ctx, exposure, name)),
       },
     },
   ])

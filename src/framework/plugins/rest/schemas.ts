@@ -1,12 +1,15 @@
 // Fields as JSON Schema.
 
 import type { Model } from 'jifty-ts'
+import { VALUES_PART } from './body.js'
 import { publicColumns } from './exposure.js'
 import { inlineLists } from './records.js'
 
 type Fields = Model['columns']
 type Field = Fields[string]
 export type Schema = Record<string, unknown>
+
+export const TEXT = { type: 'string' }
 
 const KINDS: Record<string, Schema> = {
   integer: { type: 'integer' },
@@ -20,6 +23,18 @@ const KINDS: Record<string, Schema> = {
   email: { type: 'string', format: 'email' },
   url: { type: 'string', format: 'uri' },
   password: { type: 'string', format: 'password' },
+  file: {
+    type: 'object',
+    properties: {
+      key: TEXT,
+      name: TEXT,
+      type: TEXT,
+      size: { type: 'integer' },
+      url: TEXT,
+      thumbnails: { type: 'object', additionalProperties: TEXT },
+    },
+    required: ['key'],
+  },
 }
 
 /** A library that follows Standard JSON Schema can describe its own schemas. */
@@ -63,14 +78,26 @@ function propertySchema(name: string, field: Field): Schema {
   return { ...schema, type: [schema.type, 'null'].flat(), enum: schema.enum && [...(schema.enum as unknown[]), null] }
 }
 
-/** Files cannot be sent as JSON, so they are left out. */
+/** JSON cannot hold a new file. It can name one that the record has, to keep it. */
 export function objectSchema(fields: Fields): Schema {
-  const entries = Object.entries(fields).filter(([, { kind }]) => kind !== 'file')
+  const entries = Object.entries(fields).filter(([, { kind, options }]) => kind !== 'file' || options.mayBeAbsent)
   const required = entries.filter(
     ([, { options }]) => options.required && !options.mayBeAbsent && options.default === undefined,
   )
   const properties = Object.fromEntries(entries.map(([name, field]) => [name, propertySchema(name, field)]))
   return { type: 'object', properties, required: required.map(([name]) => name), additionalProperties: false }
+}
+
+/** Nothing, if none of the fields takes a file. */
+export function multipartSchema(fields: Fields): Schema | undefined {
+  const content = { type: 'string', format: 'binary' }
+  const files = Object.entries(fields).filter(([, { kind }]) => kind === 'file')
+  const parts = files.map(([name, { options }]) => [
+    name,
+    options.multiple ? { type: 'array', items: content } : content,
+  ])
+  const properties = { [VALUES_PART]: objectSchema(fields), ...Object.fromEntries(parts) }
+  return files.length > 0 ? { type: 'object', properties } : undefined
 }
 
 /** Only the id is certain: a column that the caller may not read is absent. */
