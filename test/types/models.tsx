@@ -242,3 +242,22 @@ export async function inlineChildren(ctx: Context) {
     </Form>
   )
 }
+
+const Album = model('Album', {
+  columns: {
+    cover: field.file({ accept: 'image/*', thumbnails: { small: { width: 64 } } }),
+    scans: field.file({ multiple: true }),
+  },
+  access: { read: true },
+})
+export async function attachments(ctx: Context) {
+  const album = await Album.as(ctx.user).create({ cover: new File([], 'a.png') })
+  is<string | undefined>()(album.cover?.thumbnails.small)
+  is<string>()(album.scans[0].url)
+  // @ts-expect-error no such thumbnail
+  album.cover?.thumbnails.large
+  // @ts-expect-error a path is no file
+  await Album.as(ctx.user).update(1, { cover: '/etc/hostname' })
+  await Album.as(ctx.user).update(1, { scans: [...album.scans, ctx.getUploads()[0][1]] })
+  return <Form action={Album.Update} record={album} />
+}
