@@ -393,7 +393,9 @@ describe('uploads and limits', () => {
         '--x\r\nContent-Disposition: form-data; name="f"; filename="a"\r\n\r\ncut short',
       ),
     ]
-    expect(replies.map(({ status, text }) => `${status} ${texts(text, 'main p')[0]}`)).toEqual([
+    expect(
+      replies.map(({ status, text }) => `${status} ${texts(text, 'main p')[0] ?? JSON.parse(text).detail}`),
+    ).toEqual([
       ...Array(2).fill('413 The upload is larger than the limit of 48.8 kB.'),
       '413 The form has more than the limit of 2 files.',
       '413 The form’s text is larger than the limit of 19.5 kB.',

@@ -1,6 +1,7 @@
 import { basename, join, resolve } from 'node:path'
 import type { RequestHandler } from 'express'
 import { IANAZone } from 'luxon'
+import type { ApiSettings } from '../http/api-routes.js'
 import type { Limits } from '../http/body.js'
 import type { CspSources } from '../http/security-headers.js'
 import type { Timeouts } from '../support/deadline.js'
@@ -22,6 +23,8 @@ export interface Config {
   origin?: string
   /** Other origins that may post here, and that the Redirect action may lead to. */
   trustedOrigins?: string[]
+  /** Your JSON routes, and CORS for them. */
+  api?: Partial<ApiSettings>
   /** Signs forms, regions and links. By default one is made and kept in the data folder. */
   secret?: string
   /** A `postgres://` URL, or `sqlite:` and a file. By default `app.db` in the data folder. */
@@ -79,7 +82,7 @@ export function defineConfig(config: Config): Config {
   return config
 }
 
-type Sections = 'static' | 'stores' | 'limits' | 'mail' | 'timeouts'
+type Sections = 'static' | 'stores' | 'limits' | 'mail' | 'timeouts' | 'api'
 export type Settings = Required<Omit<Config, Sections>> & { [Name in Sections]: Required<NonNullable<Config[Name]>> }
 
 const FILE = 'jifty.config.ts'
@@ -99,6 +102,7 @@ function defaults(root: string): Settings {
     timeZone: 'UTC',
     origin: '',
     trustedOrigins: [],
+    api: { paths: [], origins: [], credentials: false },
     secret: '',
     database: '',
     poolSize: 0,
@@ -189,6 +193,7 @@ export function resolveSettings(root: string, config: unknown, overrides: Config
   return {
     ...settings,
     ...origins,
+    api: checkApi(settings.api),
     plugins: orderPlugins(settings.plugins),
     base,
     varDir,
@@ -210,6 +215,22 @@ function toOrigin(given: string): string {
   throw new UsageError(
     `The origin "${given}" must be a scheme and a host, like https://example.com. A path goes in base.`,
   )
+}
+
+function checkApi({ paths, origins, credentials }: ApiSettings): ApiSettings {
+  if (!paths.every((path) => /^\/[^*?#]*$/.test(path)) || (origins.length > 0 && paths.length === 0))
+    throw new UsageError(
+      `api.paths in ${FILE} must list the paths that your API is below, like ['/api'], with no patterns.`,
+    )
+  if (credentials && origins.includes('*'))
+    throw new UsageError(
+      `api.credentials in ${FILE} would let any site act as your visitors. List the origins in place of '*'.`,
+    )
+  return {
+    paths: paths.map((path) => path.replace(/\/+$/, '')),
+    origins: origins.map((origin) => (origin === '*' ? origin : toOrigin(origin))),
+    credentials,
+  }
 }
 
 function choosePoolSize({ database, poolSize }: Settings): number {

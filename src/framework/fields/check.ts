@@ -1,4 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
+import { HttpError } from '../support/errors.js'
 import {
   type CheckScope,
   type Conventions,
@@ -160,16 +161,15 @@ export async function checkFields(
 }
 
 /** Values that were refused. In an action, the messages appear at the form's fields. */
-export class ValidationError extends Error {
+export class ValidationError extends HttpError {
   override name = 'ValidationError'
-
-  readonly expose = true
 
   constructor(
     readonly fieldErrors: Messages,
-    readonly status = 422,
+    status = 422,
   ) {
     super(
+      status,
       Object.entries(fieldErrors)
         .map(([name, message]) => `${name}: ${message}`)
         .join(' '),

@@ -1,5 +1,6 @@
 import express, { type Express, type NextFunction, type Request, type Response } from 'express'
 import type { App } from '../app/app.js'
+import { corsFor } from '../http/api-routes.js'
 import { decodePath, splitTarget } from '../http/path.js'
 import { socketRequestOf } from '../live/socket-request.js'
 import { UsageError } from '../support/errors.js'
@@ -22,7 +23,7 @@ function answer(app: App, req: Request, res: Response): Promise<void> {
 }
 
 export function createExpressApp(app: App): Express {
-  const { base, trustProxy, middleware } = app.settings
+  const { base, trustProxy, middleware, api } = app.settings
   const { log } = app.services
   const server = express().disable('x-powered-by').enable('case sensitive routing')
   try {
@@ -39,6 +40,7 @@ export function createExpressApp(app: App): Express {
   }
   return server.use(
     base || '/',
+    api.origins.length > 0 ? [corsFor(api)] : [],
     ...app.settings.plugins.flatMap(({ wrap }) => wrap ?? []).reverse(),
     ...middleware,
     (req: Request, res: Response) => answer(app, req, res),

@@ -25,6 +25,7 @@ export class HttpContext {
   folder = ''
   outcome: Outcome | undefined = undefined
   replied = false
+  hasReadJson = false
   /** Arguments from a posted form. They outrank the query. */
   posted: URLSearchParams | undefined = undefined
   #query: URLSearchParams | undefined
@@ -82,6 +83,7 @@ export class HttpContext {
   }
 
   async readJson(): Promise<unknown> {
+    this.hasReadJson = true
     const wasParsedByHost = this.#body === undefined && this.req.readableEnded
     return wasParsedByHost ? this.req.body : parseJson(decodeUtf8(await this.readBody()), this.limits)
   }

@@ -1,6 +1,8 @@
 // Everything that a request needs before its first rule: the origin check, the body, the session and the user.
+
 import { receiveActions } from '../actions/phase.js'
 import { resume } from '../actions/tangents.js'
+import { isInvited } from '../http/api-routes.js'
 import { fieldsFrom, parseUrlEncoded } from '../http/form-body.js'
 import { readMultipart } from '../http/multipart.js'
 import { isCrossSite } from '../http/same-origin.js'
@@ -48,7 +50,8 @@ export function isPlainVisit(ctx: RequestContext): boolean {
 export async function readRequest(ctx: RequestContext): Promise<Outcome | undefined> {
   const { req, query } = ctx
   if (!ctx.isSafeMethod) {
-    if (ctx.method !== 'OPTIONS' && isCrossSite(req.headers, req.host, ctx.origins)) {
+    const isForeign = ctx.method !== 'OPTIONS' && isCrossSite(req.headers, req.host, ctx.origins)
+    if (isForeign && !isInvited(ctx.app.settings.api, req)) {
       throw new HttpError(403, 'This request came from another site, so it was refused.')
     }
     await readForm(ctx)

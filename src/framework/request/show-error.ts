@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http'
 import { receiveActions } from '../actions/phase.js'
+import { isApiPath } from '../http/api-routes.js'
 import { sendBody } from '../http/reply.js'
 import { TooManyAttempts } from '../session/throttle.js'
 import { OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
@@ -32,8 +33,17 @@ function keepTypedText(ctx: RequestContext): void {
   for (const attempt of ctx.actions.attempts) attempt.isShown = false
 }
 
-export function prefersJson({ req }: RequestContext): boolean {
-  return String(req.accepts('html', 'json', 'application/problem+json')).endsWith('json')
+const JSON_TYPES = ['json', 'application/problem+json']
+
+export function prefersJson({ req, app }: RequestContext): boolean {
+  return isApiPath(app.settings.api, req) || String(req.accepts('html', ...JSON_TYPES)).endsWith('json')
+}
+
+/** A client that takes anything, as curl and fetch do, is refused in the kind that it speaks. */
+function speaksJson({ req, hasReadJson }: RequestContext): boolean {
+  return (
+    Boolean(hasReadJson || req.is(['json', '+json'])) && String(req.accepts(...JSON_TYPES, 'html')).endsWith('json')
+  )
 }
 
 function showCrashToDeveloper(ctx: RequestContext, error: unknown): Promise<void> {
@@ -56,7 +66,7 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
   for (const name of ABOUT_THE_LOST_BODY) res.removeHeader(name)
   res.setHeader('Cache-Control', 'no-store')
   if (error instanceof TooManyAttempts) res.setHeader('Retry-After', error.retryAfter)
-  if (prefersJson(ctx)) {
+  if (prefersJson(ctx) || speaksJson(ctx)) {
     if (status === 401 && !res.hasHeader('WWW-Authenticate')) res.setHeader('WWW-Authenticate', 'Bearer')
     const errors = refusal && Object(error).fieldErrors
     const problem = JSON.stringify({
