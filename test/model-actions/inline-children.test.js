@@ -54,6 +54,13 @@ describeDatabases('inline children', (newDatabase) => {
     expect([(await api('GET', `model/Invoice/id/${mine.id}`)).body, await stored(other)]).toEqual([mine, ['theirs']])
   })
 
+  test('a redirect with a name that nothing fills saves nothing, and keeps the text', async () => {
+    const page = await save(await new Visitor(site).get('/typo'), { customer: 'Typo', 'lines.0.item': 'tea' })
+    expect([page.status, page.text.includes('value="tea"')]).toEqual([500, true])
+    expect((await api('GET', 'model/Invoice?customer=Typo')).body.records).toEqual([])
+    await expect.poll(() => site.output).toContain('Nothing fills :idd in /invoices/:idd')
+  })
+
   test('each line is under its own rules', async () => {
     const invoice = await make('locked', 'hidden', 'free')
     for (const { id, item } of invoice.lines.slice(0, 2)) await site.text(`/mark/${id}/${item}`)

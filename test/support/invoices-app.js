@@ -27,6 +27,8 @@ export const INVOICES_APP = {
     export default dispatcher(
       on('/mark/*/*', async (ctx, id, state) => ctx.json(await Line.as(superuser).update(id, { state }))),
       on('/lines/*', async (ctx, invoice) => ctx.json((await Line.as(superuser).where({ invoice }).orderBy('place').all()).map(({ item }) => item))))`,
+  'src/pages/typo.tsx': `import { Form } from 'jifty-ts'
+    export default () => <Form action="CreateInvoice" redirect="/invoices/:idd" submit="Save" />`,
   'src/pages/index.tsx': `import { Form } from 'jifty-ts'
     import { Invoice } from '../models/invoice'
     export const meta = { title: 'Invoice' }

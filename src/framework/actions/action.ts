@@ -20,6 +20,12 @@ export interface Report<C = Content> {
   preview?: boolean
 }
 
+/** TypeScript gives each branch of a function the keys of the others, as `undefined`. */
+export interface Returned<C = Content> extends Omit<Report<C>, 'fieldErrors' | 'fieldWarnings'> {
+  fieldErrors?: Partial<Messages>
+  fieldWarnings?: Partial<Messages>
+}
+
 /** How an action ended. */
 export interface ActionResult<C = Content> {
   readonly action: string
@@ -52,7 +58,7 @@ export interface Definition<F extends Fields, C> {
         ctx: Context,
       ) => OrNothing<string | Partial<Record<keyof F | `${keyof F & string}.${string}`, string>>>)
     | StandardSchemaV1
-  run(args: Values<F>, ctx: Context): OrNothing<Report<C>>
+  run(args: Values<F>, ctx: Context): OrNothing<Returned<C>>
   /** Runs whenever `setup` was reached, whatever happened since. */
   cleanup?(ctx: Context, result: ActionResult): unknown
   /** `false` lets a double submit run twice. For actions that are safe to repeat and whose effect is on the session. */
@@ -63,10 +69,16 @@ export interface Definition<F extends Fields, C> {
   readOnly?: boolean
 }
 
-type Extension<F extends Fields, More extends Fields, C> = Partial<Omit<Definition<F & More, C>, 'fields' | 'run'>> & {
+type Extension<F extends Fields, More extends Fields, C, Wider> = Partial<
+  Omit<Definition<F & More, C>, 'fields' | 'run'>
+> & {
   fields?: More
   /** `original` runs the action that this one extends. */
-  run?(args: Values<F & More>, ctx: Context, original: (args: Values<F>) => Promise<Report<C>>): OrNothing<Report<C>>
+  run?(
+    args: Values<F & More>,
+    ctx: Context,
+    original: (args: Values<F>) => Promise<Report<C>>,
+  ): OrNothing<Returned<Wider>>
 }
 
 const KEYS = ['fields', 'authorize', 'setup', 'validate', 'run', 'cleanup', 'once', 'retries', 'readOnly']
@@ -99,19 +111,20 @@ export class Action<F extends Fields = Fields, C = Content> {
   }
 
   /** The same action with some parts replaced or added. Export it from `src/actions/` to take the original's place. */
-  extend<More extends Fields = Record<never, never>>({
+  extend<More extends Fields = Record<never, never>, Wider extends C = C>({
     fields,
     run,
     ...parts
-  }: Extension<F, More, C>): Action<F & More, C> {
+  }: Extension<F, More, C, Wider>): Action<F & More, NoInfer<Wider>> {
     const base = this.definition as unknown as Definition<F, C>
-    return new Action<F & More, C>(this.name, {
-      ...(base as unknown as Definition<F & More, C>),
+    return new Action<F & More, Wider>(this.name, {
+      ...(base as unknown as Definition<F & More, Wider>),
       ...parts,
       fields: { ...this.fields, ...fields } as F & More,
       run(args, ctx) {
-        const original = async (given: Values<F>): Promise<Report<C>> => (await base.run(given, ctx)) ?? {}
-        return run ? run(args, ctx, original) : original(args as Values<F>)
+        const original = async (given: Values<F>): Promise<Report<C>> =>
+          ((await base.run(given, ctx)) ?? {}) as Report<C>
+        return run ? run(args, ctx, original) : (original(args as Values<F>) as Promise<Report<Wider>>)
       },
     })
   }

@@ -9,7 +9,7 @@ import { TooManyAttempts } from '../session/throttle.js'
 import type { CurrentUser } from '../session/user.js'
 import { ConflictError, OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
-import type { Action, ActionResult, Report } from './action.js'
+import type { Action, ActionResult, Returned } from './action.js'
 import { FormInputs } from './form-inputs.js'
 import { restoreKeptFiles } from './kept-files.js'
 import { isMapping, resolveMappings } from './mapper.js'
@@ -59,6 +59,8 @@ export class Attempt {
   isPreview = false
   /** Whether it is being tried again, after a conflict. */
   isRetry = false
+  /** May undo it, by throwing. */
+  beforeCommit: (() => void) | undefined
   #needsCleanup = false
   #readLog: ReadLog | undefined
 
@@ -115,10 +117,10 @@ export class Attempt {
     return false
   }
 
-  report({ message, content, error, fieldErrors, fieldWarnings, preview }: Report): void {
+  report({ message, content, error, fieldErrors, fieldWarnings, preview }: Returned): void {
     this.isPreview = preview === true
     const { result } = this
-    const present = (messages: Messages = {}): Messages =>
+    const present = (messages: Partial<Messages> = {}): Partial<Messages> =>
       Object.fromEntries(Object.entries(messages).filter(([, text]) => text))
     Object.assign(result, { message, content: content ?? {} })
     Object.assign(result.fieldErrors, present(fieldErrors))

@@ -2,6 +2,7 @@
 
 import { withQuery } from '../http/path.js'
 import type { InnerContext, Outcome } from '../request/context.js'
+import { UsageError } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
 import { withoutRegionState } from '../view/region-scope.js'
 import { editRows } from './form-inputs.js'
@@ -40,7 +41,12 @@ function valueFromActions({ actions: { attempts } }: InnerContext, name: string)
 }
 
 /** Fills `:name` in a URL from the query, else from the actions' results or arguments, and appends the rest of the query. */
-export function buildUrl(ctx: InnerContext, url: string, mapped: Record<string, unknown> = {}): string {
+export function buildUrl(
+  ctx: InnerContext,
+  url: string,
+  mapped: Record<string, unknown> = {},
+  isStrict = false,
+): string {
   const query = asQuery(resolveMappings(mapped, ctx.actions))
   // `#:~:text=` is the browser's own syntax.
   const inPathOrAnchor = /(?<=^[^?#]*\/|#.*)(?<!:~):([A-Za-z]\w*)/g
@@ -50,10 +56,10 @@ export function buildUrl(ctx: InnerContext, url: string, mapped: Record<string, 
     if (value === undefined && url.lastIndexOf('#', at) >= 0) return placeholder
     delete query[name]
     if (value !== undefined) return encodeURIComponent(value)
-    // The actions have run, so failing now would hide that they succeeded.
-    ctx.log.error(
-      `Nothing fills ${placeholder} in ${url}. Name a key of query, of an action’s content, or one of its fields.`,
-    )
+    const mistake = `Nothing fills ${placeholder} in ${url}. Name a key of query, of an action’s content, or one of its fields.`
+    if (isStrict) throw new UsageError(mistake)
+    // Whatever has run is committed, so failing now would hide that it succeeded.
+    ctx.log.error(mistake)
     return placeholder
   })
   return Object.keys(query).length > 0 ? withQuery(path, query) : path
@@ -78,6 +84,13 @@ async function startTangent(ctx: InnerContext): Promise<void> {
   if (!actions.failure) ctx.halt({ kind: 'tangent', url: buildUrl(ctx, url, query), results, step: after })
 }
 
+/** What fills a `:name` is known only once the actions have run, so this is the last thing before the commit. */
+function checkDestination(ctx: InnerContext): void {
+  const { go, url = '', query } = ctx.actions.step
+  const isTaken = go === 'redirect' || (go === 'return' && ctx.continuation === undefined)
+  if (isTaken && !ctx.actions.stays && !ctx.outcome) buildUrl(ctx, url, query, true)
+}
+
 export async function runActionPhase(ctx: InnerContext): Promise<void> {
   const { actions } = ctx
   const { go, url = '', query } = actions.step
@@ -85,7 +98,7 @@ export async function runActionPhase(ctx: InnerContext): Promise<void> {
   if (ctx.posted && actions.active.some(({ submission }) => !submission.isAdded)) ctx.checkPreconditions({})
   try {
     if (go === 'tangent') await startTangent(ctx)
-    else await actions.run()
+    else await actions.run(() => checkDestination(ctx))
   } catch (error) {
     if (error !== HALT) throw error
     return

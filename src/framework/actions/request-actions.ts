@@ -95,12 +95,11 @@ export class RequestActions {
   }
 
   /** Validates all the active actions, and then runs the valid ones in order. One failure does not stop the others. */
-  run(): Promise<void> {
+  run(beforeLastCommit?: () => void): Promise<void> {
     this.hasRun = true
-    return this.#carryOut(
-      this.active.sort((a, b) => (a.submission.order ?? 0) - (b.submission.order ?? 0)),
-      this.nonce,
-    )
+    const attempts = this.active.sort((a, b) => (a.submission.order ?? 0) - (b.submission.order ?? 0))
+    Object.assign(attempts.at(-1) ?? {}, { beforeCommit: beforeLastCommit })
+    return this.#carryOut(attempts, this.nonce)
   }
 
   async validateOnly(): Promise<void> {

@@ -21,6 +21,7 @@ async function runUnlessFailed(ctx: InnerContext, attempt: Attempt, { first, las
   // A redirect or a reply from `run` is its way of succeeding. An abort or a tangent is not.
   const wasTurnedAway = ctx.outcome?.kind === 'error' || ctx.outcome?.kind === 'tangent'
   if (!attempt.result.success || attempt.isPreview || wasTurnedAway) throw ROLL_BACK
+  attempt.beforeCommit?.()
   await last?.()
 }
 
