@@ -147,6 +147,7 @@ const TaskEntry = model('TaskEntry', {
 })
 declare module 'jifty-ts' {
   interface Models {
+    User: typeof User
     Team: typeof Team
     Member: typeof Member
     TaskEntry: typeof TaskEntry
@@ -261,3 +262,33 @@ export async function attachments(ctx: Context) {
   await Album.as(ctx.user).update(1, { scans: [...album.scans, ctx.getUploads()[0][1]] })
   return <Form action={Album.Update} record={album} />
 }
+
+const Owned = model('Owned', {
+  columns: { owner: field.reference('User', { required: true }), rank: field.integer() },
+  access: { read: (user) => user.account?.group === 'admin' || { owner: user.id } },
+})
+export async function users(ctx: Context) {
+  const id = ctx.user.id ?? ctx.abort(401)
+  is<number>()(id)
+  is<'admin' | 'user' | undefined>()(ctx.user.account?.group)
+  // @ts-expect-error no such column
+  ctx.user.account?.gruop
+  await Owned.as(ctx.user).create({ owner: id })
+  // @ts-expect-error an anonymous user has no id
+  await Owned.as(ctx.user).create({ owner: ctx.user.id })
+  const found =
+    (await Owned.as(ctx.user).where({ owner: ctx.user.id, rank: ctx.user.id }).with('owner').first()) ?? ctx.abort(404)
+  is<string | undefined>()(found.owner?.email)
+}
+
+const Wider = Owned.Create.extend({
+  async run(args, _ctx, original) {
+    if (args.rank === 0) return { fieldErrors: { rank: 'Too low.' } }
+    if (args.owner === 0) return { fieldErrors: { owner: 'Nobody.' } }
+    const { content } = await original(args)
+    return content && { content: { ...content, slug: 'a' } }
+  },
+})
+export const slugOf = (ctx: Context) => is<string | undefined>()(ctx.result(Wider)?.content.slug)
+// @ts-expect-error the content has to keep what the original gives
+Owned.Create.extend({ run: () => ({ content: { slug: 'a' } }) })

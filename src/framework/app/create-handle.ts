@@ -1,5 +1,6 @@
 import { compose } from '../mail/compose.js'
 import type { Notification, SendMail } from '../mail/notification.js'
+import { tokensBy } from '../session/tokens.js'
 import type { AppHandle } from './handle.js'
 import type { Registry } from './registry.js'
 import type { Services } from './services.js'
@@ -13,6 +14,7 @@ export function createHandle(services: Services, registry: Registry): AppHandle 
     await db.afterCommit(() => (mailer.usesSmtp ? services.track(mailer.deliver(message)) : mailer.deliver(message)))
   }
   return {
+    ...tokensBy(services.signer),
     name: settings.name,
     db,
     bus,

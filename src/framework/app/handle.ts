@@ -5,9 +5,10 @@ import type { Db } from '../db/database.js'
 import type { Models } from '../db/known-tables.js'
 import type { SendMail } from '../mail/notification.js'
 import type { Model } from '../model-actions/model.js'
+import type { Tokens } from '../session/tokens.js'
 
 /** The running app, outside any request: for scripts, bootstraps, plugins and tests. */
-export interface AppHandle {
+export interface AppHandle extends Tokens {
   /** The site's name. */
   readonly name: string
   readonly db: Db

@@ -31,6 +31,7 @@ import type { LetMe } from '../session/let-me.js'
 import type { Session, StoredSession } from '../session/session.js'
 import type { Signer } from '../session/signer.js'
 import type { Allowance } from '../session/throttle.js'
+import type { Tokens } from '../session/tokens.js'
 import type { CurrentUser } from '../session/user.js'
 import type { Menu } from '../view/menu.js'
 import type { PageComponent } from '../view/page.js'
@@ -93,6 +94,10 @@ export interface Context {
   readonly session: Session
   /** Makes and reads links that let their holder do one thing, once. */
   readonly letMe: LetMe
+  /** Signs JSON data with the site's secret, as a token that can be read but not changed. It lasts `minutes`: a day by default. */
+  readonly sign: Tokens['sign']
+  /** A token's data, unless it is forged, has expired or was made for another purpose. */
+  readonly verify: Tokens['verify']
   /** Counts an attempt under `key`, across all machines, and refuses with 429 once there are too many. */
   throttle(key: string, allowance: Allowance): Promise<void>
   /** Takes back one attempt, so that only those that fail count. */

@@ -31,6 +31,7 @@ import { type LetMe, letMe } from '../session/let-me.js'
 import { StoredSession } from '../session/session.js'
 import { randomToken, type Signer } from '../session/signer.js'
 import { type Allowance, TooManyAttempts } from '../session/throttle.js'
+import type { Tokens } from '../session/tokens.js'
 import { anonymous, type CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
 import { Menu } from '../view/menu.js'
@@ -131,6 +132,14 @@ export class RequestContext extends HttpContext implements InnerContext {
 
   get mail(): SendMail {
     return this.app.handle.mail
+  }
+
+  get sign(): Tokens['sign'] {
+    return this.app.handle.sign
+  }
+
+  get verify(): Tokens['verify'] {
+    return this.app.handle.verify
   }
 
   get letMe(): LetMe {

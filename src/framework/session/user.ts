@@ -1,10 +1,11 @@
+import type { Models } from '../db/known-tables.js'
 import type { Context } from '../request/context.js'
 import type { Awaitable } from '../support/awaitable.js'
 
 /** Who is asking. Add your own members with `declare module 'jifty-ts' { interface CurrentUser { … } }`. */
 export interface CurrentUser {
-  /** Absent for an anonymous visitor. */
-  readonly id?: number | string
+  /** Absent for an anonymous visitor. It is a number once `Models` has a `User`. */
+  readonly id?: 'User' extends keyof Models ? number : number | string
   readonly name?: string
   /** Passes every model's access rule. */
   readonly isSuperuser?: boolean

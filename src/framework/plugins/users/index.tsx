@@ -3,9 +3,12 @@ import {
   type CurrentUser,
   definePlugin,
   Link,
+  type Model,
+  type Models,
   model,
   type PageProps,
   type Plugin,
+  type RecordOf,
   superuser,
   type UserResolver,
 } from 'jifty-ts'
@@ -14,19 +17,32 @@ import { userAccess, userCan, userMixin } from './mixin.js'
 
 export { userAccess, userCan, userMixin }
 
+type Account<Known = Models> = Known extends { User: infer User extends Pick<Model, 'columns'> }
+  ? RecordOf<User>
+  : Record<string, unknown>
+
 declare module 'jifty-ts' {
   interface CurrentUser {
     /** The user's own record, with any columns that the app has added. */
-    readonly account?: Readonly<Record<string, unknown>>
+    readonly account?: Readonly<Account>
   }
 }
 
 const SESSION_KEY = 'jifty:user'
 
+async function accountWith(
+  ctx: Context,
+  id: number | string | undefined,
+  caller: string,
+): Promise<Record<string, unknown>> {
+  const account = await ctx.model('User').as(superuser).withPrivate().get(id)
+  if (account) return account
+  throw new Error(`${caller}() found no user with the id ${id}.`)
+}
+
 /** Signs a user in, in a renewed session. With `days`, they stay signed in for that long after the browser closes. */
 export async function logIn(ctx: Context, id: number | string | undefined, options?: { days?: number }): Promise<void> {
-  const account = await ctx.model('User').as(superuser).withPrivate().get(id)
-  if (!account) throw new Error(`logIn() found no user with the id ${id}.`)
+  const account = await accountWith(ctx, id, 'logIn')
   ctx.session.renew(options)
   ctx.session.set(SESSION_KEY, { id: account.id, stamp: account.stamp, ...options })
 }
@@ -54,6 +70,18 @@ export async function userWithStamp(
     timeZone: (found.timeZone as string) ?? undefined,
     account,
   }
+}
+
+/** A token that stands for a user, for an API of your own. It ends after `days`, or when their password or address changes. */
+export async function tokenFor(ctx: Context, id: number | string | undefined, { days = 30 } = {}): Promise<string> {
+  const { id: own, stamp } = await accountWith(ctx, id, 'tokenFor')
+  return ctx.sign(SESSION_KEY, { id: own, stamp }, { minutes: days * 24 * 60 })
+}
+
+/** For resolvers: the user whom `tokenFor` made this token for, if it is still good. */
+export async function userWithToken(ctx: Context, token: string | undefined): Promise<CurrentUser | undefined> {
+  const holder = ctx.verify<{ id: number; stamp: string }>(SESSION_KEY, token)
+  return holder && userWithStamp(ctx, holder.id, holder.stamp)
 }
 
 function Salutation({ ctx: { user } }: PageProps): ComponentChildren {
