@@ -1,6 +1,7 @@
 import type { RequestHandler } from 'express'
 import { Dispatcher } from '../dispatcher/rules.js'
 import type { MailLayout } from '../mail/compose.js'
+import type { Model } from '../model-actions/model.js'
 import type { Region } from '../regions/region.js'
 import type { Context } from '../request/context.js'
 import type { UpgradeSteps } from '../schema/upgrader.js'
@@ -26,6 +27,8 @@ export interface Plugin {
   /** Regions by path. */
   regions?: Record<string, Pick<Region, 'definition'>>
   actions?: Named
+  /** Actions that follow from the app's models, whoever has declared those. They outrank `actions`. */
+  modelActions?(model: (name: string) => Model): Named
   models?: Named
   notifications?: Named
   /** The default layout of an app that has none. */
@@ -54,7 +57,7 @@ export interface Plugin {
 }
 
 const KEYS =
-  `name requires dispatcher pages regions actions models notifications layout mailLayout publicDir sourceDir upgrade
+  `name requires dispatcher pages regions actions modelActions models notifications layout mailLayout publicDir sourceDir upgrade
   bootstrap currentUser init newRequest wrap salutation detritus bodyEnd`.split(/\s+/)
 
 /** Describes a plugin. For options, export a function that takes them and returns this. */

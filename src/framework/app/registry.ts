@@ -102,7 +102,10 @@ export class Registry {
     const own = exportsOf(modules, ROLES.action, (value): value is Action => value instanceof Action)
     this.actions = byName('action', [
       own,
-      ...plugins.map(({ actions = [] }) => actions as Action[]),
+      ...(plugins.flatMap(({ actions = [], modelActions }) => [
+        modelActions?.(this.models.model) ?? [],
+        actions,
+      ]) as Action[][]),
       this.models.actions,
       BUILT_IN_ACTIONS,
     ])

@@ -5,6 +5,10 @@ import type { userMixin } from 'jifty-ts/plugins/users'
 export interface PasswordOptions {
   /** Whether visitors may make their own accounts. True by default. */
   signup: boolean
+  /** Optional columns of the app's `User` for sign-up to ask for. It always asks for the required ones. */
+  signupColumns: readonly string[] | undefined
+  /** Whether a new account waits for its address to be confirmed. True by default. */
+  confirm: boolean
   /** Wrong passwords for one address from one machine in 15 minutes. 10 by default. */
   attempts: number
   /** How long "remember me" lasts while idle. 90 days by default. */
@@ -19,6 +23,8 @@ export interface Ticket {
   id: number
   stamp: string
   continuation?: string
+  /** The address that the account is to get. */
+  email?: string
 }
 
 export const EMAIL = field.email({
@@ -33,6 +39,9 @@ export const NEW_PASSWORD = field.password({
   autofill: 'new-password',
   hint: 'At least 8 characters.',
 })
+export const knownPassword = (label: string): typeof NEW_PASSWORD =>
+  field.password({ label, required: true, maxLength: 200, autofill: 'current-password' })
+export const CONFIRM_FIRST = 'Confirm your address first, by the link in our mail.'
 export const USED_LINK = { error: 'This link has expired or has already been used.' }
 
 export const accountsOf = (ctx: Context): ReturnType<User['as']> => (ctx.model('User') as unknown as User).as(superuser)
@@ -86,4 +95,15 @@ export async function tryPassword(
   if (!(await accountsOf(ctx).checkPassword(id, 'password', password))) return false
   for (const key of keysFor(ctx, 'password', inPunycode(email))) await ctx.unthrottle(key)
   return true
+}
+
+export async function accountWithPassword(
+  ctx: Context,
+  email: string,
+  password: string,
+  options: PasswordOptions,
+): Promise<Account | 'wrong' | 'unconfirmed'> {
+  const account = await findAccount(ctx, email)
+  if (!(await tryPassword(ctx, { id: account?.id, email }, password, options)) || !account) return 'wrong'
+  return account.emailConfirmed || !options.confirm ? account : 'unconfirmed'
 }

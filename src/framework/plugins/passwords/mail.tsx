@@ -41,3 +41,19 @@ export const AlreadyRegistered = notification<Props>('AlreadyRegistered', {
     'Your account has not changed.',
   ),
 })
+
+export const ConfirmNewEmail = notification<Props>('ConfirmNewEmail', {
+  subject: ({ siteName }) => `Confirm your new address for ${siteName}`,
+  body: letter(
+    'To use this address for your account, follow this link within a day:',
+    'If you did not ask for this, you can ignore this mail.',
+  ),
+})
+
+export const AddressChanged = notification<Props>('AddressChanged', {
+  subject: ({ siteName }) => `Your address at ${siteName} has changed`,
+  body: letter(
+    'Your account at this site now has another address:',
+    'If you did not change it, tell the people who run the site.',
+  ),
+})

@@ -1,11 +1,15 @@
 import { action, field, type Plugin } from 'jifty-ts'
 import { logIn } from 'jifty-ts/plugins/users'
+import { Logout } from '../users/logout.js'
 import {
   accountsOf,
+  accountWithPassword,
+  CONFIRM_FIRST,
   countAttempt,
   EMAIL,
   findAccount,
   holderOf,
+  knownPassword,
   linkFor,
   NEW_PASSWORD,
   type PasswordOptions,
@@ -16,8 +20,6 @@ import {
 import { ResetPassword } from './mail.js'
 
 const RESET_LINK_MINUTES = 60
-const knownPassword = (label: string): typeof NEW_PASSWORD =>
-  field.password({ label, required: true, maxLength: 200, autofill: 'current-password' })
 
 export function passwordActions(options: PasswordOptions): NonNullable<Plugin['actions']> {
   const Login = action('Login', {
@@ -25,20 +27,10 @@ export function passwordActions(options: PasswordOptions): NonNullable<Plugin['a
     authorize: () => true,
     once: false,
     async run({ email, password, remember }, ctx) {
-      const account = await findAccount(ctx, email)
-      if (!(await tryPassword(ctx, { id: account?.id, email }, password, options)))
-        return { error: 'The email address or the password is wrong.' }
-      if (!account?.emailConfirmed) return { error: 'Confirm your address first, by the link in our mail.' }
+      const account = await accountWithPassword(ctx, email, password, options)
+      if (account === 'wrong') return { error: 'The email address or the password is wrong.' }
+      if (account === 'unconfirmed') return { error: CONFIRM_FIRST }
       return logIn(ctx, account.id, remember ? { days: options.rememberDays } : undefined)
-    },
-  })
-
-  const Logout = action('Logout', {
-    authorize: () => true,
-    once: false,
-    run(_args, ctx) {
-      ctx.session.destroy()
-      return { message: 'You are signed out.' }
     },
   })
 

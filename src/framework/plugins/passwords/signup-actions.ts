@@ -1,5 +1,7 @@
-import { action, type Context, field, type Plugin } from 'jifty-ts'
+import { randomUUID } from 'node:crypto'
+import { action, type Context, field, type Model, type Plugin } from 'jifty-ts'
 import { logIn } from 'jifty-ts/plugins/users'
+import { NAME, saveAccount, type Values } from '../users/new-account.js'
 import {
   type Account,
   accountsOf,
@@ -23,34 +25,67 @@ function askToConfirm(ctx: Context, account: Account): Promise<void> {
   return ctx.mail(ConfirmEmail, account.email, { link: linkFor(ctx, 'confirm_email', account), siteName: ctx.siteName })
 }
 
-export function signupActions(options: PasswordOptions): NonNullable<Plugin['actions']> {
+/** The requests in which a program is signing someone up, and wants no session. */
+export const withoutSession = new WeakSet<object>()
+
+/** Fails and takes as long as making the account would, so that neither shows whether its address is known. */
+async function pretendToSave(ctx: Context, chosen: Values, email: string, password: string): Promise<void> {
+  const mayFail = Object.keys(chosen).some(
+    (column) => column !== 'name' || ctx.model('User').columns.name?.options.unique,
+  )
+  if (!mayFail) return void (await accountsOf(ctx).checkPassword(undefined, 'password', password))
+  const undo = new Error()
+  const rehearse = async (): Promise<never> => {
+    await saveAccount(ctx, chosen, { email: email.replace(/.*@/, `${randomUUID()}@`), password })
+    throw undo
+  }
+  await ctx.db.transaction(rehearse).catch((error) => error === undo || Promise.reject(error))
+}
+
+async function signUpToConfirm(ctx: Context, chosen: Values, email: string, password: string): Promise<void> {
+  const known = await findAccount(ctx, email)
+  if (known?.emailConfirmed) {
+    await pretendToSave(ctx, chosen, email, password)
+    return ctx.mail(AlreadyRegistered, email, { link: ctx.fullUrl('/passwordreminder'), siteName: ctx.siteName })
+  }
+  // An address that was never confirmed belongs to whoever confirms it.
+  const isImmutable = (column: string): unknown => ctx.model('User').columns[column]?.options.immutable
+  const startsAfresh = known && Object.keys(chosen).some(isImmutable)
+  if (startsAfresh) await accountsOf(ctx).delete(known.id)
+  await saveAccount(
+    ctx,
+    chosen,
+    known && !startsAfresh ? { password } : { email, password },
+    startsAfresh ? undefined : known?.id,
+  )
+  const account = (await findAccount(ctx, email)) as Account
+  if (!withoutSession.has(ctx.req)) ctx.session.set(SIGNED_UP, account.stamp)
+  await askToConfirm(ctx, account)
+}
+
+export function signupAction(
+  { name = NAME, ...own }: Model['columns'],
+  options: PasswordOptions,
+): NonNullable<Plugin['actions']> {
   const Signup = action('Signup', {
-    fields: {
-      name: field.text({ required: true, maxLength: 80, autofill: 'name' }),
-      email: EMAIL,
-      password: NEW_PASSWORD,
-    },
+    fields: { name, email: EMAIL, password: NEW_PASSWORD, ...own },
     authorize: () => true,
-    async run({ name, email, password }, ctx) {
+    async run({ email, password, ...chosen }, ctx) {
       await countAttempt(ctx, 'mail', email, options)
-      const known = await findAccount(ctx, email)
-      if (known?.emailConfirmed) {
-        // Takes as long as making an account would.
-        await accountsOf(ctx).checkPassword(undefined, 'password', password)
-        await ctx.mail(AlreadyRegistered, email, { link: ctx.fullUrl('/passwordreminder'), siteName: ctx.siteName })
-      } else {
-        // An address that was never confirmed belongs to whoever confirms it.
-        await (known
-          ? accountsOf(ctx).update(known.id, { name, password })
-          : accountsOf(ctx).create({ name, email, password }))
-        const account = (await findAccount(ctx, email)) as Account
-        ctx.session.set(SIGNED_UP, account.stamp)
-        await askToConfirm(ctx, account)
+      if (options.confirm) {
+        await signUpToConfirm(ctx, chosen, email, password)
+        return { message: `We have sent a mail to ${email}. Follow its link to go on.` }
       }
-      return { message: `We have sent a mail to ${email}. Follow its link to go on.` }
+      const id = await saveAccount(ctx, chosen, { email, password })
+      if (withoutSession.has(ctx.req)) return { content: { id } }
+      await logIn(ctx, id)
+      return ctx.return('/')
     },
   })
+  return options.signup ? [Signup] : []
+}
 
+export function confirmationActions(options: PasswordOptions): NonNullable<Plugin['actions']> {
   const Confirm = action('ConfirmEmail', {
     fields: {
       password: field.password({
@@ -90,5 +125,5 @@ export function signupActions(options: PasswordOptions): NonNullable<Plugin['act
     },
   })
 
-  return options.signup ? [Signup, Confirm, Resend] : [Confirm, Resend]
+  return [Confirm, Resend]
 }

@@ -4,18 +4,31 @@ import type { ComponentChildren } from 'preact'
 export const meta = { title: 'Sign in' }
 
 export default function Login({ ctx }: PageProps): ComponentChildren {
+  // The sign-on plugin sets this.
+  const providers = ctx.get<Array<{ label: string; path: string }>>('signOnProviders')
   return (
     <>
-      <Form action="Login" return="/" submit="Sign in" />
+      {Array.isArray(providers) && (
+        <p class="providers">
+          {providers.map(({ label, path }) => (
+            <Link href={path} class="button secondary">
+              Sign in with {label}
+            </Link>
+          ))}
+        </p>
+      )}
+      {ctx.api.isVisible('Login') && <Form action="Login" return="/" submit="Sign in" />}
       {ctx.api.isVisible('Signup') && (
         <p>
           New here? <Link href="/signup">Sign up</Link>
         </p>
       )}
-      <p>
-        <Link href="/passwordreminder">Lost your password?</Link> ·{' '}
-        <Link href="/resend_confirmation">No confirmation mail?</Link>
-      </p>
+      {ctx.api.isVisible('SendPasswordReminder') && (
+        <p>
+          <Link href="/passwordreminder">Lost your password?</Link> ·{' '}
+          <Link href="/resend_confirmation">No confirmation mail?</Link>
+        </p>
+      )}
     </>
   )
 }

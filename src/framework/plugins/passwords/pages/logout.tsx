@@ -3,13 +3,24 @@ import type { ComponentChildren } from 'preact'
 
 export const meta = { title: 'Sign out' }
 
+const LINKS = [
+  ['ChangePassword', '/change_password', 'Change your password'],
+  ['ChangeEmail', '/change_email', 'Change your address'],
+  ['ConnectSignOn', '/sign_on', 'Other ways to sign in'],
+] as const
+
 export default function Logout({ ctx }: PageProps): ComponentChildren {
   if (!ctx.user.id) return <p>You are not signed in.</p>
   return (
     <>
-      <p>
-        You are signed in as {ctx.user.name}. <Link href="/change_password">Change your password</Link>
-      </p>
+      <p>You are signed in as {ctx.user.name}.</p>
+      <ul>
+        {LINKS.filter(([action]) => ctx.api.isVisible(action)).map(([, path, label]) => (
+          <li>
+            <Link href={path}>{label}</Link>
+          </li>
+        ))}
+      </ul>
       <Form action="Logout" redirect="/" submit="Sign out" />
     </>
   )
