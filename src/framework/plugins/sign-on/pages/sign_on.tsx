@@ -1,0 +1,62 @@
+import { Form, Link, type PageProps } from 'jifty-ts'
+import type { ComponentChildren } from 'preact'
+
+export const meta = { title: 'Ways to sign in' }
+
+/** The plugin's rule sets this. */
+interface State {
+  providers: Array<{ label: string; path: string }>
+  problem?: string
+  /** A visitor whom a provider has vouched for, and who has a form to send. */
+  arrival?: { label: string; email?: string; name?: string }
+}
+
+async function Connections({ ctx }: PageProps): Promise<ComponentChildren> {
+  const connections = await ctx.model('JiftySignOn').as(ctx.user).all()
+  return connections.map(({ id, label, email }) => (
+    <Form
+      key={id}
+      action="DeleteJiftySignOn"
+      bind={{ id }}
+      submit={`Disconnect ${label}${email ? ` (${email})` : ''}`}
+    />
+  ))
+}
+
+export default function SignOn({ ctx }: PageProps): ComponentChildren {
+  const { providers, problem, arrival } = ctx.get<State>('signOn') as State
+  const isSignedIn = ctx.user.account !== undefined
+  if (arrival && !problem && !isSignedIn)
+    return (
+      <>
+        <p>
+          {arrival.label} knows you as {arrival.email}. Fill this in to make your account.
+        </p>
+        <Form action="FinishSignOn" values={{ name: arrival.name }} return="/" submit="Sign up" />
+      </>
+    )
+  return (
+    <>
+      {problem && (
+        <p class="notice error" role="alert">
+          {problem}
+        </p>
+      )}
+      {arrival && isSignedIn && (
+        <Form
+          action="ConnectSignOn"
+          submit={`Let ${arrival.email ?? arrival.name ?? 'that account'} at ${arrival.label} sign in as you`}
+        />
+      )}
+      {isSignedIn && <Connections ctx={ctx} />}
+      <p class="providers">
+        {providers.map(({ label, path }) => (
+          <Link href={path} class="button secondary">
+            {isSignedIn ? 'Connect' : 'Sign in with'} {label}
+          </Link>
+        ))}
+      </p>
+      {!isSignedIn && <Link href="/login">All the ways to sign in</Link>}
+    </>
+  )
+}
