@@ -91,6 +91,22 @@ const CHECKS = {
     expect(await onModel(app, 'User', (users) => users.update(1, { name: 'b' }))).toEqual(['yes', 403, 403])
     expect(await onModel(app, 'User', (users) => users.update(1, { group: 'moderator' }))).toEqual([403, 403, 403])
   },
+  async 'docs/accounts.md src/dispatcher.ts'(app) {
+    await app.model('User').as(superuser).update(1, { password: 'correct horse', emailConfirmed: true })
+    const logIn = async ({ id }) => {
+      const body = JSON.stringify({ email: id && `${id}@site.test`, password: 'correct horse' })
+      return (await app.request('/api/login', { method: 'POST', body })).status
+    }
+    expect(await tryAsEach(logIn)).toEqual([200, 401, 401])
+  },
+  async 'docs/attachments.md src/models/profile.tsx'(app) {
+    const { id, papers } = await app
+      .model('Profile')
+      .as(owner)
+      .create({ papers: [new File(['%PDF-1.4'], 'a.pdf')] })
+    expect(await visit(app, papers[0].url)).toEqual([200, 404, 404])
+    expect(await onModel(app, 'Profile', (profiles) => profiles.update(id, { papers: [] }))).toEqual(['yes', 403, 403])
+  },
   async 'docs/tutorial.md src/models/page.ts'(app) {
     const create = (pages, isPrivate) => pages.create({ title: 'a', body: 'b', isPrivate })
     const [open, hidden] = [

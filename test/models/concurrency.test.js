@@ -219,7 +219,9 @@ describeDatabases('concurrent writes', (newDatabase, dialect) => {
 
   test('mistakes are explained', async () => {
     const { id } = await items.create({})
-    await expect(items.update(id, { name: { increment: 1 } })).rejects.toThrow('needs an integer or decimal column')
+    await expect(items.update(id, { name: { increment: 1 } })).rejects.toThrow(
+      'needs an integer, money or decimal column',
+    )
     await expect(items.update(id, { stock: { increment: '1' } })).rejects.toThrow('and a number to add')
     expect(() => items.forUpdate()).toThrow('Call it in an action’s run, or in ctx.db.transaction()')
   })

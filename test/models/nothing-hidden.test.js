@@ -70,10 +70,10 @@ describeDatabases('with random schemas, rules and rows', (newDatabase) => {
           found += wanted.length
           expect([await records.all(), await records.count()]).toEqual([wanted, wanted.length])
           expect(await records.page(2, 1, { total: true })).toEqual({
-            records: whole.slice(1, 2),
+            records: wanted.slice(1, 2),
             page: 2,
-            hasNext: whole.length > 2,
-            total: whole.length,
+            hasNext: wanted.length > 2,
+            total: wanted.length,
           })
           expect(await Promise.all([1, 2].map((id) => records.get(id)))).toEqual(
             [1, 2].map((id) => whole.find((record) => record.id === id)),
@@ -81,8 +81,9 @@ describeDatabases('with random schemas, rules and rows', (newDatabase) => {
 
           const [iterated, paged] = [[], []]
           for await (const record of records) iterated.push(record)
+          const unwindowed = narrowed(app.model(model).as({ id: 1, rules }), { ...query, window: undefined })
           for (let page = { next: '' }; page.next !== undefined; paged.push(...page.records))
-            page = await records.pageAfter(page.next, 2)
+            page = await unwindowed.pageAfter(page.next, 2)
           expect([iterated, paged]).toEqual([wanted, whole])
 
           const measured = (...alsoUsed) => expected.answer(model, query, { alsoUsed })

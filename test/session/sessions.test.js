@@ -129,20 +129,21 @@ describeDatabases('sessions and continuations', (newDatabase, dialect) => {
       expect([back.status, texts(back.text, '#out')]).toEqual([422, ['mine']])
     })
 
-    test('stores no password and no file, and asks for them again', async () => {
+    test('stores no password, and asks for that again but not for a file', async () => {
       const login = await visitor.submit('/comment', {
         text: 'kept',
         pin: 'hunter2',
         file: new File(['bytes'], 'a.txt'),
       })
-      expect(JSON.stringify(await query('select * from _jifty_entries'))).not.toMatch(/hunter2|a\.txt/)
+      expect(JSON.stringify(await query('select * from _jifty_entries'))).not.toMatch(/hunter2/)
       const back = await visitor.submit(login, { name: 'ada' })
       expect([
         back.status,
         texts(back.text, 'textarea'),
         texts(back.text, '.error-summary a').length,
+        texts(back.text, '.files span'),
         await trail(),
-      ]).toEqual([422, ['kept'], 2, []])
+      ]).toEqual([422, ['kept'], 1, ['a.txt'], []])
     })
 
     test('belongs to one browser session, and resumes only once it has been called', async () => {
