@@ -90,7 +90,7 @@ function compare(table: Table, column: string, operator: string, given: unknown,
   if (operator === 'lacks') return not(contains(table, column, given))
   const [type, op] = [typeOf(table, column), ORDERINGS[operator as keyof typeof ORDERINGS]]
   const value = fittedBound(type, op, given)
-  if (value === undefined && scope.senseless) scope.senseless.count++
+  if (value === undefined && given !== null && scope.senseless) scope.senseless.count++
   return value !== undefined && { op, column, value, isText: type === 'text' }
 }
 
