@@ -184,6 +184,16 @@ describeInBrowser('attachments', () => {
     })
   })
 
+  test('a file that is going to be refused does not vanish when a row is added', async () => {
+    const visitor = new Visitor(site)
+    const scan = { 'J:A:F-pages.0.scan-CreateFolder': new File(['far too many bytes'], 'big.txt') }
+    const saved = await visitor.submit(await visitor.submit('/folder', scan, { button: 'Add' }))
+    expect([texts(saved.text, '.error-summary li'), texts(saved.text, '.files li')]).toEqual([
+      [expect.stringContaining('The limit is 10.')],
+      [expect.stringContaining('choose a file again')],
+    ])
+  })
+
   test('OpenAPI says how to send them', async () => {
     const { body: document } = await callApi(site, 'GET', 'openapi.json')
     expect(await new Validator().validate(document)).toEqual({ valid: true })

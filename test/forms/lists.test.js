@@ -108,6 +108,16 @@ describeDatabases('fields with parts, as columns', (newDatabase) => {
     expect((await api('GET', 'model/Order?totalGt=120050')).body.records).toEqual([])
   })
 
+  test('a time in a row stays exactly as it was when the rest of its row is edited', async () => {
+    const stop = { at: '2026-03-31T14:30:15.250Z', parcels: [{ grams: 77 }] }
+    const { body: made } = await api('POST', 'model/Order', { ...ORDER, stops: [stop] })
+    const page = await new Visitor(site).get(`/edit?id=${made.id}`)
+    await new Visitor(site).submit(page, {
+      [select(page.text, 'input').find(({ value }) => value === '77').name]: '78',
+    })
+    expect((await api('GET', `model/Order/id/${made.id}`)).body.stops).toEqual([{ ...stop, parcels: [{ grams: 78 }] }])
+  })
+
   test('a form of one’s own shows a value to read, and changes only what it offers', async () => {
     const { body: made } = await api('POST', 'model/Order', ORDER)
     const visitor = new Visitor(site)
@@ -142,6 +152,9 @@ describeDatabases('fields with parts, as columns', (newDatabase) => {
     expect(await errorsOf([TEA, { item: 'a', price: 2.5, size: 1 }])).toEqual({
       'lines.1.price': 'Give a whole number of the smallest unit of GBP.',
       'lines.1.size': 'There is no such field.',
+    })
+    expect(await errorsOf([{ ...TEA, price: '12' }])).toEqual({
+      'lines.0.price': expect.stringContaining('Give a number'),
     })
     expect([await errorsOf([]), await errorsOf(Array(5000).fill({})), await errorsOf('a')]).toEqual([
       { lines: 'Fill in at least one row.' },

@@ -99,6 +99,19 @@ describeDatabases('inline children', (newDatabase) => {
     expect(await stored(invoice)).toEqual(['mine', 'mine too'])
   })
 
+  test('so does removing what someone else has changed, and a row with only its default is dropped', async () => {
+    const invoice = await make('a', 'b')
+    const [first, second] = [await open(invoice), await open(invoice)]
+    await save(first, { lines: ['0', '1', '1000'], 'lines.1.price': '9.99', 'lines.1000.quantity': '1' })
+    const refused = await save(second, { lines: ['0'] })
+    expect([errors(refused), await stored(invoice)]).toEqual([
+      [expect.stringContaining('that you removed (Price: £9.99)')],
+      ['a', 'b'],
+    ])
+    await save(refused)
+    expect(await stored(invoice)).toEqual(['a'])
+  })
+
   test('two removals at once cannot leave it with too few', async () => {
     const invoice = await make('a', 'b')
     const pages = [await open(invoice), await open(invoice)]

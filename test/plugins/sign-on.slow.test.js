@@ -93,6 +93,7 @@ describeInBrowser('signing in through OpenID Connect', () => {
     await arrive('cy@club.test')
     expect(await problem(await through(tab, 'Connect Open', 'cy@club.test'))).toContain('another account')
     const button = tab.getByRole('button', { name: 'Disconnect Open' })
+    tab.on('dialog', (dialog) => dialog.accept())
     await button.click()
     await button.waitFor({ state: 'detached' })
     expect(await me(await arrive(who))).toBe(null)

@@ -18,7 +18,7 @@ export const FILES_APP = {
     'export default (ctx) => ({ id: Number(/user=(\\d)/.exec(ctx.req.headers.cookie)?.[1] ?? 1) })',
   'src/models/doc.ts': `import { field, hasMany, model } from 'jifty-ts'
     const access = { read: true, write: true }
-    export const Page = model('Page', { columns: { folder: field.reference('Folder', { onDelete: 'cascade' }), scan: field.file() }, access })
+    export const Page = model('Page', { columns: { folder: field.reference('Folder', { onDelete: 'cascade' }), scan: field.file({ maxBytes: 10 }) }, access })
     export const Folder = model('Folder', {
       columns: { parent: field.reference('Folder', { onDelete: 'cascade' }) },
       hasMany: { pages: hasMany(Page, 'folder', { inline: true }) },
@@ -58,6 +58,7 @@ export const FILES_APP = {
   'src/pages/guarded.tsx': form(
     '<Form action={Doc.Create} redirect="/edit" query={{ id: { result: Doc.Create } }} submit="Save" />',
   ),
+  'src/pages/folder.tsx': form('<Form action="CreateFolder" submit="Save" />'),
   'src/pages/gate.tsx': "import { Link } from 'jifty-ts'; export default () => <Link href='/pass'>Pass</Link>",
   'src/pages/edit.tsx': form(`{
     const doc = await Doc.as(ctx.user).get(ctx.get('id'))

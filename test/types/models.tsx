@@ -5,6 +5,7 @@ import {
   Form,
   field,
   hasMany,
+  job,
   mixin,
   model,
   RegionLink,
@@ -292,3 +293,14 @@ const Wider = Owned.Create.extend({
 export const slugOf = (ctx: Context) => is<string | undefined>()(ctx.result(Wider)?.content.slug)
 // @ts-expect-error the content has to keep what the original gives
 Owned.Create.extend({ run: () => ({ content: { slug: 'a' } }) })
+
+const Remind = job('Remind', { run: ({ id }: { id: number }, app) => app.model('Team').as(app.user).get(id) })
+const Tidy = job('Tidy', { every: '@daily', run: (_args, app) => app.enqueue(Remind, { id: 1 }) })
+export async function jobs(ctx: Context) {
+  await ctx.enqueue(Tidy)
+  await ctx.enqueue(Remind, { id: 1 }, { afterSeconds: 5 })
+  // @ts-expect-error its arguments are missing
+  await ctx.enqueue(Remind)
+  // @ts-expect-error an argument of the wrong type
+  await ctx.enqueue(Remind, { id: '1' })
+}

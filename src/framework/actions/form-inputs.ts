@@ -91,10 +91,20 @@ export class FormInputs {
     })
   }
 
+  /** With its defaults as they were shown, it is blank if it lacks something that it could not be saved without. */
   #isBlank(fields: Fields, path: string): boolean {
-    return Object.entries(fields).every(([name, { kind, options }]) => {
+    const lacksRequired = Object.values(fields).some(
+      ({ options }) => options.required && (options.default ?? options.initial) === undefined,
+    )
+    return Object.entries(fields).every(([name, field]) => {
+      const { kind, options } = field
       const own = `${path}.${name}`
-      if (options.fields === undefined) return [this.submission.inputs[own] ?? []].flat().every((item) => item === '')
+      if (options.fields === undefined) {
+        const sent = [this.submission.inputs[own] ?? []].flat().filter((item) => item !== '')
+        const fallback = options.default ?? options.initial
+        const isAsShown = (): boolean => JSON.stringify(sent) === JSON.stringify(field.write(fallback, this.submission))
+        return sent.length === 0 || (lacksRequired && typeof fallback !== 'function' && isAsShown())
+      }
       const parts = kind === 'group' ? [own] : rowKeysIn(this.submission, own).map((key) => `${own}.${key}`)
       return parts.every((part) => this.#isBlank(options.fields ?? {}, part))
     })

@@ -18,16 +18,24 @@ export class ModelRegistry implements ModelHome {
   readonly bus: Bus
   readonly throttle: Throttle
   readonly attachments: Attachments
+  readonly background: ModelHome['background']
 
   constructor(
     private readonly winners: ReadonlyMap<string, DeclaredModel>,
     declared: readonly DeclaredModel[],
-    { db, bus, throttle, attachments }: Pick<ModelHome, 'db' | 'bus' | 'throttle' | 'attachments'>,
+    {
+      db,
+      bus,
+      throttle,
+      attachments,
+      background,
+    }: Pick<ModelHome, 'db' | 'bus' | 'throttle' | 'attachments' | 'background'>,
   ) {
     this.db = db
     this.bus = bus
     this.throttle = throttle
     this.attachments = attachments
+    this.background = background
     for (const model of declared) {
       model.registered = winners.get(model.name) as DeclaredModel
       model.table.home = this

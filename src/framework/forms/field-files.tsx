@@ -10,7 +10,7 @@ import type { InnerContext } from '../request/context.js'
 import type { FieldPlace } from './form-scope.js'
 
 interface Listed extends Pick<Attachment, 'name' | 'size'> {
-  /** What the form sends for it. */
+  /** What the form sends for it. Empty if it could not be kept. */
   token: string
   url?: string
 }
@@ -30,14 +30,25 @@ function sizeInWords(bytes: number, locale: string): string {
 
 const sentWith = ({ form, path }: FieldPlace): unknown[] => [form.attempt?.submission.inputs[path] ?? []].flat()
 
-async function tokenFor(ctx: InnerContext, { field, form }: FieldPlace, upload: Upload): Promise<string | undefined> {
-  // With JavaScript the file input keeps its file.
-  if (ctx.requestKind || form.attempt?.submission.isStale) return ctx.keptUploads.tokenOf(upload)
-  const { errors } = await checkFields({ file: new Field('file', {}, field.codec) }, { file: upload }, NEUTRAL, {
+async function isRefused(ctx: InnerContext, { codec }: Field, file: Upload): Promise<boolean> {
+  const { errors } = await checkFields({ file: new Field('file', {}, codec) }, { file }, NEUTRAL, {
     user: ctx.user,
     ctx,
   })
-  return errors.file ? undefined : ctx.keptUploads.keep(upload, ctx.req.ip)
+  return errors.file !== undefined
+}
+
+async function tokenFor(
+  ctx: InnerContext,
+  { form, field, path }: FieldPlace,
+  upload: Upload,
+): Promise<string | undefined> {
+  // With JavaScript the file input keeps its file.
+  if (ctx.requestKind || form.attempt?.submission.isStale) return ctx.keptUploads.tokenOf(upload)
+  // A file is dropped only where the form says what is wrong with it.
+  return form.messages?.errors[path] && (await isRefused(ctx, field, upload))
+    ? undefined
+    : ctx.keptUploads.keep(upload, ctx.req.ip)
 }
 
 async function keptFiles(ctx: InnerContext, place: FieldPlace): Promise<Listed[]> {
@@ -46,6 +57,7 @@ async function keptFiles(ctx: InnerContext, place: FieldPlace): Promise<Listed[]
     const token = item instanceof Upload ? await tokenFor(ctx, place, item) : item
     const file = isKeptToken(token) && ctx.keptUploads.describe(token)
     if (file) listed.push({ name: file.name, size: file.size, token })
+    else if (item instanceof Upload && !ctx.requestKind) listed.push({ name: item.name, size: item.size, token: '' })
   }
   return place.field.options.multiple ? listed : listed.slice(-1)
 }
@@ -65,17 +77,18 @@ export async function renderFiles(ctx: InnerContext, place: FieldPlace): Promise
   const { field, form, path } = place
   const name = fieldName(path, form.moniker)
   const files = [...storedFiles(place), ...(await keptFiles(ctx, place))]
-  const canBeRemoved = ({ url }: Listed): boolean => !url || field.options.multiple || !field.options.required
+  const canBeRemoved = ({ url, token }: Listed): boolean =>
+    token !== '' && (!url || field.options.multiple || !field.options.required)
   return (
     files.length > 0 && (
       <ul class="files">
         {files.map((file) => (
-          <li key={file.token}>
-            <input type="hidden" name={name} value={file.token} />
+          <li key={file.token || file.name}>
+            {file.token && <input type="hidden" name={name} value={file.token} />}
             {nameOf(file)}{' '}
             <small>
               {sizeInWords(file.size, ctx.locale)}
-              {!file.url && ', not saved yet'}
+              {!file.url && (file.token ? ', not saved yet' : ', was not kept: choose a file again')}
             </small>
             {canBeRemoved(file) && (
               <label class="choice">

@@ -50,6 +50,10 @@ function explainMissing({ action }: ActionScope, path: string): UsageError {
   )
 }
 
+/** A column that the user may not read is missing from a stored child. */
+const isOfferedInRow = (column: string, child: unknown): boolean =>
+  column !== 'id' && (Object(child).id === undefined || column in Object(child))
+
 /** A group's field may be offered without the group. */
 function offer({ form, path, fullLabel }: FieldPlace): void {
   form.offered.set(path, fullLabel)
@@ -96,10 +100,10 @@ export function Field({
   const { fields } = field.options
   if (fields === undefined) return renderControl(place, options, scope)
 
-  const parts: PartsRenderer = ({ index, isNew }) =>
+  const parts: PartsRenderer = ({ values, index, isNew }) =>
     children === undefined
       ? Object.keys(fields)
-          .filter((own) => !(field.options.inline && own === 'id'))
+          .filter((own) => !field.options.inline || isOfferedInRow(own, values))
           .map((own, at) => <Field name={own} autofocus={isNew && at === 0} />)
       : laidOut(children, { index })
   whole.hasRowButtons ||= field.kind === 'list'

@@ -20,10 +20,16 @@ export function columnsIn(table: Table, args: Values): Values {
   )
 }
 
-/** Gives a group or a list the parts that its form did not have, in place where there is one. */
+/** Gives a group or a list the parts that its form did not have or left untouched, in place where there is one. */
 function withStoredParts(attempt: Attempt, field: Field, path: string, given: unknown, stored: unknown): unknown {
   const { inputs, submission } = attempt
-  if (stored == null || inputs.offersAll(field, path)) return given
+  if (stored == null || submission.isDirect || given === undefined || (given === null && inputs.offersAll(field, path)))
+    return given
+  // A time may be finer than a form shows it, or be the second of two that look alike.
+  if (!field.options.fields)
+    return field.kind === 'datetime' && digestOf(field, given, submission) === digestOf(field, stored, submission)
+      ? stored
+      : given
   const complete = (row: Values, own: unknown, at: string): Values => {
     for (const [name, part] of own ? Object.entries(field.options.fields ?? {}) : []) {
       const [partPath, kept] = [`${at}.${name}`, (own as Values)[name]]
@@ -91,7 +97,7 @@ export class Edits {
     const { attempt, values } = this
     if (attempt === undefined || !(name in current)) return undefined
     const [field, path] = [this.table.column(name), this.prefixes.inArgs + name]
-    values[name] = withStoredParts(attempt, field, path, values[name], current[name])
+    if (field.options.fields) values[name] = withStoredParts(attempt, field, path, values[name], current[name])
     const now = this.#digest(name, current[name]) as string
     if ([undefined, now].includes(this.#shownAs(name)) || now === this.#digest(name, values[name])) return undefined
 
@@ -100,6 +106,6 @@ export class Edits {
     // Its rows can no longer be matched with the stored ones, which hold the rest of them.
     if (field.kind === 'list' && !attempt.inputs.offersAll(field, path)) return `${change} Load the page again.`
     this.#shown[this.prefixes.inShown + name] = now
-    return `${change} Save again to replace that with yours.`
+    return `${change} Save again to ${field.kind === 'file' && field.options.multiple ? 'make your changes too' : 'replace that with yours'}.`
   }
 }

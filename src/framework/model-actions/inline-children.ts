@@ -1,5 +1,6 @@
 // A model's has-many records, as the rows of a list in its own forms.
-import type { Attempt } from '../actions/attempt.js'
+import { type Attempt, digestOf } from '../actions/attempt.js'
+import type { Submission } from '../actions/wire.js'
 import { type Messages, ValidationError } from '../fields/check.js'
 import { Field, type Fields, inWords } from '../fields/field.js'
 import { KINDS } from '../fields/kinds.js'
@@ -73,7 +74,7 @@ export class ChildrenWrite {
     const wanted = new Set(rows.map(({ id }) => id))
     // A form leaves alone the rows that others have added since it was opened.
     const removed = [...present.keys()].filter((id) => !wanted.has(id) && (this.#isDirect || this.#wasShown(id)))
-    for (const id of removed) await this.#noting(this.name, () => this.#write().delete(id))
+    for (const id of removed) await this.#noting(this.name, () => this.#remove(present.get(id) as Row))
     for (const [index, row] of rows.entries()) {
       const [path, child] = [`${this.name}.${index}`, present.get(row.id)]
       await this.#noting(path, () => this.#saveRow(row, path, child, wanted.delete(row.id)))
@@ -98,6 +99,25 @@ export class ChildrenWrite {
   #write(checked?: Values): Write {
     this.#isChange = true
     return new Write(this.#table, this.user, checked)
+  }
+
+  async #remove(child: Row): Promise<void> {
+    const { submission } = this.attempt ?? {}
+    const shown = submission?.shown ?? {}
+    const changes = Object.entries(this.list.options.fields ?? {}).flatMap(([column, field]) => {
+      const name = inRow(this.name, child.id) + column
+      const now =
+        submission && name in shown && column in child ? digestOf(field, child[column], submission) : undefined
+      if (now === undefined || now === shown[name]) return []
+      shown[name] = now
+      return `${field.labelFor(column)}: ${field.display(child[column], submission as Submission).slice(0, 100) || '—'}`
+    })
+    if (changes.length > 0)
+      throw new HttpError(
+        409,
+        `Someone else has changed a ${this.#noun} that you removed (${changes.join('; ')}). Save again to remove it anyway.`,
+      )
+    await this.#write().delete(child.id)
   }
 
   /** Only the rows that are out of order get a new position, so that the others need no right to update. */

@@ -3,6 +3,7 @@
 import type { Bus } from '../bus/bus.js'
 import type { Db } from '../db/database.js'
 import type { Fields } from '../fields/field.js'
+import type { Enqueue } from '../jobs/job.js'
 import type { Allowance } from '../session/throttle.js'
 import type { CurrentUser } from '../session/user.js'
 import type { Awaitable } from '../support/awaitable.js'
@@ -44,6 +45,8 @@ export interface HookScope {
   /** The name of the model that is being written, for a mixin's hooks. */
   name: string
   model(name: string): ModelBase
+  /** Adds a job, as a part of this write. */
+  enqueue: Enqueue
   /** Limits writes by whichever way they come, as `ctx.throttle` does attempts. One that is undone does not count. */
   throttle(key: string, allowance: Allowance): Promise<void>
 }

@@ -3,7 +3,9 @@ import type { Bus } from '../bus/bus.js'
 import type { Database } from '../db/database.js'
 import { Field, type Fields } from '../fields/field.js'
 import { checkFieldNames } from '../fields/names.js'
+import type { Enqueue } from '../jobs/job.js'
 import type { Throttle } from '../session/throttle.js'
+import type { CurrentUser } from '../session/user.js'
 import { callSite, suggest, UsageError } from '../support/errors.js'
 import type { Hooks, Parts, Permit, Rules, Trigger } from './declaration.js'
 import type { ModelBase } from './model.js'
@@ -16,6 +18,7 @@ export interface ModelHome {
   bus: Bus
   throttle: Throttle
   attachments: Attachments
+  background: { enqueueAs(user: CurrentUser): Enqueue }
   readonly tables: readonly Table[]
   find(name: string): Table
   model(name: string): ModelBase

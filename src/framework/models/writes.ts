@@ -167,7 +167,7 @@ export class Write {
     try {
       await this.#files.stage(toStage)
       const row = await db[locksFirst ? 'transaction' : 'lazyTransaction'](() =>
-        work({ user, db, bus, model, throttle, name: table.name }),
+        work({ user, db, bus, model, throttle, enqueue: table.home.background.enqueueAs(user), name: table.name }),
       )
       return (row && (await new Guard(user).viewer(table, shownColumns(table))(row))) ?? { id: row?.id as number }
     } finally {

@@ -54,7 +54,12 @@ export async function readRequest(ctx: RequestContext): Promise<Outcome | undefi
     if (isForeign && !isInvited(ctx.app.settings.api, req)) {
       throw new HttpError(403, 'This request came from another site, so it was refused.')
     }
-    await readForm(ctx)
+    // The error page is to show the visitor as they are.
+    await readForm(ctx).catch((error) =>
+      identify(ctx)
+        .catch(() => undefined)
+        .then(() => Promise.reject(error)),
+    )
   }
   await identify(ctx)
   if (ctx.socketRequest) return undefined

@@ -1,4 +1,5 @@
 import { type ActionResult, type Context, type Model, ValidationError } from 'jifty-ts'
+import { refuseAmountsAsText } from './amounts.js'
 import { readValues } from './body.js'
 import {
   type Exposure,
@@ -36,6 +37,7 @@ async function attempt(ctx: Context, exposure: Exposure, name: string, values: V
     throw new ValidationError(
       Object.fromEntries(unknown.slice(0, 20).map((key) => [key, `${name} has no such field.`])),
     )
+  refuseAmountsAsText(fields, values)
   const result = await ctx.runAction(name, values)
   if (Object.keys(result.fieldErrors).length > 0) throw new ValidationError(result.fieldErrors, result.status)
   if (!result.success) ctx.abort(result.status === 403 && ctx.user.id === undefined ? 401 : result.status, result.error)

@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto'
 import { action, type CurrentUser, field, model, type Plugin, superuser } from 'jifty-ts'
-import { userWithStamp } from 'jifty-ts/plugins/users'
+import { userWithStamp, userWithToken } from 'jifty-ts/plugins/users'
 
 const MOST_TOKENS = 50
 
@@ -52,6 +52,7 @@ export function tokenParts(): Pick<Plugin, 'models' | 'actions' | 'currentUser'>
         .first()
       return (
         (await userWithStamp(ctx, found?.owner, found?.stamp)) ??
+        (await userWithToken(ctx, token)) ??
         ctx.abort(401, 'This token is unknown or has been revoked.')
       )
     },

@@ -1,11 +1,12 @@
 // The way to a provider and back, and the two forms that may follow.
-import { action, type Context, HttpError, type Model, type Plugin } from 'jifty-ts'
+import { action, type Context, field, HttpError, type Model, type Plugin } from 'jifty-ts'
 import { logIn } from 'jifty-ts/plugins/users'
 import { signupFields } from '../users/new-account.js'
 import {
   type Arrival,
   accountFor,
   arrivalOf,
+  CONNECTION,
   connect,
   createAccount,
   ownerOf,
@@ -132,5 +133,16 @@ export function signOnActions(User: Model, settings: SignOnSettings): NonNullabl
     },
   })
 
-  return [Finish, Connect]
+  const Disconnect = action('DisconnectSignOn', {
+    fields: { id: field.integer({ required: true }) },
+    authorize: () => true,
+    async run({ id }, ctx) {
+      const connections = ctx.model(CONNECTION).as(ctx.user)
+      const label = (await connections.get(id))?.label
+      await connections.delete(id)
+      return { message: `${label} is disconnected.` }
+    },
+  })
+
+  return [Finish, Connect, Disconnect]
 }

@@ -59,10 +59,19 @@ export async function userWithStamp(
   stamp: string | null | undefined,
 ): Promise<CurrentUser | undefined> {
   const found = await ctx.model('User').as(superuser).withPrivate().get(id)
-  if (!found || found.stamp !== stamp) return undefined
-  const account = Object.fromEntries(
-    Object.entries(found).filter(([column]) => !ctx.model('User').columns[column]?.options.private),
-  )
+  return found && found.stamp === stamp ? asUser(ctx.model('User'), found) : undefined
+}
+
+/** A job's user is never more than they were, nor more than they now are. */
+const jobUser: Plugin['jobUser'] = async (app, user) => {
+  if (user.account === undefined) return user
+  const found = await app.model('User').as(superuser).get(user.id)
+  const now = found && asUser(app.model('User'), found)
+  return now && { ...user, ...now, isSuperuser: user.isSuperuser === true && now.isSuperuser }
+}
+
+function asUser({ columns }: Model, found: { id: number } & Record<string, unknown>): CurrentUser {
+  const account = Object.fromEntries(Object.entries(found).filter(([column]) => !columns[column]?.options.private))
   return {
     id: found.id,
     name: String(found.name),
@@ -99,6 +108,7 @@ export function users(): Plugin {
     name: 'users',
     models: [model('User', { mixins: [userMixin], access: userAccess })],
     currentUser,
+    jobUser,
     salutation: Salutation,
     init(app) {
       if (!('stamp' in app.model('User').columns))

@@ -1,4 +1,4 @@
-import { Form, Link, type PageProps } from 'jifty-ts'
+import { Form, Link, type PageProps, Submit } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
 
 export const meta = { title: 'Ways to sign in' }
@@ -14,12 +14,18 @@ interface State {
 async function Connections({ ctx }: PageProps): Promise<ComponentChildren> {
   const connections = await ctx.model('JiftySignOn').as(ctx.user).all()
   return connections.map(({ id, label, email }) => (
-    <Form
-      key={id}
-      action="DeleteJiftySignOn"
-      bind={{ id }}
-      submit={`Disconnect ${label}${email ? ` (${email})` : ''}`}
-    />
+    <Form key={id} action="DisconnectSignOn" bind={{ id }}>
+      <Submit
+        class="danger"
+        confirm={
+          connections.length === 1
+            ? 'You will need a password, or this address there, to sign in again. Go on?'
+            : undefined
+        }
+      >
+        Disconnect {`${label}${email ? ` (${email})` : ''}`}
+      </Submit>
+    </Form>
   ))
 }
 
