@@ -1,11 +1,11 @@
 import { readdirSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import Sqlite from 'better-sqlite3'
 import { superuser } from 'jifty-ts'
 import { testApp } from 'jifty-ts/testing'
 import { expect, test } from 'vitest'
 import { Project } from '../support/project.js'
 import { describeDatabases } from '../support/servers.js'
+import { openSqlite } from '../support/sqlite.js'
 
 const models = (columns, parent = 'Parent') => ({
   'src/models/all.ts': `
@@ -64,7 +64,7 @@ describeDatabases('the schema', (newDatabase, dialect) => {
     if (dialect !== 'sqlite') return
     const backups = join(dirname(env.DATABASE_URL.slice('sqlite:'.length)), 'backups')
     expect(
-      readdirSync(backups).map((name) => new Sqlite(join(backups, name)).prepare('select * from parents').all()),
+      readdirSync(backups).map((name) => openSqlite(join(backups, name)).prepare('select * from parents').all()),
     ).toEqual([[{ id: 1, name: 'Ada', age: '36' }]])
   })
 
@@ -153,9 +153,9 @@ describeDatabases('the schema', (newDatabase, dialect) => {
 
     test('a database in a newer format is refused', async () => {
       const { env, schema } = await installed()
-      new Sqlite(env.DATABASE_URL.slice('sqlite:'.length))
-        .exec("update _jifty_versions set version = 99 where owner = 'jifty:format'")
-        .close()
+      const database = openSqlite(env.DATABASE_URL.slice('sqlite:'.length))
+      database.exec("update _jifty_versions set version = 99 where owner = 'jifty:format'")
+      database.close()
       expect((await schema()).output).toContain('format 99, from a newer jifty-ts')
     })
   }

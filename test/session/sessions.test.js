@@ -1,9 +1,9 @@
-import Sqlite from 'better-sqlite3'
 import { beforeAll, beforeEach, describe, expect, test } from 'vitest'
 import { FORMS_APP, formPage } from '../support/forms-app.js'
 import { select, texts } from '../support/html.js'
 import { Project } from '../support/project.js'
 import { describeDatabases, sql } from '../support/servers.js'
+import { openSqlite } from '../support/sqlite.js'
 import { Visitor } from '../support/visitor.js'
 
 const project = Project.create({
@@ -34,9 +34,9 @@ describeDatabases('sessions and continuations', (newDatabase, dialect) => {
   const release = () => expect.poll(() => site.text('/release')).toBe('true')
   async function query(text) {
     if (dialect === 'postgres') return sql(url, text)
-    const database = new Sqlite(url.slice('sqlite:'.length))
+    const database = openSqlite(url.slice('sqlite:'.length))
     const statement = database.prepare(text)
-    const rows = statement.reader ? statement.all() : statement.run()
+    const rows = text.startsWith('select') ? statement.all() : statement.run()
     database.close()
     return rows
   }
@@ -85,10 +85,12 @@ describeDatabases('sessions and continuations', (newDatabase, dialect) => {
     })
 
     test('is written before the redirect goes out, however slow the store', async () => {
-      const lock = dialect === 'sqlite' ? new Sqlite(url.slice('sqlite:'.length)).exec('begin immediate') : undefined
-      const held = lock
-        ? new Promise((resolve) => setTimeout(() => resolve(lock.close()), 200))
-        : sql(url, 'begin; lock _jifty_entries; select pg_sleep(0.2); commit')
+      const lock = dialect === 'sqlite' ? openSqlite(url.slice('sqlite:'.length)) : undefined
+      lock?.exec('begin immediate')
+      const held =
+        dialect === 'sqlite'
+          ? new Promise((resolve) => setTimeout(() => resolve(lock.close()), 200))
+          : sql(url, 'begin; lock _jifty_entries; select pg_sleep(0.2); commit')
       await visitor.post(await visitor.get('/login'), { name: 'ada' })
       expect((await json('/me')).id).toBe('ada')
       await held

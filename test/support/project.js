@@ -35,8 +35,10 @@ export function exec(command, args, cwd, env) {
   })
 }
 
-/** Starts a server and waits until it prints its address. */
-export async function launch(args, cwd, env, command = process.execPath) {
+const ADDRESS = /http:\/\/[\w.]+:\d+(?=\/)/
+
+/** Starts a server and waits until it prints its address, or something else that shows it to be `ready`. */
+export async function launch(args, cwd, env, command = process.execPath, ready = ADDRESS) {
   const child = spawn(command, args, { cwd, env: userEnv(env) })
   const exited = once(child, 'close')
   const server = {
@@ -53,7 +55,7 @@ export async function launch(args, cwd, env, command = process.execPath) {
   server.origin = await new Promise((resolve, reject) => {
     const hear = (chunk) => {
       server.output += chunk
-      const origin = /http:\/\/[\w.]+:\d+(?=\/)/.exec(server.output)
+      const origin = ready.exec(server.output)
       if (origin) resolve(origin[0])
     }
     child.stdout.on('data', hear)

@@ -1,10 +1,12 @@
 import { cpSync, existsSync, readdirSync, renameSync, statSync, writeFileSync } from 'node:fs'
 import { basename, join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { hasOwnSqlite } from '../db/sqlite-driver.js'
 import { UsageError } from '../support/errors.js'
 import type { Flags } from './command.js'
 import { npm } from './npm.js'
 import { dependencyFor, OWN } from './own-package.js'
+import { forShell } from './platform.js'
 
 const STARTER = fileURLToPath(new URL('../templates/starter', import.meta.url))
 const HARMLESS = ['.git', '.DS_Store']
@@ -23,17 +25,16 @@ function packageName(folder: string): string {
 function manifestFor(folder: string): object {
   const testedWith = (...names: string[]): object =>
     Object.fromEntries(names.map((name) => [name, OWN.devDependencies?.[name]]))
+  const driver = !hasOwnSqlite() && { 'better-sqlite3': OWN.peerDependencies?.['better-sqlite3'] }
   return {
     name: packageName(folder),
     private: true,
     type: 'module',
     scripts: { dev: 'jifty dev', build: 'jifty build', start: 'jifty start', check: 'tsc', test: 'vitest run' },
-    dependencies: { [OWN.name]: dependencyFor(folder), ...testedWith('preact') },
-    devDependencies: testedWith('@mdx-js/mdx', '@types/node', 'shiki', 'typescript', 'vite', 'vitest'),
+    dependencies: { [OWN.name]: dependencyFor(folder), ...testedWith('preact'), ...driver },
+    devDependencies: testedWith('@mdx-js/mdx', '@types/node', '@vercel/nft', 'shiki', 'typescript', 'vite', 'vitest'),
   }
 }
-
-const forShell = (path: string): string => (/^[\w./-]+$/.test(path) ? path : `'${path.replaceAll("'", "'\\''")}'`)
 
 export default async function createProject(flags: Flags, [typed]: string[]): Promise<void> {
   if (!typed) throw new UsageError('Name the folder to make: jifty new my-app')

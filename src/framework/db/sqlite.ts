@@ -1,7 +1,6 @@
 import { mkdirSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { setTimeout as delay } from 'node:timers/promises'
-import Sqlite from 'better-sqlite3'
 import { LRUCache } from 'lru-cache'
 import { messageOf, OutageError } from '../support/errors.js'
 import { Semaphore } from '../support/semaphore.js'
@@ -15,6 +14,7 @@ import {
   type Result,
   type Row,
 } from './engine.js'
+import { loadSqlite, type SqliteFile, type Statement } from './sqlite-driver.js'
 import { foldCase, sortKey } from './text.js'
 
 const OF_THE_DISK = /^(?:SQLITE_(?:FULL|IOERR|READONLY|CANTOPEN)|E(?:ACCES|ROFS|NOSPC|EXIST|NOTDIR)$)/
@@ -22,7 +22,7 @@ const OF_THE_DISK = /^(?:SQLITE_(?:FULL|IOERR|READONLY|CANTOPEN)|E(?:ACCES|ROFS|
 function blameDisk(file: string, cause: unknown): unknown {
   if (!OF_THE_DISK.test(errorCode(cause))) return cause
   return new OutageError(
-    `SQLite cannot use ${file}: ${messageOf(cause)}. Check that its folder is writable and has room.`,
+    `SQLite cannot use ${file}: ${messageOf(cause)}. Check that its folder is writable and has room, or set JIFTY_VAR_DIR to one that is.`,
     { cause },
   )
 }
@@ -32,7 +32,7 @@ function toSqlite(value: unknown): unknown {
 }
 
 interface Prepared {
-  statement: Sqlite.Statement<unknown[], unknown>
+  statement: Statement
   /** Set where rows come as arrays, which the driver makes much faster than objects. */
   columns?: string[]
 }
@@ -44,7 +44,7 @@ function toRow(columns: readonly string[], values: unknown[]): Row {
 }
 
 class Handle {
-  readonly #database: Sqlite.Database
+  readonly #database: SqliteFile
   readonly #statements = new LRUCache<string, Prepared>({
     max: 300,
     memoMethod: (sql) => {
@@ -55,8 +55,11 @@ class Handle {
     },
   })
 
-  constructor(private readonly file: string) {
-    this.#database = new Sqlite(file, { timeout: 0 })
+  constructor(
+    private readonly file: string,
+    database: SqliteFile,
+  ) {
+    this.#database = database
     // The built-in lower() knows only ASCII. Apps' own SQL may use the first of these.
     const functions = {
       jifty_lower: (text: string) => text.toLowerCase(),
@@ -142,10 +145,10 @@ async function takeTurn(
   }
 }
 
-function openHandle(file: string): Handle {
+function openHandle(file: string, open: (file: string) => SqliteFile): Handle {
   try {
     mkdirSync(dirname(file), { recursive: true })
-    return new Handle(file)
+    return new Handle(file, open(file))
   } catch (error) {
     throw blameDisk(file, error)
   }
@@ -153,10 +156,11 @@ function openHandle(file: string): Handle {
 
 /** One connection writes and another reads, so a page never waits for a transaction or sees a part of one. */
 export async function openSqlite({ location, timeouts: { lockSeconds } }: DatabaseOptions): Promise<Engine> {
-  const writer = openHandle(location)
+  const open = await loadSqlite()
+  const writer = openHandle(location, open)
   for (const setting of ['journal_mode = wal', 'synchronous = full', 'foreign_keys = on'])
     await writer.query(`pragma ${setting}`, [], lockSeconds)
-  const reader = openHandle(location)
+  const reader = openHandle(location, open)
   const turns = new Semaphore()
   return {
     read: (sql, parameters) => reader.query(sql, parameters, lockSeconds),
