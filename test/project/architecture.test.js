@@ -7,7 +7,7 @@ const ROWS = [
   ['support'],
   ['http', 'html', 'fields', 'bus', 'db'],
   ['assets', 'session', 'dispatcher', 'view'],
-  ['attachments'],
+  ['attachments', 'jobs'],
   ['actions', 'regions', 'models', 'mail'],
   ['forms', 'schema', 'live', 'model-actions'],
   ['app'],

@@ -1,6 +1,7 @@
-import { mkdirSync, readdirSync, rmSync } from 'node:fs'
-import { basename, dirname, join } from 'node:path'
+import { readdirSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
 import { sql } from 'kysely'
+import { backUp, backupsOf, timestamp } from '../db/backup.js'
 import { errorCode } from '../db/engine.js'
 import type { ModelHome, Table } from '../models/table.js'
 import { UsageError } from '../support/errors.js'
@@ -161,10 +162,9 @@ export class Schema {
 
   async #backUp(): Promise<void> {
     const { db } = this.home
-    const [folder, stem] = [join(dirname(db.location), 'backups'), `${basename(db.location)}.`]
-    const file = join(folder, `${stem}${new Date().toISOString().replaceAll(':', '-')}`)
-    mkdirSync(folder, { recursive: true })
-    await db.outside(() => db.execute('vacuum into ?', [file], 'reads'))
+    const [folder, stem] = backupsOf(db)
+    const file = join(folder, stem + timestamp())
+    await backUp(db, file)
     this.note(`Backed up to ${file}`)
     for (const old of readdirSync(folder)
       .filter((name) => name.startsWith(stem))

@@ -1,0 +1,64 @@
+// One attempt at one job, and what follows from how it ends.
+import { parse, stringify } from 'devalue'
+import type { Logger } from 'pino'
+import type { JobContext } from '../request/context.js'
+import { within } from '../support/deadline.js'
+import { GaveUp, type Job } from './job.js'
+import type { Claimed, Ending } from './job-table.js'
+
+export type ContextMaker = (claimed: Claimed, signal: AbortSignal) => Promise<JobContext>
+
+const LONGEST_ERROR = 2000
+
+/** The random part keeps jobs that failed together from coming back together. */
+const usualBackoff = (failures: number): number => Math.min(2 ** failures, 3600) * (0.85 + Math.random() * 0.3)
+
+function secondsToWait({ definition: { backoff } }: Job<unknown>, failures: number): number {
+  try {
+    const seconds = backoff?.(failures) ?? Number.NaN
+    if (seconds >= 0 && seconds < 1e9) return seconds
+  } catch {
+    // A mistake in it must not cost the job its retry.
+  }
+  return usualBackoff(failures)
+}
+
+function describe(error: unknown): string {
+  const text =
+    error instanceof GaveUp ? error.message : error instanceof Error ? (error.stack ?? error.message) : String(error)
+  return text.slice(0, LONGEST_ERROR).replaceAll('\0', '')
+}
+
+interface Surroundings {
+  contextFor: ContextMaker
+  log: Logger
+  now(): number
+}
+
+export async function attempt(
+  job: Job<unknown>,
+  claimed: Claimed,
+  stop: AbortController,
+  { contextFor, log, now }: Surroundings,
+): Promise<Ending> {
+  const { id, name } = claimed
+  const { attempts = 15, seconds = 600 } = job.definition
+  const run = async (): Promise<unknown> =>
+    job.definition.run(parse(claimed.args), await contextFor(claimed, stop.signal))
+  try {
+    await within(seconds, run(), () => {
+      stop.abort(new Error(`It was still running after its limit of ${seconds} s.`))
+      return stop.signal.reason
+    })
+    return { id, state: 'done', args: job.remains && stringify(job.remains(parse(claimed.args) as never)) }
+  } catch (err) {
+    const failures = claimed.failures + 1
+    if (err instanceof GaveUp || failures >= attempts) {
+      log.error({ err }, `The job ${name} ${id} has failed for good. To try again: jifty jobs --retry ${id}`)
+      return { id, state: 'failed', error: describe(err) }
+    }
+    const wait = secondsToWait(job, failures)
+    log.warn({ err }, `The job ${name} ${id} failed, and will be tried again in ${Math.round(wait)} s`)
+    return { id, state: 'waiting', due: Math.ceil(now() + wait * 1000), error: describe(err) }
+  }
+}
