@@ -1,12 +1,20 @@
 import type { ComponentChildren } from 'preact'
 import { render } from '../html/render.js'
+import { asText, withFullUrls } from './body.js'
+import type { Envelope } from './envelope.js'
 import type { MailLayoutProps, Notification } from './notification.js'
 
-export interface Mail {
-  to: string
+export interface Message extends Envelope {
   subject: string
   html: string
   text: string
+}
+
+/** A mail in the outbox. `to` lists its addresses, with commas between them. */
+export interface Mail
+  extends Partial<Omit<Message, 'to' | 'subject' | 'html' | 'text'>>,
+    Pick<Message, 'subject' | 'html' | 'text'> {
+  to: string
 }
 
 export type MailLayout = (props: MailLayoutProps) => ComponentChildren
@@ -22,27 +30,16 @@ export function StockMailLayout({ siteName, children }: MailLayoutProps): Compon
 
 export async function compose(
   { template }: Notification<object>,
-  to: string,
   props: object,
-  siteName: string,
-  Layout: MailLayout,
-): Promise<Mail> {
-  // A list, or a line break, would send the mail to someone else too.
-  if (!/^[^\s@,;<>"]+@[^\s@,;<>"]+$/.test(to))
-    throw new Error(`Mail goes to one plain address at a time, which ${JSON.stringify(to)} is not.`)
+  { siteName, Layout, home }: { siteName: string; Layout: MailLayout; home: URL },
+): Promise<Pick<Message, 'subject' | 'html' | 'text'>> {
   const subject = template.subject(props).replace(/\s+/g, ' ')
   const Body = template.body
-  const { html } = await render(
+  const rendered = await render(
     <Layout siteName={siteName} subject={subject}>
       <Body {...props} />
     </Layout>,
   )
-  const { convert } = await import('html-to-text')
-  const text =
-    template.text?.(props) ??
-    convert(html, {
-      wordwrap: false,
-      selectors: [{ selector: 'a', options: { linkBrackets: false, hideLinkHrefIfSameAsText: true } }],
-    })
-  return { to, subject, text, html: `<!doctype html>${html}` }
+  const html = await withFullUrls(rendered.html, home)
+  return { subject, text: template.text?.(props) ?? (await asText(html)), html: `<!doctype html>${html}` }
 }

@@ -39,5 +39,33 @@ export interface MailLayoutProps {
   children: ComponentChildren
 }
 
-/** Sends a notification to one address, after the enclosing transaction has committed. */
-export type SendMail = <Props>(notification: Notification<Props>, to: string, props: NoInfer<Props>) => Promise<void>
+/** A plain address, or one with a name. */
+export type Address = string | { name: string; address: string }
+type Addresses = Address | readonly Address[]
+
+export interface MailAttachment {
+  name: string
+  content: string | Uint8Array | AsyncIterable<string | Uint8Array>
+  /** By default it follows from the name. */
+  type?: string
+  /** Lets the body show it, as `<img src="cid:…">`. */
+  cid?: string
+}
+
+export interface MailOptions {
+  cc?: Addresses
+  bcc?: Addresses
+  /** By default the configured sender. */
+  from?: Address
+  replyTo?: Addresses
+  headers?: Record<string, string>
+  attachments?: readonly MailAttachment[]
+}
+
+/** Sends a notification, if the enclosing transaction commits. All of `to` get the one mail, and see each other. */
+export type SendMail = <Props>(
+  notification: Notification<Props>,
+  to: Addresses,
+  props: NoInfer<Props>,
+  options?: MailOptions,
+) => Promise<void>

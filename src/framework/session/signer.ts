@@ -1,7 +1,7 @@
-import { createHmac, randomBytes, timingSafeEqual } from 'node:crypto'
+import { createCipheriv, createDecipheriv, createHmac, randomBytes, timingSafeEqual } from 'node:crypto'
 import { linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
-import { hasCode } from '../support/errors.js'
+import { hasCode, messageOf, OutageError } from '../support/errors.js'
 
 const DAY_MS = 86_400_000
 const PAGE_TOKEN_DAYS = 7
@@ -10,16 +10,25 @@ export function randomToken(bytes = 24): string {
   return randomBytes(bytes).toString('base64url')
 }
 
+const unusable = (file: string, cause: unknown): OutageError =>
+  new OutageError(
+    `The secret cannot be kept in ${file}: ${messageOf(cause)}. Make its folder writable, or set JIFTY_VAR_DIR or JIFTY_SECRET.`,
+  )
+
 /** The secret in a file, made on first use. Processes that start together agree on one. */
 export function secretFromFile(file: string): string {
   const draft = `${file}.${randomToken(6)}`
   try {
     return readFileSync(file, 'utf8').trim()
   } catch (error) {
-    if (!hasCode(error, 'ENOENT')) throw error
+    if (!hasCode(error, 'ENOENT')) throw unusable(file, error)
   }
-  mkdirSync(dirname(file), { recursive: true })
-  writeFileSync(draft, `${randomToken(32)}\n`, { mode: 0o600, flush: true })
+  try {
+    mkdirSync(dirname(file), { recursive: true })
+    writeFileSync(draft, `${randomToken(32)}\n`, { mode: 0o600, flush: true })
+  } catch (cause) {
+    throw unusable(file, cause)
+  }
   try {
     linkSync(draft, file)
   } catch (error) {
@@ -50,8 +59,32 @@ export class Signer {
   constructor(private readonly loadSecret: () => string) {}
 
   digest(purpose: string, text: string): string {
+    return this.#hmac(purpose, text).toString('base64url').slice(0, 27)
+  }
+
+  /** Encrypts text that is to be stored, with AES-256-GCM: 12 bytes of nonce, 16 of tag, and the rest, in base64. */
+  seal(purpose: string, text: string): string {
+    const nonce = randomBytes(12)
+    const cipher = createCipheriv('aes-256-gcm', this.#hmac('sealing key', purpose), nonce)
+    const content = [cipher.update(text), cipher.final()]
+    return Buffer.concat([nonce, cipher.getAuthTag(), ...content]).toString('base64')
+  }
+
+  /** The text, unless it has been changed or was sealed with another secret. */
+  unseal(purpose: string, sealed: string): string | undefined {
+    const [bytes, key] = [Buffer.from(sealed, 'base64'), this.#hmac('sealing key', purpose)]
+    try {
+      const cipher = createDecipheriv('aes-256-gcm', key, bytes.subarray(0, 12), { authTagLength: 16 })
+      cipher.setAuthTag(bytes.subarray(12, 28))
+      return String(Buffer.concat([cipher.update(bytes.subarray(28)), cipher.final()]))
+    } catch {
+      return undefined
+    }
+  }
+
+  #hmac(purpose: string, text: string): Buffer {
     this.#secret ??= this.loadSecret()
-    return createHmac('sha256', this.#secret).update(`${purpose}\n${text}`).digest('base64url').slice(0, 27)
+    return createHmac('sha256', this.#secret).update(`${purpose}\n${text}`).digest()
   }
 
   sign(purpose: string, data: unknown, expires = pageTokenExpiry()): string {

@@ -39,8 +39,13 @@ export const NEW_PASSWORD = field.password({
   autofill: 'new-password',
   hint: 'At least 8 characters.',
 })
-export const knownPassword = (label: string): typeof NEW_PASSWORD =>
-  field.password({ label, required: true, maxLength: 200, autofill: 'current-password' })
+export const CURRENT_PASSWORD = field.password({
+  label: 'Current password',
+  required: true,
+  maxLength: 200,
+  autofill: 'current-password',
+  hint: 'If you have none, or have lost it, sign out and choose “Lost your password?”.',
+})
 export const CONFIRM_FIRST = 'Confirm your address first, by the link in our mail.'
 export const USED_LINK = { error: 'This link has expired or has already been used.' }
 

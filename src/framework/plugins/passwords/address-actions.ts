@@ -3,11 +3,11 @@ import { logIn } from 'jifty-ts/plugins/users'
 import {
   type Account,
   accountsOf,
+  CURRENT_PASSWORD,
   countAttempt,
   EMAIL,
   findAccount,
   holderOf,
-  knownPassword,
   type PasswordOptions,
   type Ticket,
   tryPassword,
@@ -17,7 +17,7 @@ import { AddressChanged, AlreadyRegistered, ConfirmNewEmail } from './mail.js'
 
 export function addressActions(options: PasswordOptions): NonNullable<Plugin['actions']> {
   const Ask = action('ChangeEmail', {
-    fields: { email: EMAIL, current: knownPassword('Current password') },
+    fields: { email: EMAIL, current: CURRENT_PASSWORD },
     authorize: (ctx) => ctx.user.account !== undefined,
     async run({ email, current }, ctx) {
       const { siteName } = ctx

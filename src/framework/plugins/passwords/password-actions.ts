@@ -5,11 +5,11 @@ import {
   accountsOf,
   accountWithPassword,
   CONFIRM_FIRST,
+  CURRENT_PASSWORD,
   countAttempt,
   EMAIL,
   findAccount,
   holderOf,
-  knownPassword,
   linkFor,
   NEW_PASSWORD,
   type PasswordOptions,
@@ -23,7 +23,11 @@ const RESET_LINK_MINUTES = 60
 
 export function passwordActions(options: PasswordOptions): NonNullable<Plugin['actions']> {
   const Login = action('Login', {
-    fields: { email: EMAIL, password: knownPassword('Password'), remember: field.boolean({ label: 'Remember me' }) },
+    fields: {
+      email: EMAIL,
+      password: field.password({ required: true, maxLength: 200, autofill: 'current-password' }),
+      remember: field.boolean({ label: 'Remember me' }),
+    },
     authorize: () => true,
     once: false,
     async run({ email, password, remember }, ctx) {
@@ -64,7 +68,7 @@ export function passwordActions(options: PasswordOptions): NonNullable<Plugin['a
   })
 
   const Change = action('ChangePassword', {
-    fields: { current: knownPassword('Current password'), password: NEW_PASSWORD },
+    fields: { current: CURRENT_PASSWORD, password: NEW_PASSWORD },
     authorize: (ctx) => ctx.user.account !== undefined,
     async run({ current, password }, ctx) {
       const { id, account } = ctx.user
