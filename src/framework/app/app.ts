@@ -18,7 +18,7 @@ import { asLayoutClass } from '../view/check-layout.js'
 import { Layout, type LayoutClass } from '../view/layout.js'
 import { PageIndex } from '../view/page-index.js'
 import { type Config, resolveSettings, type Settings } from './config.js'
-import { createHandle } from './create-handle.js'
+import { createHandle, jobContexts } from './create-handle.js'
 import type { AppHandle } from './handle.js'
 import type { Bootstrap } from './plugin.js'
 import { defaultExport, isFunction, Registry } from './registry.js'
@@ -71,6 +71,7 @@ export class App {
     const { layout } = this.files
     this.registry = new Registry(modules, services)
     this.handle = createHandle(services, this.registry)
+    services.background.use({ jobs: this.registry.jobs, contextFor: jobContexts(this.handle, services) })
     const isDispatcher = (value: unknown): boolean => value instanceof Dispatcher
     this.stages = arrangeStages(
       plugins,
@@ -130,7 +131,11 @@ export class App {
     await schema.ensure(appliesAdditions)
     services.addChore('give defaults to the rows that older code has inserted', () => schema.fillLateRows())
     if (services.isInitialised) return
-    for (const plugin of this.settings.plugins) await plugin.init?.(this.handle)
+    services.shutdowns.length = 0
+    for (const plugin of this.settings.plugins) {
+      await plugin.init?.(this.handle)
+      if (plugin.shutdown) services.shutdowns.unshift(() => plugin.shutdown?.(this.handle))
+    }
     services.isInitialised = true
   }
 
@@ -141,7 +146,7 @@ export class App {
 
   #addPages(): void {
     const { site } = this
-    const outbox = { default: async () => renderOutbox(await this.services.mailer.outbox()) }
+    const outbox = { default: async () => renderOutbox(await this.services.outbox.list()) }
     if (site.dev) this.pages.addAll([['/__jifty/outbox', { source: 'development only', load: () => outbox }]])
     this.pages.addAll(pageEntries(site))
     for (const { name, pages = {} } of this.settings.plugins) {

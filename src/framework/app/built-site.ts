@@ -10,6 +10,8 @@ import { type Module, ROLES, type Site } from './site.js'
 export interface BuildManifest {
   /** The chunk in `dist/server` for each source file. */
   modules: Record<string, string>
+  /** The same for the files that `jifty run` can run. None is loaded until then. */
+  commands?: Record<string, string>
   styles: Record<string, string[]>
   scripts: Record<string, string>
   /** The built file for each source file that browser code refers to. */
@@ -24,10 +26,11 @@ export async function loadBuiltSite(root: string): Promise<Site> {
   if (!existsSync(join(root, MANIFEST_FILE)))
     throw new UsageError(`There is no build in ${root}. Run \`jifty build\` first.`)
   const manifest: BuildManifest = JSON.parse(await readFile(join(root, MANIFEST_FILE), 'utf8'))
+  const importChunk = (chunk: string): Promise<Module> => import(pathToFileURL(join(root, 'dist/server', chunk)).href)
   const modules = new Map<string, Module>()
   const pageFiles = new Map<unknown, string>()
   for (const [file, chunk] of Object.entries(manifest.modules)) {
-    const module: Module = await import(pathToFileURL(join(root, 'dist/server', chunk)).href)
+    const module = await importChunk(chunk)
     modules.set(file, module)
     if (ROLES.page.test(file)) pageFiles.set(module.default, file)
   }
@@ -42,6 +45,7 @@ export async function loadBuiltSite(root: string): Promise<Site> {
     root,
     files: [...modules.keys()],
     load: (file) => modules.get(file) as Module,
+    commands: new Map(Object.entries(manifest.commands ?? {}).map(([file, chunk]) => [file, () => importChunk(chunk)])),
     stylesOf: (file) => styles.get(file) ?? [],
     scriptUrl: (file) => (Object.hasOwn(manifest.scripts, file) ? BUILT_PREFIX + manifest.scripts[file] : undefined),
     assetUrl: (file) => sources.get(file),

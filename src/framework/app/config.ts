@@ -69,6 +69,16 @@ export interface Config {
     /** For attachments: `disk`, or an `s3://` URL. */
     files?: string
   }
+  jobs?: {
+    /** `false` leaves jobs and mail to `jifty work`. */
+    inServer?: boolean
+    /** The most that one process runs at once. 10 by default. */
+    concurrency?: number
+    /** How soon a job is taken up again once its worker has gone silent. 30 by default. */
+    leaseSeconds?: number
+    /** How long one that is done stays listed. 24 by default. */
+    keepHours?: number
+  }
   mail?: {
     /** An `smtp://` or `smtps://` URL. Without one, mail goes to the outbox in the data folder. */
     url?: string
@@ -82,7 +92,7 @@ export function defineConfig(config: Config): Config {
   return config
 }
 
-type Sections = 'static' | 'stores' | 'limits' | 'mail' | 'timeouts' | 'api'
+type Sections = 'static' | 'stores' | 'limits' | 'mail' | 'timeouts' | 'api' | 'jobs'
 export type Settings = Required<Omit<Config, Sections>> & { [Name in Sections]: Required<NonNullable<Config[Name]>> }
 
 const FILE = 'jifty.config.ts'
@@ -119,6 +129,7 @@ function defaults(root: string): Settings {
     varDir: 'var',
     static: { maxAge: 0, throughRules: false, cacheBytes: 32 * 1024 * 1024, keepBuildsDays: 30 },
     stores: { cas: process.env.REDIS_URL?.trim() || 'disk', bus: 'database', files: 'disk' },
+    jobs: { inServer: true, concurrency: 10, leaseSeconds: 30, keepHours: 24 },
     mail: { url: '', from: '' },
   }
 }
@@ -180,6 +191,11 @@ export function resolveSettings(root: string, config: unknown, overrides: Config
   if (settings.secret !== '' && settings.secret.length < 32) {
     throw new UsageError('JIFTY_SECRET needs at least 32 characters. Make one with: openssl rand -base64 32')
   }
+  if (
+    !Number.isInteger(settings.jobs.concurrency) ||
+    Math.min(settings.jobs.concurrency, settings.jobs.leaseSeconds) < 1
+  )
+    throw new UsageError('jobs.concurrency must be a whole number from 1, and jobs.leaseSeconds at least 1.')
   const { url: smtp } = settings.mail
   if (smtp !== '' && !(/^smtps?:\/\/./.test(smtp) && URL.canParse(smtp)))
     throw new UsageError(

@@ -3,6 +3,9 @@ import type { Cas } from '../assets/cas.js'
 import type { Bus } from '../bus/bus.js'
 import type { Db } from '../db/database.js'
 import type { Models } from '../db/known-tables.js'
+import type { Query } from '../http/path.js'
+import type { Enqueue } from '../jobs/job.js'
+import type { Jobs } from '../jobs/job-list.js'
 import type { SendMail } from '../mail/notification.js'
 import type { Model } from '../model-actions/model.js'
 import type { Tokens } from '../session/tokens.js'
@@ -16,6 +19,10 @@ export interface AppHandle extends Tokens {
   readonly cas: Cas
   readonly log: Logger
   readonly mail: SendMail
+  readonly enqueue: Enqueue
+  readonly jobs: Jobs
+  /** The URL of a path in this app, with the configured origin and base path. */
+  fullUrl(path: string, query?: Query): string
   /** The model that is registered under a name. Throws if there is none. */
   model<Name extends keyof Models>(name: Name): Models[Name]
   model(name: string): Model

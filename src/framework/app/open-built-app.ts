@@ -7,10 +7,15 @@ import { loadBuiltSite } from './built-site.js'
 import type { Config } from './config.js'
 import { Services } from './services.js'
 
-export async function openBuiltApp(root: string, overrides?: Config): Promise<App> {
+/** It touches no database yet. */
+export async function loadBuiltApp(root: string, overrides?: Config): Promise<App> {
   const site = await loadBuiltSite(resolve(root))
   const modules = await loadAppModules(site)
-  const app = new App(site, modules, new Services(settingsOf(site, modules, overrides), false))
+  return new App(site, modules, new Services(settingsOf(site, modules, overrides), false))
+}
+
+export async function openBuiltApp(root: string, overrides?: Config): Promise<App> {
+  const app = await loadBuiltApp(root, overrides)
   for (const [path, entry] of app.pages.list()) if (hasUrl(path)) await loadPage(entry)
   const { mail, origin } = app.settings
   if (mail.url && !origin)

@@ -6,6 +6,7 @@ import type { Region } from '../regions/region.js'
 import type { Context } from '../request/context.js'
 import type { UpgradeSteps } from '../schema/upgrader.js'
 import type { CurrentUser, UserResolver } from '../session/user.js'
+import type { Awaitable } from '../support/awaitable.js'
 import { callSite, checkKeys, UsageError } from '../support/errors.js'
 import type { LayoutClass } from '../view/layout.js'
 import type { PageComponent, PageModule } from '../view/page.js'
@@ -31,6 +32,7 @@ export interface Plugin {
   modelActions?(model: (name: string) => Model): Named
   models?: Named
   notifications?: Named
+  jobs?: Named
   /** The default layout of an app that has none. */
   layout?: LayoutClass
   mailLayout?: MailLayout
@@ -44,6 +46,10 @@ export interface Plugin {
   currentUser?: UserResolver
   /** Runs once, when the app has loaded and its database is ready. */
   init?(app: AppHandle): unknown
+  /** Runs once, when the app stops: after its requests and jobs, and before its database closes. */
+  shutdown?(app: AppHandle): unknown
+  /** Brings the user who enqueued a job up to date. Nothing means that they no longer exist. */
+  jobUser?(app: AppHandle, user: CurrentUser): Awaitable<CurrentUser | undefined>
   /** Runs at the start of each request that is not for a file, before the user is known. */
   newRequest?(ctx: Context): unknown
   /** Express middleware around the whole app. The last plugin's is the outermost. */
@@ -57,8 +63,8 @@ export interface Plugin {
 }
 
 const KEYS =
-  `name requires dispatcher pages regions actions modelActions models notifications layout mailLayout publicDir sourceDir upgrade
-  bootstrap currentUser init newRequest wrap salutation detritus bodyEnd`.split(/\s+/)
+  `name requires dispatcher pages regions actions modelActions models notifications jobs layout mailLayout publicDir sourceDir upgrade
+  bootstrap currentUser jobUser init shutdown newRequest wrap salutation detritus bodyEnd`.split(/\s+/)
 
 /** Describes a plugin. For options, export a function that takes them and returns this. */
 export function definePlugin(plugin: Plugin): Plugin {

@@ -1,5 +1,6 @@
 import { Action } from '../actions/action.js'
 import { BUILT_IN_ACTIONS } from '../actions/built-in.js'
+import { Job } from '../jobs/job.js'
 import { Connection } from '../live/connection.js'
 import { type MailLayout, StockMailLayout } from '../mail/compose.js'
 import { Notification } from '../mail/notification.js'
@@ -62,6 +63,7 @@ export class Registry {
   readonly hasRequestHooks: boolean
   readonly models: ModelRegistry
   readonly notifications: ReadonlyMap<string, Notification>
+  readonly jobs: ReadonlyMap<string, Job<unknown>>
   readonly mailLayout: MailLayout
   readonly Connection: typeof Connection
 
@@ -98,6 +100,9 @@ export class Registry {
       'function MailLayout({ children }) { … }',
     )
     this.mailLayout = mailLayout ?? plugins.find((plugin) => plugin.mailLayout)?.mailLayout ?? StockMailLayout
+
+    const ownJobs = exportsOf(modules, ROLES.job, (value): value is Job<unknown> => value instanceof Job)
+    this.jobs = byName('job', [ownJobs, ...plugins.map(({ jobs = [] }) => jobs as Array<Job<unknown>>)])
 
     const own = exportsOf(modules, ROLES.action, (value): value is Action => value instanceof Action)
     this.actions = byName('action', [

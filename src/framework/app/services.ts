@@ -11,11 +11,12 @@ import { EventLog } from '../db/event-log.js'
 import { sweepUploads } from '../http/uploads.js'
 import { Hub } from '../live/hub.js'
 import { Sockets } from '../live/sockets.js'
-import { Mailer } from '../mail/mailer.js'
+import { Outbox } from '../mail/outbox.js'
 import { SESSION_ENDED, type SessionStore } from '../session/session.js'
 import { Signer, secretFromFile } from '../session/signer.js'
 import { Throttle } from '../session/throttle.js'
 import { waitAtMost } from '../support/deadline.js'
+import { Background } from './background.js'
 import type { Settings } from './config.js'
 import { createLogger } from './log.js'
 import { openCasStore, openFileStore, openTransport } from './stores.js'
@@ -40,13 +41,16 @@ export class Services {
   readonly sessions: SessionStore
   readonly signer: Signer
   readonly throttle: Throttle
-  readonly mailer: Mailer
+  readonly outbox: Outbox
+  readonly background: Background
   readonly uploadFolder: string
   readonly attachments: Attachments
   readonly keptUploads: KeptUploads
   readonly sockets: Sockets
   /** Whether the plugins' `init` hooks have run. */
   isInitialised = false
+  /** The `shutdown` hooks of the plugins whose `init` has run, last first. */
+  readonly shutdowns: Array<() => unknown> = []
   readonly #chores = new Map<string, Chore>()
   readonly #timer = setInterval(() => this.runChores(), HOUR_MS).unref()
   readonly #working = new Set<Promise<unknown>>()
@@ -55,7 +59,7 @@ export class Services {
     readonly settings: Settings,
     isDev: boolean,
   ) {
-    const { varDir, mail, name, origin, timeouts, poolSize } = settings
+    const { varDir, timeouts, poolSize } = settings
     const log = createLogger(settings.logLevel, isDev)
     const db = new Database({ location: settings.database, timeouts, poolSize }, (err) =>
       log.error({ err }, 'Work at the end of a transaction failed'),
@@ -83,8 +87,8 @@ export class Services {
     this.sockets = new Sockets(new Hub(this.bus, this.signer), settings.heartbeatSeconds * 1000, (err) =>
       log.error({ err }, 'A message on a socket failed'),
     )
-    const from = mail.from || { name, address: `no-reply@${origin ? new URL(origin).hostname : 'localhost'}` }
-    this.mailer = new Mailer({ url: mail.url, from, folder: join(varDir, 'outbox') }, log)
+    this.outbox = new Outbox(join(varDir, 'outbox'), log)
+    this.background = new Background(settings, this)
     this.uploadFolder = join(varDir, 'uploads')
     this.attachments = new Attachments({
       store: openFileStore(settings),
@@ -96,6 +100,7 @@ export class Services {
     const { attachments, signer, throttle, uploadFolder } = this
     this.keptUploads = new KeptUploads({ attachments, signer, throttle, uploadFolder, limits: settings.limits })
     this.addChore('sweep the files that no record has', () => attachments.sweep(), { isUnhurried: true })
+    this.addChore('sweep the jobs that are done', () => this.background.sweep(), { isUnhurried: true })
     this.addChore('sweep expired sessions', () => this.entries.sweep())
     this.addChore('sweep old events', () => events.sweep())
     this.addChore('sweep abandoned uploads', () => sweepUploads(this.uploadFolder))
@@ -127,8 +132,17 @@ export class Services {
   async close(): Promise<void> {
     clearInterval(this.#timer)
     this.sockets.close()
-    while (this.#working.size > 0) await Promise.all(this.#working)
+    await Promise.all([this.background.stopJobs(), this.#settled()])
+    for (const shutdown of this.shutdowns.splice(0))
+      await (async () => shutdown())().catch((err) => this.log.error({ err }, 'A plugin’s shutdown failed'))
+    // All of the above may have sent mail.
+    await this.background.close()
+    await this.#settled()
     await Promise.all([this.bus.close(), this.cas.store.close?.(), this.attachments.store.close?.()])
     await this.db.close()
+  }
+
+  async #settled(): Promise<void> {
+    while (this.#working.size > 0) await Promise.all(this.#working)
   }
 }

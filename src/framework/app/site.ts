@@ -13,6 +13,8 @@ export interface Site {
   root: string
   files: readonly string[]
   load(file: string): Module | Promise<Module>
+  /** In a build, what loads each of the files in `scripts/`. */
+  commands?: ReadonlyMap<string, () => Promise<Module>>
   /** The URLs of the stylesheets that a file imports, directly or not, in cascade order. */
   stylesOf(file: string): readonly string[]
   /** The URL of a bundled browser entry. */
@@ -46,6 +48,7 @@ export const ROLES = {
   connection: /^src\/connection\.[jt]sx?$/,
   model: /^src\/models\/.+\.[jt]sx?$/,
   notification: /^src\/mail\/.+\.[jt]sx?$/,
+  job: /^src\/jobs\/.+\.[jt]sx?$/,
   action: /^src\/actions\/.+\.[jt]sx?$/,
   // One underscore marks a helper. Two start the paths of plugins' regions, which an app may replace.
   region: /^src\/regions\/((?:(?:__)?[^_/][^/]*\/)*[^_/][^/]*)\.[jt]sx$/,

@@ -7,6 +7,7 @@ import type { Api, ApiRules } from '../actions/api.js'
 import type { Mapped } from '../actions/mapper.js'
 import type { AddOptions, Arguments, RequestActions } from '../actions/request-actions.js'
 import type { Step } from '../actions/wire.js'
+import type { AppHandle } from '../app/handle.js'
 import type { RequestCas } from '../assets/request-cas.js'
 import type { Asset } from '../assets/send-asset.js'
 import type { KeptUploads } from '../attachments/kept-uploads.js'
@@ -22,6 +23,8 @@ import type { Query } from '../http/path.js'
 import type { StreamSource } from '../http/reply.js'
 import type { Origins } from '../http/same-origin.js'
 import type { ReceivedFile } from '../http/uploads.js'
+import type { Enqueue } from '../jobs/job.js'
+import type { Jobs } from '../jobs/job-list.js'
 import type { SendMail } from '../mail/notification.js'
 import type { Model } from '../model-actions/model.js'
 import type { ModelHome } from '../models/table.js'
@@ -176,12 +179,29 @@ export interface Context {
   readonly db: Db
   readonly bus: Bus
   readonly cas: RequestCas
-  /** Sends a notification to one address, after the enclosing transaction has committed. */
+  /** Sends a notification, if the enclosing transaction commits. */
   readonly mail: SendMail
+  /** Adds a job, as a part of the enclosing transaction. */
+  readonly enqueue: Enqueue
+  /** The stored jobs, for those who run the site. It checks no rights. */
+  readonly jobs: Jobs
   /** The model that is registered under a name. Throws if there is none. */
   model<Name extends keyof Models>(name: Name): Models[Name]
   model(name: string): Model
   models(): Model[]
+}
+
+/** What a job has in the place of `ctx`. */
+export interface JobContext extends AppHandle {
+  readonly id: number
+  /** Counts from 1. */
+  readonly attempt: number
+  /** With `asUser`, whoever enqueued it. Otherwise anonymous. */
+  readonly user: CurrentUser
+  /** Ends when its time is up or its worker shuts down. Nothing else can stop it, so pass this on to slow work. */
+  readonly signal: AbortSignal
+  /** Fails the job for good, whatever attempts it has left. */
+  giveUp(reason: string): never
 }
 
 /** What the framework's own folders see besides. Code that needs only a little of it takes a `Pick`. */

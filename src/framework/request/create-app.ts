@@ -8,12 +8,13 @@ export interface JiftyApp extends AppHandle {
   /** An Express app: mount it in yours, or call its `listen`. */
   readonly handler: Express
 
-  /** Waits for `after` rules and closes the stores. */
+  /** Waits for `after` rules, jobs and mail, and closes the stores. */
   close(): Promise<void>
 }
 
 /** Loads what `jifty build` made in `root`, the current folder by default. */
 export async function createApp({ root = '.' }: { root?: string } = {}): Promise<JiftyApp> {
   const app = await openBuiltApp(root)
+  app.services.background.startInServer()
   return { ...app.handle, handler: createExpressApp(app), close: () => app.services.close() }
 }

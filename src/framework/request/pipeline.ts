@@ -1,4 +1,5 @@
 // One request, from top to bottom. Each step gives an outcome, which says what to do next, until one is a reply.
+
 import { finished } from 'node:stream/promises'
 import { flashMessages } from '../actions/notices.js'
 import { redirectAfterPost } from '../actions/phase.js'
@@ -12,6 +13,7 @@ import { assetOutcome } from './asset-routes.js'
 import { runtimeReply } from './browser-requests.js'
 import type { Outcome, Outcomes } from './context.js'
 import { dispatch } from './dispatch.js'
+import { healthOutcome } from './health.js'
 import { isPlainVisit, readRequest } from './read-request.js'
 import type { RequestContext } from './request-context.js'
 import { sendReply } from './send-reply.js'
@@ -70,8 +72,8 @@ function carryOut(ctx: RequestContext, outcome: Outcome): Next {
 }
 
 function show(ctx: RequestContext, { page, props }: Outcomes['show']): Next {
-  const redirect = ctx.ifUsed.actions && redirectAfterPost(ctx)
-  if (redirect) return redirect
+  const instead = (ctx.ifUsed.actions && redirectAfterPost(ctx)) || (page === undefined && healthOutcome(ctx))
+  if (instead) return instead
   const name = typeof page === 'function' ? page.name : page
   ctx.steps.add(name === undefined ? 'show' : `show ${name}`)
   return andThen(choosePage(ctx, page), (chosen) => showPage(ctx, chosen, props))

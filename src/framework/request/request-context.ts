@@ -10,6 +10,7 @@ import { type Mapped, normalizeMappings } from '../actions/mapper.js'
 import { RequestActions } from '../actions/request-actions.js'
 import type { App } from '../app/app.js'
 import { isLocale } from '../app/config.js'
+import { mailFrom } from '../app/create-handle.js'
 import { type RequestCas, requestCas } from '../assets/request-cas.js'
 import type { KeptUploads } from '../attachments/kept-uploads.js'
 import type { EventBus } from '../bus/bus.js'
@@ -21,6 +22,8 @@ import type { Attachment } from '../fields/attachment.js'
 import { FRAMEWORK_PREFIX } from '../html/base-path.js'
 import { normalizePath, type Query } from '../http/path.js'
 import type { Origins } from '../http/same-origin.js'
+import type { Enqueue } from '../jobs/job.js'
+import type { Jobs } from '../jobs/job-list.js'
 import { type SocketRequest, socketRequestOf } from '../live/socket-request.js'
 import type { SendMail } from '../mail/notification.js'
 import type { Model } from '../model-actions/model.js'
@@ -131,7 +134,15 @@ export class RequestContext extends HttpContext implements InnerContext {
   }
 
   get mail(): SendMail {
-    return this.app.handle.mail
+    return mailFrom(this.app.services, this.app.registry, this.fullUrl('/'))
+  }
+
+  get enqueue(): Enqueue {
+    return this.app.services.background.enqueueAs(this.user)
+  }
+
+  get jobs(): Jobs {
+    return this.app.handle.jobs
   }
 
   get sign(): Tokens['sign'] {

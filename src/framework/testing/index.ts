@@ -15,6 +15,8 @@ export interface TestApp extends AppHandle, Visitor {
   model: AppHandle['model'] & (<M extends { readonly name: string }>(model: M) => M)
   /** The mail that the app has sent, newest first. */
   outbox(): Promise<Mail[]>
+  /** Runs the jobs that are due, now or by the time `at`, and those that they enqueue. Gives each attempt, with its error if it failed. */
+  runJobs(options?: { at?: Date }): Promise<Array<{ name: string; error?: string }>>
   /** Another visitor, who has no cookies yet. */
   visitor(): Visitor
   /** Stops the app and removes its data. */
@@ -49,7 +51,11 @@ export async function testApp({ root = '.', config }: TestOptions = {}): Promise
     ...createVisitor(server),
     model: (model: Named) => app.handle.model(nameOf(model)) as never,
     visitor: () => createVisitor(server),
-    outbox: () => app.services.mailer.outbox(),
+    outbox: () => app.services.outbox.list(),
+    async runJobs({ at } = {}) {
+      const endings = await app.services.background.worker.runDue(at?.getTime())
+      return endings.map(({ name, error }) => (error === undefined ? { name } : { name, error }))
+    },
     async close() {
       await close()
       await rm(varDir, { recursive: true, force: true })

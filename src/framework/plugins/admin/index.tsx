@@ -13,6 +13,7 @@ import {
 import type { ComponentChildren } from 'preact'
 import { crud } from './crud.js'
 import { CrudView } from './crud-view.js'
+import { ChangeJobs, JobList } from './jobs.js'
 import { ADMIN, AdminLayout } from './layout.js'
 import { ActionForm, ActionList, Overview } from './screens.js'
 
@@ -35,7 +36,7 @@ function Notice({ ctx }: PageProps): ComponentChildren {
   )
 }
 
-/** `/__jifty/admin`: every model and every action, for superusers. `view` replaces parts of the CRUD view. */
+/** `/__jifty/admin`: every model, action and job, for superusers. `view` replaces parts of the CRUD view. */
 export function admin({ view = CrudView }: { view?: typeof CrudView } = {}): Plugin {
   const Crud = crud(view)
   const ModelPage = ({ ctx }: PageProps): ComponentChildren => (
@@ -44,13 +45,20 @@ export function admin({ view = CrudView }: { view?: typeof CrudView } = {}): Plu
       <Crud regionName="list" model={ctx.get('model') ?? ''} />
     </>
   )
-  const screens = { '': Overview, '/action': ActionList, '/_action': ActionForm, '/_model': ModelPage }
+  const screens = {
+    '': Overview,
+    '/jobs': JobList,
+    '/action': ActionList,
+    '/_action': ActionForm,
+    '/_model': ModelPage,
+  }
   const showIf = (ctx: Context, kind: 'model' | 'action', name: string, exists: boolean): void => {
     ctx.set(kind, name)
     if (exists) ctx.show(`_${kind}`)
   }
   return definePlugin({
     name: 'admin',
+    actions: [ChangeJobs],
     regions: { '/__admin/crud': Crud },
     pages: Object.fromEntries(
       Object.entries(screens).map(([path, screen]) => [

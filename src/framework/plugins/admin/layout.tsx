@@ -8,6 +8,7 @@ export class AdminLayout extends Layout {
     const { navigation } = this.ctx
     for (const { name } of this.ctx.models().toSorted((a, b) => a.name.localeCompare(b.name)))
       navigation.add(name, `${ADMIN}/model/${name}`)
+    navigation.add('Background jobs', `${ADMIN}/jobs`)
     navigation.add('All actions', `${ADMIN}/action`, { active: this.ctx.path.startsWith(`${ADMIN}/action/`) })
   }
 
