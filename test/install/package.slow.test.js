@@ -1,9 +1,11 @@
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs'
-import { join } from 'node:path'
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from 'node:fs'
+import { basename, dirname, join } from 'node:path'
 import { beforeAll, describe, expect, test } from 'vitest'
 import { accessibilityViolations, describeInBrowser, openTab } from '../support/browser.js'
+import { freePort } from '../support/daemons.js'
 import { examplesIn, readDoc } from '../support/docs.js'
-import { exec, MODES, Project, REPO, scratchFolder, VITE_CONFIG } from '../support/project.js'
+import { exec, launch, MODES, Project, REPO, scratchFolder, VITE_CONFIG } from '../support/project.js'
+import { Visitor } from '../support/visitor.js'
 
 const INSTALL_MS = 900_000
 const PREBUILDS = scratchFolder()
@@ -17,6 +19,7 @@ const NPM = {
 /** Where better-sqlite3's binary cannot be downloaded it takes minutes to compile, so installs get the checkout's. */
 function offerSqliteBinary() {
   const folder = join(REPO, 'node_modules/better-sqlite3')
+  if (!existsSync(folder)) return undefined
   const { version } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'))
   const name = `better-sqlite3-v${version}-node-v${process.versions.modules}-${process.platform}-${process.arch}.tar.gz`
   return run(folder, ['tar', 'czf', join(PREBUILDS, name), 'build/Release/better_sqlite3.node'])
@@ -92,6 +95,88 @@ describe.each(['a tarball', 'a git URL'])('the least app, installed from %s', (s
     expect([dependencyOf(app), existsSync(join(app, 'node_modules'))]).toEqual([sources[source], false])
   })
 })
+
+describe('on Node 20 with no driver', () => {
+  test.runIf(process.versions.node.startsWith('20.'))(
+    'an app with a model is told what to install',
+    async () => {
+      const project = installed(scratchFolder())
+      project.write({
+        'package.json': '{ "type": "module" }',
+        'src/models/a.ts': "import { model } from 'jifty-ts'; export const A = model('A', { access: {} })",
+      })
+      await run(project.root, ['npm', 'install', sources['a tarball']])
+      expect(await project.jifty(['schema'])).toEqual({
+        code: 1,
+        output: expect.stringMatching(/^On Node 20.*npm install better-sqlite3@12\n$/),
+      })
+    },
+    INSTALL_MS,
+  )
+})
+
+test(
+  'a new app on Node 24 installs no driver, and the steps of its Dockerfile give a small site that runs',
+  async () => {
+    const dockerfile = readDoc('lib/templates/starter/Dockerfile')
+    const [, version] = /^FROM node:(\d+)/.exec(dockerfile)
+    const where = ['npx', '--yes', '--package', `node@${version}`, '--', 'node', '-p', 'process.execPath']
+    const [node] = /^\/.*/m.exec(await run(scratchFolder(), where))
+    const env = { ...NPM, PATH: `${dirname(node)}:${process.env.PATH}`, PORT: String(await freePort()) }
+    const shell = async (cwd, line) => expect(await exec('sh', ['-c', line], cwd, env), line).toMatchObject({ code: 0 })
+    const context = join(scratchFolder(), 'app')
+    await shell(
+      REPO,
+      `node lib/cli/main.js new ${context} --no-install && cd ${context} && npm install --package-lock-only`,
+    )
+    const ignored = readFileSync(join(context, '.dockerignore'), 'utf8').split('\n')
+
+    // Each stage's disk is a folder. Users are not changed, and the server stays on loopback.
+    const stages = {}
+    const commands = {}
+    let [disk, cwd] = []
+    for (const [, instruction, rest] of dockerfile.matchAll(/^([A-Z]+) (.*)/gm)) {
+      const onDisk = (text) => text.replace(/(?<=^| |=)\/(?=\w)/g, `${disk}/`)
+      if (instruction === 'FROM') disk = stages[rest.split(' AS ')[1]] = scratchFolder()
+      if (instruction === 'WORKDIR') {
+        cwd = onDisk(rest)
+        mkdirSync(cwd)
+      }
+      if (instruction === 'ENV')
+        Object.assign(
+          env,
+          Object.fromEntries(
+            onDisk(rest)
+              .split(' ')
+              .map((pair) => pair.split('=')),
+          ),
+          { HOST: '127.0.0.1' },
+        )
+      if (instruction === 'RUN') await shell(cwd, onDisk(rest).replace('chown node', 'chown $(id -u)'))
+      if (instruction === 'COPY') {
+        const [, stage, path] = /^(?:--from=(\w+) )?(\S+) \.$/.exec(rest)
+        const filter = (file) => stage !== undefined || !ignored.includes(basename(file))
+        cpSync(join(stages[stage] ?? context, path), cwd, { recursive: true, verbatimSymlinks: true, filter })
+      }
+      commands[instruction] = rest.replace(/^CMD /, '')
+    }
+    expect(existsSync(join(stages.build, 'src/node_modules/better-sqlite3'))).toBe(false)
+    rmSync(stages.build, { recursive: true })
+    const bytes = Number.parseInt(await run(cwd, ['du', '-sb', '.']), 10)
+    expect(bytes).toBeLessThan(30e6)
+
+    const site = await launch(['-c', commands.CMD], cwd, env, 'sh')
+    await shell(cwd, commands.HEALTHCHECK)
+    const visitor = new Visitor(site)
+    expect((await visitor.submit('/', { text: 'In a container' })).text).toContain('In a container')
+    expect([readdirSync(join(disk, 'data')), site.output.includes('Experimental'), await site.stop()]).toEqual([
+      expect.arrayContaining(['app.db']),
+      false,
+      0,
+    ])
+  },
+  INSTALL_MS,
+)
 
 describe('jifty new', () => {
   test('from the registry asks for that version, and from a checkout packs a copy', async () => {
