@@ -18,8 +18,8 @@ function adoptable(folders: readonly URL[]): Map<string, string> {
   return found
 }
 
-export default function adopt(_flags: Flags, [typed]: string[]): Promise<void> {
-  return withApp(false, ({ settings }) => {
+export default function adopt(flags: Flags, [typed]: string[]): Promise<void> {
+  return withApp(flags, false, ({ settings }) => {
     const files = adoptable([...settings.plugins.flatMap(({ sourceDir }) => sourceDir ?? []), STOCK])
     const nameOf = (file: string): string =>
       file.replace(/^(?:src\/)?(?:pages)?\/|\.[jt]sx$/g, '').replace(/^layouts\/default$/, 'layout')

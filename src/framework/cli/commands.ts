@@ -5,6 +5,8 @@ const ADDRESS = {
   host: { value: 'ADDRESS', help: 'The address to listen on; 0.0.0.0 for all. Default: HOST, else localhost' },
 }
 
+const BUILT = { built: { help: 'Use the build in dist/, although the source is here too' } }
+
 // Each command loads its own code, so that production never loads Vite.
 export const COMMANDS: Record<string, Command> = {
   new: {
@@ -18,11 +20,36 @@ export const COMMANDS: Record<string, Command> = {
     flags: ADDRESS,
     load: () => import('./dev.js'),
   },
-  build: { summary: 'Build the app into dist/', flags: {}, load: () => import('./build.js') },
+  build: {
+    summary: 'Build the app into dist/',
+    flags: { standalone: { help: 'Also make dist/standalone/, which needs nothing but Node' } },
+    load: () => import('./build.js'),
+  },
   start: {
     summary: 'Serve the built app',
     flags: { ...ADDRESS, workers: { value: 'N', help: 'Run N processes on the one port, to use N cores' } },
     load: () => import('./start.js'),
+  },
+  work: {
+    summary: 'Run the built app’s jobs and mail, with no web server',
+    flags: { concurrency: { value: 'N', help: 'The most jobs at once. Default: jobs.concurrency, else 10' } },
+    load: () => import('./work.js'),
+  },
+  jobs: {
+    summary: 'List the jobs, or retry or discard some',
+    flags: {
+      state: { value: 'NAME', help: 'Which to list: waiting, running, done or failed. Default: failed' },
+      retry: { value: 'ID', help: 'Try this job again now; failed for all that have' },
+      discard: { value: 'ID', help: 'Remove this job; failed for all that have' },
+      ...BUILT,
+    },
+    load: () => import('./jobs.js'),
+  },
+  backup: {
+    summary: 'Copy the SQLite database, also while the app runs',
+    operands: ['[FILE]'],
+    flags: BUILT,
+    load: () => import('./backup.js'),
   },
   export: {
     summary: 'Write what an anonymous visitor can reach in the built app as a static site',
@@ -47,13 +74,14 @@ export const COMMANDS: Record<string, Command> = {
     flags: {
       setup: { help: 'Make the changes, in one transaction' },
       print: { help: 'Show the SQL, and change nothing' },
+      ...BUILT,
     },
     load: () => import('./schema.js'),
   },
   run: {
     summary: 'Run a script with the app’s models and bus',
     operands: ['FILE'],
-    flags: {},
+    flags: BUILT,
     load: () => import('./run.js'),
   },
   user: {
@@ -62,6 +90,7 @@ export const COMMANDS: Record<string, Command> = {
     flags: {
       name: { value: 'NAME', help: 'The account’s name' },
       'reset-password': { help: 'Give an existing account a new random password' },
+      ...BUILT,
     },
     load: () => import('./user.js'),
   },

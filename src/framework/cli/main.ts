@@ -1,9 +1,10 @@
 #!/usr/bin/env node
 import { parseArgs } from 'node:util'
 import { loadEnvFile } from '../app/env-file.js'
-import { suggest, UsageError } from '../support/errors.js'
+import { hasCode, messageOf, suggest, UsageError } from '../support/errors.js'
 import type { Command } from './command.js'
 import { COMMANDS } from './commands.js'
+import { isSupportedNode } from './platform.js'
 import { columns } from './print.js'
 
 function overview(): string {
@@ -38,6 +39,21 @@ function parse(name: string, command: Command, args: string[]): ReturnType<typeo
   return parsed
 }
 
+const explainMissingTool =
+  (name: string) =>
+  (cause: unknown): never => {
+    if (!hasCode(cause, 'ERR_MODULE_NOT_FOUND')) throw cause
+    throw new UsageError(
+      `jifty ${name} needs the app’s source and all its packages. Run \`npm install\` in its folder. ${messageOf(cause)}`,
+    )
+  }
+
+function describeFailure(error: unknown): unknown {
+  if (hasCode(error, 'EACCES', 'EROFS', 'EPERM', 'ENOSPC') && 'path' in Object(error))
+    return `${messageOf(error)}. Make that folder writable for this user, or for data set JIFTY_VAR_DIR to one that is.`
+  return error instanceof Error && ['UsageError', 'OutageError'].includes(error.name) ? error.message : error
+}
+
 async function main([name = '--help', ...args]: string[]): Promise<string | undefined> {
   if (['--help', '-h', 'help'].includes(name)) return overview()
   if (name === '--version') return (await import('./own-package.js')).OWN.version
@@ -45,8 +61,12 @@ async function main([name = '--help', ...args]: string[]): Promise<string | unde
   if (!command) throw new UsageError(`There is no command "${name}". ${suggest(name, Object.keys(COMMANDS))}`)
   if (args.includes('--help') || args.includes('-h')) return help(name, command)
   const { values, positionals } = parse(name, command, args)
+  if (['new', 'dev', 'build'].includes(name) && !isSupportedNode(process.versions.node))
+    throw new UsageError(
+      `jifty ${name} needs Node 20 from 20.19 on, or 22.12 or later. This is ${process.version}: install a newer one.`,
+    )
   await loadEnvFile()
-  await (await command.load()).default(values as never, positionals)
+  await (await command.load().catch(explainMissingTool(name))).default(values as never, positionals)
   return undefined
 }
 
@@ -54,6 +74,6 @@ try {
   const text = await main(process.argv.slice(2))
   if (text !== undefined) console.log(text)
 } catch (error) {
-  console.error(error instanceof Error && ['UsageError', 'OutageError'].includes(error.name) ? error.message : error)
+  console.error(describeFailure(error))
   process.exit(1)
 }

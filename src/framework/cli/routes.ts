@@ -51,7 +51,7 @@ export default async function routes(flags: Flags, [typed]: string[]): Promise<v
   const path = typed === undefined ? undefined : readPath(typed)
 
   const request = { method: String(flags.method ?? 'GET').toUpperCase(), secure: flags.https === true }
-  await withApp(false, (app) =>
+  await withApp(flags, false, (app) =>
     console.log((path === undefined ? describeAll(app) : describePath(app, request, path)).join('\n\n')),
   )
 }

@@ -3,7 +3,7 @@ import type { Flags } from './command.js'
 import { withApp } from './open-app.js'
 
 export default function schema(flags: Flags): Promise<void> {
-  return withApp(false, async (app) => {
+  return withApp(flags, false, async (app) => {
     const schema = app.schema((note) => console.error(note))
     if (flags.print) return console.log((await schema.print()).join('\n'))
     const work = describePlan(await schema.plan())

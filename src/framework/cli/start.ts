@@ -1,23 +1,13 @@
 import cluster from 'node:cluster'
 import { once } from 'node:events'
 import type { AddressInfo } from 'node:net'
-import { setTimeout as delay } from 'node:timers/promises'
-import { setFlagsFromString } from 'node:v8'
 import type { App } from '../app/app.js'
 import { createHttpServer, drain } from '../http/server.js'
 import { UsageError } from '../support/errors.js'
-import { HALT } from '../support/halt.js'
 import { explainListenError, readAddress } from './address.js'
 import type { Flags } from './command.js'
+import { GRACE_MS, readyForProduction, runUntilStopped } from './lifetime.js'
 import { superviseWorkers } from './workers.js'
-
-const GRACE_MS = 10_000
-
-/** Left alone, V8 lets garbage grow to four times the live heap on a machine with memory to spare. */
-function collectSooner(): void {
-  if (!process.execArgv.some((flag) => /^--heap.growing.percent/.test(flag)))
-    setFlagsFromString('--heap-growing-percent=50')
-}
 
 function describeSharing({ settings: { stores }, services }: App, workers: number): string {
   if (stores.cas === 'memory')
@@ -38,9 +28,7 @@ export default async function start(flags: Flags): Promise<void> {
     throw new UsageError('--workers needs a number from 1 to 256, usually one for each core.')
   if (workers > 1 && cluster.isPrimary) return superviseWorkers(workers)
 
-  process.env.NODE_ENV ??= 'production'
-  process.setSourceMapsEnabled(true)
-  collectSooner()
+  readyForProduction()
   const { openBuiltApp } = await import('../app/open-built-app.js')
   const { createExpressApp } = await import('../request/express-app.js')
   const app = await openBuiltApp('.')
@@ -52,23 +40,12 @@ export default async function start(flags: Flags): Promise<void> {
     Promise.reject(explainListenError(error, { port, host })),
   )
 
-  // One request's forgotten `await`, or a throw in its timer, must not take down everyone else's.
-  process.on('unhandledRejection', (err) => {
-    if (err !== HALT) log.error({ err }, 'A promise was rejected and nothing awaited it')
-  })
-  process.on('uncaughtException', (err) => {
-    if (err !== HALT) log.error({ err }, 'A timer or a listener threw, and nothing caught it')
-  })
   server.on('error', (err) => log.error({ err }, 'A connection could not be accepted'))
-  let stopping: Promise<never> | undefined
-  const stop = async (): Promise<never> => {
+  runUntilStopped(app, () => {
     sockets.close()
-    await drain(server, GRACE_MS)
-    await Promise.race([app.services.close(), delay(GRACE_MS)])
-    process.exit(0)
-  }
-  // A worker hears Ctrl-C twice: from the terminal, and from its supervisor.
-  for (const signal of ['SIGTERM', 'SIGINT']) process.on(signal, () => (stopping ??= stop()))
+    return drain(server, GRACE_MS)
+  })
+  app.services.background.startInServer()
   if ((cluster.worker?.id ?? 1) > 1) return
   const shownHost = host.includes(':') ? `[${host}]` : host
   console.error(

@@ -8,7 +8,7 @@ import { withApp } from './open-app.js'
 export default function user(flags: Flags, [typed]: string[]): Promise<void> {
   if (typed === undefined) throw new UsageError('Give the admin’s address: jifty user ada@example.com')
   const email = typed.trim().toLowerCase()
-  return withApp(true, async ({ handle }) => {
+  return withApp(flags, true, async ({ handle }) => {
     if (!handle.models().some(({ name, columns }) => name === 'User' && 'isAdmin' in columns)) {
       throw new UsageError(
         "This app has no accounts. Add passwords() from 'jifty-ts/plugins/passwords' to the plugins in jifty.config.ts.",

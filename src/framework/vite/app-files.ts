@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs'
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { isCSSRequest, normalizePath, type ResolvedConfig } from 'vite'
@@ -32,13 +32,19 @@ export function isIdleMarkdown({ plugins }: Pick<ResolvedConfig, 'plugins'>, fil
   return MARKDOWN_FILE.test(file) && !plugins.some(({ name }) => name === MARKDOWN_PLUGIN)
 }
 
+/** An app may have had a `src/jobs/` of its own making, whose files must not be run just by lying there. */
+function isOtherThanJob(root: string, file: string): boolean {
+  const importsJob = /\bimport\s*(?:\{[^}]*\bjob\b[^}]*\}|\*\s*as\s+\w+)\s*from\s*['"]jifty-ts['"]/
+  return ROLES.job.test(file) && !importsJob.test(readFileSync(join(root, file), 'utf8'))
+}
+
 /** The files that have a role in the app, named from its root. */
 export function findAppFiles({ root, plugins }: Pick<ResolvedConfig, 'root' | 'plugins'>): string[] {
   const roles = Object.values(ROLES)
   const files = [...readdirSync(root), ...listFolder(root, 'src')]
   return files
     .filter((file) => roles.some((role) => role.test(file)) && !NOT_SOURCE.test(file))
-    .filter((file) => !isIdleMarkdown({ plugins }, file))
+    .filter((file) => !isIdleMarkdown({ plugins }, file) && !isOtherThanJob(root, file))
     .sort()
 }
 

@@ -5,6 +5,7 @@ import { isServerFile, ROLES } from '../app/site.js'
 import { BUILT_PREFIX } from '../assets/built-assets.js'
 import { findAppFiles, RUNTIME_FILES, stylesheetsBelow } from './app-files.js'
 import { filesIn, STAGING_FOLDER } from './install-build.js'
+import { isFileId } from './paths.js'
 
 const ASSETS_DIR = BUILT_PREFIX.slice(1, -1)
 const VIKE_BROWSER_FILE = /^entries\/(?:entry-server-routing|jifty-build)\./
@@ -71,7 +72,7 @@ export function entriesPlugin(manifest: BuildManifest): Plugin {
       }
     },
     async resolveDynamicImport(specifier, importer) {
-      if (this.environment.config.consumer !== 'server' || !importer?.startsWith('/')) return
+      if (this.environment.config.consumer !== 'server' || !isFileId(importer)) return
       // Vike collects the stylesheets and images of entries only.
       const target = await this.resolve(specifier, importer)
       if (target && !target.external) this.emitFile({ type: 'chunk', id: target.id })

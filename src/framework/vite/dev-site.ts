@@ -5,6 +5,7 @@ import { isServerFile, ROLES, type Site } from '../app/site.js'
 import { encodePath } from '../http/path.js'
 import { DEV_CLIENT, findAppFiles, RUNTIME_FILES, stylesheetsBelow } from './app-files.js'
 import { renderDevError } from './dev-error.js'
+import { idServedAt, servedPathOf } from './paths.js'
 
 /** Vite's own URLs live below this, so they never shadow the app's. */
 export const VITE_PREFIX = '/__jifty/dev/'
@@ -22,8 +23,7 @@ export function createDevSite(server: ViteDevServer, runner: ModuleRunner): Site
   const { root } = server.config
   const graph = server.environments.ssr.moduleGraph
   const all = findAppFiles(server.config)
-  const urlOf = (id: string): string =>
-    VITE_PREFIX + encodePath(id.startsWith(`${root}/`) ? id.slice(root.length + 1) : `@fs${id}`)
+  const urlOf = (id: string): string => VITE_PREFIX + encodePath(servedPathOf(root, id))
   const importsOf = (id: string): string[] =>
     [...(graph.getModuleById(id)?.importedModules ?? [])].flatMap((module) => module.id ?? [])
   return {
@@ -48,7 +48,7 @@ export function createDevSite(server: ViteDevServer, runner: ModuleRunner): Site
       styleId(url) {
         if (!url.startsWith(VITE_PREFIX)) return undefined
         const file = decodeURIComponent(url.slice(VITE_PREFIX.length).replace(/\?direct$/, ''))
-        return file.startsWith('@fs/') ? file.slice('@fs'.length) : posix.join(root, file)
+        return idServedAt(root, file)
       },
       errorPage: (error) => renderDevError(error, root, VITE_CLIENT),
     },

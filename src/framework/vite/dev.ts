@@ -1,12 +1,16 @@
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { isCSSRequest, normalizePath, type Plugin, searchForWorkspaceRoot, type ViteDevServer } from 'vite'
+import { ROLES } from '../app/site.js'
 import { VITE_PREFIX } from './dev-site.js'
 import { STAGING_FOLDER } from './install-build.js'
 import { LiveApp } from './live-app.js'
 import { denyData, isData, viteDenyList } from './private-files.js'
 
 const FRAMEWORK = fileURLToPath(new URL('..', import.meta.url))
+
+/** An edit between a load and the watcher's start would be missed by both, and its `ready` event comes too early. */
+const WATCHER_STARTS_MS = 2000
 
 const BROWSER_PACKAGES = ['preact', 'devalue']
 
@@ -24,6 +28,12 @@ function printAppUrls(server: ViteDevServer, live: LiveApp): void {
     server.resolvedUrls = { local: local.map(toApp), network: network.map(toApp) }
     print()
   }
+}
+
+/** Jobs do not wait for a first request. An error is left for that request to show. */
+function loadSoon({ httpServer }: ViteDevServer, live: LiveApp): void {
+  const load = (): unknown => httpServer?.listening && live.load().catch(() => undefined)
+  httpServer?.once('listening', () => setTimeout(load, WATCHER_STARTS_MS).unref())
 }
 
 export function devPlugin(): Plugin {
@@ -56,8 +66,9 @@ export function devPlugin(): Plugin {
       }
     },
     async configureServer(server) {
-      const app = new LiveApp(server)
+      const app = new LiveApp(server, { isServer: server.httpServer !== null })
       live = app
+      loadSoon(server, app)
       printAppUrls(server, app)
       denyData(server.config, () => app.settings)
       server.middlewares.use((req, res, next) => {
@@ -73,10 +84,12 @@ export function devPlugin(): Plugin {
       const isServerModule = server.environments.ssr.moduleGraph.getModulesByFile(file) !== undefined
       if (this.environment.name === 'client')
         return isServerModule && !isCSSRequest(file) && modules.length === 0 ? [] : undefined
-      live?.noteChange(type !== 'update')
+      const name = file.slice(server.config.root.length)
+      const isJob = ROLES.job.test(name.slice(1))
+      live?.noteChange(type !== 'update' || isJob)
+      if (isJob && server.httpServer) live?.load().catch(() => undefined)
       // Vite swaps a plain stylesheet in place. The class names of a CSS module are part of the page.
       const swapsInPlace = type === 'update' && isCSSRequest(file) && !file.includes('.module.')
-      const name = file.slice(server.config.root.length)
       const isSource = isServerModule || /^\/(?:src\/|public\/|jifty\.config)/.test(name)
       const isLoadedIsland =
         type === 'update' &&

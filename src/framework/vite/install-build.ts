@@ -39,7 +39,8 @@ function removeLongReplaced(dist: string, current: ReadonlySet<string>): void {
   const ledgerFile = join(dist, LEDGER_FILE)
   const known: Record<string, number> = existsSync(ledgerFile) ? JSON.parse(readFileSync(ledgerFile, 'utf8')) : {}
   const kept: Record<string, number> = {}
-  for (const name of filesIn(dist).filter((file) => /^(?:client|server)\//.test(file) && !current.has(file))) {
+  const present = ['client', 'server'].flatMap((side) => filesIn(join(dist, side)).map((name) => `${side}/${name}`))
+  for (const name of present.filter((file) => !current.has(file))) {
     const replacedAt = known[name] ?? Date.now()
     if (Date.now() - replacedAt < KEPT_MS) kept[name] = replacedAt
     else rmSync(join(dist, name))

@@ -7,12 +7,15 @@ import { type Config, resolveSettings, type Settings } from '../app/config.js'
 import { Services } from '../app/services.js'
 import { type AppModules, fileFor, ROLES, type Site } from '../app/site.js'
 import { createExpressApp } from '../request/express-app.js'
+import { within } from '../support/deadline.js'
 import { createDevSite, createRunner } from './dev-site.js'
 
 export interface LiveOptions {
   overrides?: Config
   /** How to ready the database: as `jifty dev` does, as `jifty start` does, or not at all. */
   start?: 'development' | 'production' | false
+  /** Whether it runs jobs by itself. */
+  isServer?: boolean
 }
 
 interface Loaded {
@@ -79,6 +82,11 @@ export class LiveApp {
     await this.#runner.close()
   }
 
+  /** A load may be waiting for the very worker that asks, to stop it. */
+  async #loadUnlessBusy(): Promise<void> {
+    if (this.options.isServer) await within(1, this.load(), () => new Error('The app is still loading.'))
+  }
+
   async #assemble(): Promise<Loaded> {
     this.#site ??= createDevSite(this.server, this.#runner)
     const site = this.#site
@@ -105,6 +113,8 @@ export class LiveApp {
     this.#loaded = { app, modules, handler: createExpressApp(app) }
     services.sockets.attach((this.server.httpServer as Server | null) ?? undefined, services.settings.base)
     if (!kept) await previous?.app.services.close()
+    services.background.refresh = () => this.#loadUnlessBusy()
+    if (this.options.isServer) services.background.startInServer()
     return this.#loaded
   }
 

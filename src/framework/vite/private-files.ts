@@ -4,7 +4,7 @@ import { normalizePath, type ResolvedConfig, resolveConfig, type UserConfig } fr
 import type { Settings } from '../app/config.js'
 import { UsageError } from '../support/errors.js'
 
-const IN_DATA_FOLDER = ['secret', 'cas', 'outbox', 'uploads', 'backups']
+const IN_DATA_FOLDER = ['secret', 'cas', 'outbox', 'uploads', 'backups', 'files', 'files-pending']
 
 /** Case is ignored, as some disks ignore it. */
 function isWithin(folder: string, file: string): boolean {

@@ -2,7 +2,9 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { createBuilder, type Plugin, type ViteBuilder } from 'vite'
 import type { BuildManifest } from '../app/built-site.js'
+import { messageOf } from '../support/errors.js'
 import { entriesPlugin, listAssets } from './build.js'
+import { commandsPlugin, findCommands } from './commands.js'
 import { installBuild, STAGING_FOLDER } from './install-build.js'
 import { indexPageFiles, type LiteralLink, literalLinksPlugin, warnOfDeadLinks } from './literal-links.js'
 import { sourceUrlsPlugin } from './source-urls.js'
@@ -19,7 +21,7 @@ const SETTINGS_FILES = {
  * Vike builds the browser side and then the server, gives each stylesheet a hashed file of its own, and moves what
  * server-only modules import over to the browser side. Its + files exist only while it runs.
  */
-async function buildWithVike({ config, environments }: ViteBuilder): Promise<void> {
+async function buildWithVike({ config, environments }: ViteBuilder, commands: readonly string[]): Promise<void> {
   const { root, inlineConfig } = config
   const pages = indexPageFiles(config)
   for (const environment of Object.values(environments)) environment.isBuilt = true
@@ -35,7 +37,12 @@ async function buildWithVike({ config, environments }: ViteBuilder): Promise<voi
   const { default: vike } = await import('vike/plugin')
   const manifest: BuildManifest = { modules: {}, styles: {}, scripts: {}, assets: [] }
   const links: LiteralLink[] = []
-  const own = [entriesPlugin(manifest), literalLinksPlugin(links), sourceUrlsPlugin()]
+  const own = [
+    entriesPlugin(manifest),
+    literalLinksPlugin(links),
+    sourceUrlsPlugin(),
+    commandsPlugin(manifest, commands),
+  ]
   const plugins = [...(inlineConfig.plugins ?? []), ...own, vike()]
   const builder = await createBuilder({ ...inlineConfig, plugins })
   await builder.buildApp()
@@ -44,11 +51,26 @@ async function buildWithVike({ config, environments }: ViteBuilder): Promise<voi
   await warnOfDeadLinks(config, pages, links)
 }
 
+/** A script that no longer compiles must not hold up the site's deploy. */
+async function buildApp(builder: ViteBuilder, commands = findCommands(builder.config.root)): Promise<void> {
+  try {
+    await buildWithVike(builder, commands)
+  } catch (error) {
+    const broken = commands.filter((file) => messageOf(error).includes(file))
+    if (broken.length === 0) throw error
+    builder.config.logger.warn(`${broken.join(', ')} does not build, so it is left out.\n${messageOf(error)}`)
+    await buildApp(
+      builder,
+      commands.filter((file) => !broken.includes(file)),
+    )
+  }
+}
+
 /** Hands `vite build` to a second builder that has Vike in it: a plugin cannot add others for one command only. */
 export function buildPlugin(): Plugin {
   return {
     name: 'jifty:build',
     apply: 'build',
-    config: ({ builder }) => (builder?.buildApp ? undefined : { builder: { buildApp: buildWithVike } }),
+    config: ({ builder }) => (builder?.buildApp ? undefined : { builder: { buildApp: (own) => buildApp(own) } }),
   }
 }

@@ -1,0 +1,13 @@
+// Vite writes all paths with `/`, so on Windows they start with a drive and not with a slash.
+import { posix } from 'node:path'
+
+export const isFileId = (id: string | undefined): id is string => /^(?:[A-Za-z]:)?\//.test(id ?? '')
+
+/** Where Vite serves a module, below its base. */
+export function servedPathOf(root: string, id: string): string {
+  return id.startsWith(`${root}/`) ? id.slice(root.length + 1) : `@fs/${id.replace(/^\//, '')}`
+}
+
+export function idServedAt(root: string, path: string): string {
+  return path.startsWith('@fs/') ? path.replace(/^@fs(?:\/(?=[A-Za-z]:\/))?/, '') : posix.join(root, path)
+}
