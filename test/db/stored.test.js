@@ -1,43 +1,47 @@
-// Each folder in stored/ is a var/ that a release wrote. Never rewrite one.
-// After a change of format, add a folder: JIFTY_STORE_AS=format-2 npx vitest run stored
-import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+// Each folder in stored/ is a var/ that a release wrote, with a dump if its data was in PostgreSQL. Never rewrite one.
+import { once } from 'node:events'
+import { cpSync, readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { text } from 'node:stream/consumers'
 import { superuser } from 'jifty-ts'
 import { testApp } from 'jifty-ts/testing'
+import { SMTPServer } from 'smtp-server'
 import { expect, onTestFinished, test } from 'vitest'
-import { ACCOUNT, STORED_APP, storedConfig, THINGS } from '../stored/app.js'
+import { ACCOUNT, BILL, LATER_FILES, STORED_APP, storedConfig, THINGS } from '../stored/app.js'
 import { Project, REPO } from '../support/project.js'
+import { describeDatabases, sql } from '../support/servers.js'
 
 const STORED = join(REPO, 'test/stored')
-const { JIFTY_STORE_AS } = process.env
 
-async function store(folder) {
-  const app = await testApp({ root: Project.create(STORED_APP).root, config: storedConfig(folder) })
-  await app.submit('/signup', { name: 'Ada', ...ACCOUNT })
-  await app.submit((await app.outbox())[0].text.match(/\/let\/\S+/)[0])
-  for (const thing of THINGS)
-    await app
-      .model('Thing')
-      .as(superuser)
-      .create({ ...thing, pin: '1234 5678' })
-  await app.submit('/', { body: 'A comment' }, { button: 'Post comment' })
-  const [token] = (await (await app.submit('/api_tokens', { name: 'Script' })).text()).match(/jifty_[\w-]{20,}/)
-  const cookie = await (await app.request('/remember')).text()
-  await app.cas.publish('css', 'theme', 'a { color: teal }', { contentType: 'text/css' })
-  writeFileSync(join(folder, 'credentials.txt'), `${token}\n${cookie}\n`)
-  await app.close()
-  rmSync(join(folder, 'outbox'), { recursive: true })
+async function startSmtp() {
+  const inbox = []
+  const smtp = new SMTPServer({
+    authOptional: true,
+    disabledCommands: ['STARTTLS'],
+    onData: (stream, _session, done) => text(stream).then((mail) => done(void inbox.push(mail))),
+  })
+  await once(smtp.listen(0, '127.0.0.1'), 'listening')
+  onTestFinished(() => smtp.close())
+  return { inbox, url: `smtp://127.0.0.1:${smtp.server.address().port}` }
 }
-if (JIFTY_STORE_AS) await store(join(STORED, JIFTY_STORE_AS))
 
-test.each(readdirSync(STORED).filter((name) => name.startsWith('format-')))(
-  'what %s stored opens whole',
-  async (name) => {
-    const project = Project.create(STORED_APP)
+describeDatabases('what a release stored', (newDatabase, dialect) => {
+  const names = readdirSync(STORED).filter(
+    (name) => name.startsWith('format-') && name.endsWith('postgres') === (dialect === 'postgres'),
+  )
+
+  test.each(names)('in %s opens whole', async (name) => {
+    const project = Project.create({ ...STORED_APP, ...LATER_FILES })
     cpSync(join(STORED, name), project.path('var'), { recursive: true })
+    const database = dialect === 'postgres' ? await newDatabase() : ''
+    if (database) await sql(database, readFileSync(project.path('var/dump.sql'), 'utf8'))
     const [token, cookie] = readFileSync(project.path('var/credentials.txt'), 'utf8').split('\n')
-    expect(await project.jifty(['schema', '--setup'])).toMatchObject({ code: 0 })
-    const app = await testApp({ root: project.root, config: storedConfig(project.path('var')) })
+    expect(await project.jifty(['schema', '--setup'], { DATABASE_URL: database })).toMatchObject({ code: 0 })
+    const { inbox, url } = await startSmtp()
+    const app = await testApp({
+      root: project.root,
+      config: { ...storedConfig(project.path('var')), database, mail: { url }, logLevel: 'silent' },
+    })
     onTestFinished(() => app.close())
     const things = app.model('Thing').as(superuser)
     const json = async (path, headers) => (await app.request(path, { headers })).json()
@@ -51,5 +55,14 @@ test.each(readdirSync(STORED).filter((name) => name.startsWith('format-')))(
     expect(await json('/me')).toEqual({ name: 'Ada' })
     const theme = await app.cas.retrieve('css', await app.cas.key('css', 'theme'))
     expect([String(theme.content), theme.contentType]).toEqual(['a { color: teal }', 'text/css; charset=utf-8'])
-  },
-)
+
+    const isFirst = name.startsWith('format-1')
+    await app.submit('/passwordreminder', { email: ACCOUNT.email })
+    const sent = expect.stringContaining('Subject: Choose a new password')
+    await expect.poll(() => inbox).toEqual(isFirst ? [sent] : [sent, sent])
+    if (isFirst) return
+    const [bill] = await app.model('Bill').as(superuser).all()
+    expect([bill, await (await app.request(bill.scan.url)).text()]).toMatchObject([BILL, 'a scan'])
+    expect(await app.runJobs()).toEqual([{ name: 'Echo', error: '[5000,[1,2],"Ada"]' }])
+  })
+})

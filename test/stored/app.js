@@ -50,3 +50,22 @@ export const THINGS = [
 ]
 
 export const storedConfig = (varDir) => ({ varDir, stores: { cas: 'disk', bus: 'database' } })
+
+/** What it added for format 2. */
+export const LATER_FILES = {
+  'src/models/bill.ts': `
+    import { field, model } from 'jifty-ts'
+    export const Bill = model('Bill', {
+      columns: {
+        total: field.money({ currency: 'GBP' }), opens: field.time(), scan: field.file(),
+        lines: field.list({ at: field.datetime(), price: field.money({ currency: 'GBP' }) }),
+      },
+      access: { read: true, write: true },
+    })`,
+  'src/jobs/echo.ts': `
+    import { job } from 'jifty-ts'
+    export const Echo = job('Echo', { asUser: true, run: (args, app) => app.giveUp(JSON.stringify([args.on.getTime(), [...args.ids], app.user.name])) })`,
+}
+
+export const BILL = { total: 120050, opens: '09:30', lines: [{ at: new Date('2026-03-29T01:30:15.250Z'), price: -1 }] }
+export const JOB_ARGS = { on: new Date(5000), ids: new Set([1, 2]) }
