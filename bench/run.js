@@ -5,6 +5,7 @@ import { parseArgs } from 'node:util'
 import { measureAccess, measureRooms, measureScan } from './access.js'
 import { measureFaults } from './faults.js'
 import { run } from './harness.js'
+import { measureJobs } from './jobs.js'
 import { measureGrowth, measurePaging, measureRoutes, measureRules, measureStart } from './scale.js'
 import { prepare } from './servers.js'
 import { measureSignals, measureSoak } from './soak.js'
@@ -32,12 +33,13 @@ const BENCHMARKS = {
   sockets: measureSockets,
   start: measureStart,
   faults: measureFaults,
+  jobs: measureJobs,
 }
 
 const unknown = positionals.find((name) => !(name in BENCHMARKS))
 if (unknown) throw new Error(`There is no benchmark "${unknown}". Choose from: ${Object.keys(BENCHMARKS).join(', ')}`)
 const chosen = positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)
-if (chosen.some((name) => name !== 'faults')) {
+if (chosen.some((name) => name !== 'faults' && name !== 'jobs')) {
   await run('which', ['wrk', 'taskset']).catch(() =>
     Promise.reject(new Error('This needs Linux and wrk: apt-get install wrk')),
   )

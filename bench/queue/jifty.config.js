@@ -1,0 +1,1 @@
+export default { jobs: { inServer: false, leaseSeconds: 3 } }
