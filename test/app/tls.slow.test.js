@@ -33,7 +33,9 @@ test.each([
   await once(smtp.listen(0, 'localhost'), 'listening')
   onTestFinished(() => smtp.close())
   const SMTP_URL = `smtp://ada:hunter2@localhost:${smtp.server.address().port}${query}`
-  const site = await project.run('start', { SMTP_URL, JIFTY_ORIGIN: 'https://site.test', NODE_EXTRA_CA_CERTS: cert })
+  // In a shared data folder, the mail that one case could not send would arrive in the next.
+  const env = { SMTP_URL, JIFTY_ORIGIN: 'https://site.test', NODE_EXTRA_CA_CERTS: cert, JIFTY_VAR_DIR: scratchFolder() }
+  const site = await project.run('start', env)
   await site.request('/mail')
   await site.stop()
   expect([heard, site.output.includes('add ?requireTLS=false'), site.output.includes('hunter2')]).toEqual([
