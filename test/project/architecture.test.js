@@ -5,6 +5,7 @@ import { REPO } from '../support/project.js'
 
 const ROWS = [
   ['support'],
+  ['i18n'],
   ['http', 'html', 'fields', 'bus', 'db'],
   ['assets', 'session', 'dispatcher', 'view'],
   ['attachments', 'jobs'],
@@ -46,7 +47,8 @@ test('a folder imports only from the rows above its own', () => {
     if (file === CONTEXT) return typeOnly
     if (folderOf(file) === folderOf(target)) return true
     if (folderOf(file) === 'client' && target === 'html/both-sides.ts') return true
-    if (folderOf(file) === 'client' || folderOf(target) === 'client') return typeOnly && target === 'client/wire.ts'
+    if (folderOf(file) === 'client' || folderOf(target) === 'client')
+      return typeOnly && ['client/wire.ts', 'i18n/browser-text.ts'].includes(target)
     if (folderOf(file) === 'plugins') return false
     if (target === CONTEXT) return typeOnly
     return rowOf(target) >= 0 && rowOf(target) < rowOf(file)

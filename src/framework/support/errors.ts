@@ -1,16 +1,24 @@
 import { STATUS_CODES } from 'node:http'
 import { closest, distance } from 'fastest-levenshtein'
+import { Phrase, type Wording } from './phrase.js'
 
 /** A refusal whose message is meant for the visitor. */
 export class HttpError extends Error {
   override name = 'HttpError'
   readonly expose = true
 
+  /** @internal */
+  declare readonly phrase: Phrase | undefined
+
+  constructor(status: number, message?: string)
+  /** @internal */
+  constructor(status: number, message?: Wording)
   constructor(
     readonly status: number,
-    message: string = STATUS_CODES[status] ?? 'Error',
+    message: Wording = STATUS_CODES[status] ?? 'Error',
   ) {
-    super(message)
+    super(String(message))
+    Object.defineProperty(this, 'phrase', { value: message instanceof Phrase ? message : undefined })
   }
 }
 
@@ -25,7 +33,10 @@ export class ConflictError extends HttpError {
     readonly detail: string,
     { cause }: ErrorOptions = {},
   ) {
-    super(409, 'Someone else changed this at the same moment, so nothing was saved. Check it and send it again.')
+    super(
+      409,
+      /* t */ 'Someone else changed this at the same moment, so nothing was saved. Check it and send it again.',
+    )
     this.code = Object(cause).code
   }
 }
@@ -71,9 +82,11 @@ export function hasCode(error: unknown, ...codes: string[]): boolean {
 }
 
 /** Reads an HttpError, or one in the same style from Express middleware or another folder. */
-export function refusalIn(error: unknown): { status: number; message: string } | undefined {
-  const { status, expose, message } = Object(error)
-  return expose === true && status >= 400 && status <= 599 ? { status, message: String(message) } : undefined
+export function refusalIn(error: unknown): { status: number; message: Wording } | undefined {
+  const { status, expose, message, phrase } = Object(error)
+  return expose === true && status >= 400 && status <= 599
+    ? { status, message: phrase instanceof Phrase ? phrase : String(message) }
+    : undefined
 }
 
 /** What a visitor is told of an outage. It cannot say that nothing was saved: a commit's answer may be what was lost. */
