@@ -1,10 +1,12 @@
 // Files that were sent with a form which has to be shown again. The form then carries a token for each.
+
 import { Upload } from '../fields/upload.js'
 import type { Limits } from '../http/body.js'
 import { newFile, type ReceivedFile, storeFile } from '../http/uploads.js'
 import type { Signer } from '../session/signer.js'
 import type { Throttle } from '../session/throttle.js'
 import { HttpError, OutageError } from '../support/errors.js'
+import { phrase } from '../support/phrase.js'
 import type { Attachments } from './attachments.js'
 
 const PREFIX = 'kept.'
@@ -65,7 +67,10 @@ export class KeptUploads {
     if (received.length >= limits.files || bytes > limits.uploadBytes)
       throw new HttpError(
         413,
-        `A form can send ${limits.files} files, of ${limits.uploadBytes.toLocaleString('en')} bytes in all. Remove some.`,
+        phrase('A form can send {files} files, of {bytes, number} bytes in all. Remove some.', {
+          files: limits.files,
+          bytes: limits.uploadBytes,
+        }),
       )
     const content = await attachments
       .open(kept.key)

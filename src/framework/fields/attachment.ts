@@ -1,4 +1,5 @@
 // `field.file` as a column.
+import { phrase } from '../support/phrase.js'
 import { type Codec, Misread } from './field.js'
 import { findType, isNewFile, type NewFile } from './file-type.js'
 import { acceptsIn, isAccepted, sizeProblem, Upload, type UploadBounds } from './upload.js'
@@ -35,7 +36,13 @@ async function checkContent(file: NewFile, bounds: UploadBounds): Promise<NewFil
   const admits = (pattern: string): boolean =>
     isAccepted({ name, type }, pattern) && (fitsName || !pattern.startsWith('.'))
   if (accepts && !accepts.some(admits))
-    throw new Misread(`${name} ${fitsName ? 'is' : `holds ${type}, which is`} not one of: ${accepts.join(', ')}.`)
+    throw new Misread(
+      phrase(fitsName ? '{name} is not one of: {types}.' : '{name} holds {type}, which is not one of: {types}.', {
+        name,
+        type,
+        types: accepts.join(', '),
+      }),
+    )
   return file instanceof Upload && file.type !== type ? new Upload(name, type, size, file.path) : file
 }
 

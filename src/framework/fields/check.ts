@@ -1,5 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { HttpError } from '../support/errors.js'
+import { labelled, phrase, type Wording } from '../support/phrase.js'
 import {
   type CheckScope,
   type Conventions,
@@ -11,12 +12,14 @@ import {
 } from './field.js'
 
 export type Messages = Record<string, string>
+/** Messages that are yet to be translated. */
+export type Wordings = Record<string, Wording>
 
 export interface Checked {
   values: Record<string, unknown>
-  errors: Messages
-  warnings: Messages
-  notes: Messages
+  errors: Wordings
+  warnings: Wordings
+  notes: Wordings
   /** The fields whose own `canonicalize` changed the value. */
   canonicalized: string[]
 }
@@ -32,7 +35,7 @@ async function meetSchema(schema: StandardSchemaV1, value: unknown): Promise<unk
   if (!result.issues) return JSON.parse(JSON.stringify(result.value ?? null))
   const { path = [], message = '' } = result.issues[0] ?? {}
   const place = path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.')
-  throw new Misread(place ? `${place}: ${message}` : message)
+  throw new Misread(place ? labelled(place, message) : message)
 }
 
 /** Reads a group or a list. What there is to say of its parts goes into `checked`, under their paths. */
@@ -44,14 +47,17 @@ async function readParts(
   checked: Checked,
 ): Promise<unknown> {
   const { fields = {}, max } = options
+  const names = Object.keys(fields).join(', ')
   const readGroup = async (given: unknown, path: string): Promise<unknown> => {
     if (typeof given !== 'object' || given === null || Array.isArray(given))
       throw new Misread(
-        `Give ${kind === 'list' ? 'each row as ' : ''}an object with: ${Object.keys(fields).join(', ')}.`,
+        kind === 'list'
+          ? phrase('Give each row as an object with: {names}.', { names })
+          : phrase('Give an object with: {names}.', { names }),
       )
     const inner = await checkFields(fields, given as Record<string, unknown>, conventions, scope)
     const unknown = Object.keys(given).find((key) => !Object.hasOwn(fields, key))
-    if (unknown !== undefined) inner.errors[unknown.slice(0, 100)] = 'There is no such field.'
+    if (unknown !== undefined) inner.errors[unknown.slice(0, 100)] = phrase('There is no such field.')
     for (const sort of ['errors', 'warnings', 'notes'] as const)
       for (const [own, message] of Object.entries(inner[sort])) checked[sort][`${path}.${own}`] = message
     for (const own of inner.canonicalized) checked.canonicalized.push(`${path}.${own}`)
@@ -60,13 +66,17 @@ async function readParts(
   if (input === null) return kind === 'list' ? [] : null
   if (kind === 'group') return readGroup(input, name)
   if (!Array.isArray(input)) throw new Misread('Give a list of rows.')
-  if (input.length > Number(max)) throw new Misread(`Use at most ${rowsInWords(max)}. This has ${input.length}.`)
+  if (input.length > Number(max))
+    throw new Misread(
+      phrase('Use at most {max, plural, one {one row} other {# rows}}. This has {count}.', {
+        max,
+        count: input.length,
+      }),
+    )
   const rows: unknown[] = []
   for (const [index, row] of input.entries()) rows.push(await readGroup(row, `${name}.${index}`))
   return rows
 }
-
-const rowsInWords = (count: unknown): string => (count === 1 ? 'one row' : `${count} rows`)
 
 async function readValue(field: Field, input: unknown, reading: Reading): Promise<unknown> {
   const { codec, options, kind } = field
@@ -85,20 +95,21 @@ function isBlank(value: unknown): boolean {
   return value == null || value === '' || (Array.isArray(value) && value.length === 0)
 }
 
-function demand({ kind, codec }: Field): string {
-  if (kind === 'file') return 'Choose a file.'
-  return codec.choices ? 'Make a choice.' : 'Fill in this field.'
+function demand({ kind, codec }: Field): Wording {
+  if (kind === 'file') return phrase('Choose a file.')
+  return phrase(codec.choices ? 'Make a choice.' : 'Fill in this field.')
 }
 
 export async function issuesOf(schema: StandardSchemaV1, value: unknown): Promise<readonly StandardSchemaV1.Issue[]> {
   return (await schema['~standard'].validate(value)).issues ?? []
 }
 
-async function problemWith(field: Field, value: unknown, reading: Reading): Promise<string | undefined> {
+async function problemWith(field: Field, value: unknown, reading: Reading): Promise<Wording | undefined> {
   const { required, validate } = field.options
   const fewest = field.kind === 'list' ? Math.max(Number(field.options.min), required ? 1 : 0) : 0
   const rows = value === undefined && !field.options.mayBeAbsent ? [] : value
-  if (Array.isArray(rows) && rows.length < fewest) return `Fill in at least ${rowsInWords(fewest)}.`
+  if (Array.isArray(rows) && rows.length < fewest)
+    return phrase('Fill in at least {min, plural, one {one row} other {# rows}}.', { min: fewest })
   if (isBlank(value) && !(field.kind === 'json' && value))
     return required && !(value === undefined && field.options.mayBeAbsent) ? demand(field) : undefined
   for (const item of field.itemsOf(value)) {
@@ -108,7 +119,7 @@ async function problemWith(field: Field, value: unknown, reading: Reading): Prom
   if (validate === undefined) return undefined
   if ('~standard' in validate) return (await issuesOf(validate, value))[0]?.message
   const verdict = await validate(value, reading.scope)
-  return verdict === false ? 'This is not valid.' : typeof verdict === 'string' ? verdict : undefined
+  return verdict === false ? phrase('This is not valid.') : typeof verdict === 'string' ? verdict : undefined
 }
 
 /** Reads and canonicalizes every field, and then validates every field. An absent input stays absent. */
@@ -150,7 +161,7 @@ export async function checkFields(
       if (value !== undefined) values[name] = value
     } catch (error) {
       if (!(error instanceof Misread)) throw error
-      errors[name] = error.message
+      errors[name] = error.wording
     }
   }
   for (const { name, field, reading } of readings) {
@@ -164,15 +175,37 @@ export async function checkFields(
 export class ValidationError extends HttpError {
   override name = 'ValidationError'
 
-  constructor(
-    readonly fieldErrors: Messages,
-    status = 422,
-  ) {
-    super(
-      status,
-      Object.entries(fieldErrors)
-        .map(([name, message]) => `${name}: ${message}`)
-        .join(' '),
+  /** As the source has them. They are translated when they are shown. */
+  readonly fieldErrors: Messages
+  readonly #given: Wordings
+
+  constructor(fieldErrors: Messages, status?: number)
+  /** @internal */
+  constructor(fieldErrors: Wordings, status?: number)
+  constructor(given: Wordings, status = 422) {
+    const entries = Object.entries(given).map(([name, message]) => [name, message && String(message)])
+    super(status, entries.map((entry) => entry.join(': ')).join(' '))
+    this.fieldErrors = Object.fromEntries(entries)
+    this.#given = given
+  }
+
+  /** @internal `message`, translated. */
+  describe(t: (wording: Wording) => string): string {
+    const parts = Object.entries(this.wordings).map(([name, wording]) => ({ name, wording }))
+    return parts.reduce(
+      (text, { name, wording }) => text.replace(`${name}: ${wording}`, () => `${name}: ${t(wording)}`),
+      this.message,
+    )
+  }
+
+  /** @internal Whoever caught it may have changed `fieldErrors`. */
+  get wordings(): Wordings {
+    const given = this.#given
+    return Object.fromEntries(
+      Object.entries(this.fieldErrors).map(([name, text]) => [
+        name,
+        String(given[name]) === text ? (given[name] ?? text) : text,
+      ]),
     )
   }
 }

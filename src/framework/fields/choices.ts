@@ -11,10 +11,18 @@ export function toChoice<T extends string | number>(given: T | Choice<T>): Choic
 
 export function choiceCodec(source: ChoiceSource<string | number>): Codec<string | number> {
   const loaded = new WeakMap<object, Promise<Choice[]>>()
+  // What a function gives may be users' text, so only a declared list is translated.
   const choices = async (scope: FieldScope): Promise<Choice[]> =>
-    (typeof source === 'function' ? await source(scope) : source).map(toChoice)
+    typeof source === 'function'
+      ? (await source(scope)).map(toChoice)
+      : source.map(toChoice).map((choice) => ({ ...choice, label: scope.ctx?.t(choice.label) ?? choice.label }))
   return {
     choices,
+    display(value, { t }) {
+      const declared =
+        typeof source === 'function' ? undefined : source.map(toChoice).find((own) => own.value === value)
+      return declared ? (t?.(declared.label) ?? declared.label) : String(value)
+    },
     async read(input, { scope }) {
       if (input === '') return null
       // Several picks in one field load the options once.
@@ -36,5 +44,5 @@ export const booleanCodec: Codec<boolean> = {
     throw new Misread('Give true or false.')
   },
   write: String,
-  display: (value) => (value ? 'Yes' : 'No'),
+  display: (value, { t = String }) => t(value ? 'Yes' : 'No'),
 }

@@ -1,41 +1,43 @@
 import { DateTime } from 'luxon'
+import { phrase } from '../support/phrase.js'
+import { readDay } from './days.js'
 import { type Codec, type Conventions, Misread, type Reading } from './field.js'
 import type { Bounds } from './numbers.js'
 import { asPlainText } from './text.js'
 
-const DAY = /^(\d{4})[-/.](\d\d?)[-/.](\d\d?)/
 const TIME =
   /^(?:T|\s+)(\d\d?):(\d\d)(?::(\d\d)(\.\d{1,9})?)?\s*(?:(?:UTC|GMT)\s*(?=[+-]))?(Z|UTC|GMT|[+-]\d\d(?::?\d\d)?)?$/i
 
-/** Only year-first dates are read: 01/02/2026 is two different days in different countries. */
-function readDay(text: string, example: string): { day: string; rest: string } {
-  const [matched, year = '', month = '', date = ''] = DAY.exec(text) ?? []
-  if (matched === undefined) throw new Misread(`Write the year, the month and the day in that order, like ${example}.`)
-  const day = `${year}-${month.padStart(2, '0')}-${date.padStart(2, '0')}`
-  if (year === '0000' || !DateTime.fromISO(day, { zone: 'utc' }).isValid)
-    throw new Misread(`There is no day ${day} in the calendar.`)
-  return { day, rest: text.slice(matched.length) }
-}
+/** Brings 14時30分, 14h30, 14.30 Uhr and the like to 14:30. */
+const withColons = (text: string): string =>
+  text
+    .replace(/(\d) ?[時时点시] ?(?:(\d\d?) ?[分분](?: ?(\d\d?) ?[秒초])?)?$/, (_, hour, minute = '0', second) =>
+      [hour, ...[minute, second ?? []].flat().map((part) => part.padStart(2, '0'))].join(':'),
+    )
+    .replace(/^(\s*\d\d?) ?(?:Uhr|h)$/i, '$1:00')
+    .replace(/^(\s*\d\d?)(?:[:.]| ?h ?)(\d\d)(?: ?Uhr)?$/i, '$1:$2')
 
 function bounded<T>({ min, max }: Bounds<T>, codec: Codec<T>): Codec<T> {
   return {
     ...codec,
     bound(value, conventions) {
       const shown = (limit: T): string => codec.write(limit, conventions).replace('T', ' ')
-      if (min !== undefined && value < (min as T)) return `Choose ${shown(min)} or later.`
-      return max !== undefined && value > (max as T) ? `Choose ${shown(max)} or earlier.` : undefined
+      if (min !== undefined && value < (min as T)) return phrase('Choose {min} or later.', { min: shown(min) })
+      return max !== undefined && value > (max as T)
+        ? phrase('Choose {max} or earlier.', { max: shown(max) })
+        : undefined
     },
   }
 }
 
 export function dateCodec(bounds: Bounds<string>): Codec<string> {
   return bounded(bounds, {
-    read(input) {
+    read(input, reading) {
       if (input instanceof Date)
         throw new Misread('Give a calendar day as text, like 2026-03-31. A Date is a moment in time.')
       const text = asPlainText(input)
       if (text === '') return null
-      const { day, rest } = readDay(text, '2026-03-31')
+      const { day, rest } = readDay(text, reading, '2026-03-31')
       if (rest !== '') throw new Misread('Give just the day, like 2026-03-31.')
       return day
     },
@@ -51,7 +53,7 @@ export function timeCodec(bounds: Bounds<string>): Codec<string> {
       const text = asPlainText(input)
       if (text === '') return null
       const [, typed, minute, second = '00', half] =
-        /^(\d\d?)(?:[:.h]([0-5]\d)(?::([0-5]\d))?)?\s*(?:([ap])\.?\s?m\.?)?$/i.exec(text) ?? []
+        /^(\d\d?)(?:[:.h]([0-5]\d)(?::([0-5]\d))?)?\s*(?:([ap])\.?\s?m\.?)?$/i.exec(withColons(text)) ?? []
       const hour = Number(typed)
       const isClear = half ? hour >= 1 && hour <= 12 : minute !== undefined && hour < 24
       if (!isClear) throw new Misread('Enter a time of day, like 14:30.')
@@ -62,8 +64,10 @@ export function timeCodec(bounds: Bounds<string>): Codec<string> {
   })
 }
 
-function readMoment(text: string, { timeZone, scope }: Reading): Date {
-  const { day, rest } = readDay(text, '2026-03-31 14:30')
+function readMoment(text: string, reading: Reading): Date {
+  const { timeZone, scope } = reading
+  const { day, rest: typed } = readDay(text, reading, '2026-03-31 14:30')
+  const rest = withColons(typed.replace(/^[,،]?\s*(?=\d)/, ' '))
   const [, hour, minute, second = '00', fraction = '', offset = ''] = TIME.exec(rest) ?? []
   const clock = `${hour?.padStart(2, '0')}:${minute}`
   const moment = DateTime.fromISO(`${day}T${clock}:${second}${fraction}${offset.replace(/^[a-z]+$/i, 'Z')}`, {
@@ -75,12 +79,18 @@ function readMoment(text: string, { timeZone, scope }: Reading): Date {
   if (offset !== '') return moment.toJSDate()
   if (moment.toISO()?.slice(0, 16) !== `${day}T${clock}`) {
     throw new Misread(
-      `There is no ${clock} on ${day} in ${timeZone}, because the clocks go forward. Choose another time.`,
+      phrase('There is no {clock} on {day} in {timeZone}, because the clocks go forward. Choose another time.', {
+        clock,
+        day,
+        timeZone,
+      }),
     )
   }
   const moments = moment.getPossibleOffsets().map((possible) => possible.toMillis())
   if (moments.length > 1)
-    scope.warn(`${clock} comes twice on ${day}, because the clocks go back. This is the first one.`)
+    scope.warn(
+      phrase('{clock} comes twice on {day}, because the clocks go back. This is the first one.', { clock, day }),
+    )
   return new Date(Math.min(...moments))
 }
 

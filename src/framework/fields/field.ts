@@ -2,15 +2,13 @@ import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { ComponentChildren } from 'preact'
 import type { Context, InnerContext } from '../request/context.js'
 import type { Awaitable } from '../support/awaitable.js'
+import { type Conventions, NEUTRAL } from '../support/intl.js'
+import { Phrase, type Wording } from '../support/phrase.js'
 
-/** How a person writes numbers and times. */
-export interface Conventions {
-  locale: string
-  timeZone: string
-}
+export { type Conventions, NEUTRAL }
 
-/** For values that programs exchange. */
-export const NEUTRAL: Conventions = { locale: 'en', timeZone: 'UTC' }
+/** With `t`, words such as “Yes” are in the reader’s language. */
+type Displaying = Conventions & { t?: Context['t'] }
 
 /** What a field's callbacks are told. */
 export interface FieldScope {
@@ -27,8 +25,12 @@ export interface CheckScope extends FieldScope {
   values: Readonly<Record<string, unknown>>
   /** Tells the visitor something about the value without refusing it. */
   warn(message: string): void
+  /** @internal */
+  warn(message: Wording): void
   /** Tells the visitor how the value was changed. */
   note(message: string): void
+  /** @internal */
+  note(message: Wording): void
 }
 
 /** A message or `false` refuses the value. */
@@ -94,7 +96,11 @@ export interface WidgetProps {
 export type Widget = (props: WidgetProps) => ComponentChildren
 
 /** Thrown while reading a value, with a message for the visitor. */
-export class Misread extends Error {}
+export class Misread extends Error {
+  constructor(readonly wording: Wording) {
+    super(String(wording))
+  }
+}
 
 export interface Reading extends Conventions {
   scope: CheckScope
@@ -106,9 +112,9 @@ export interface Codec<T> {
   read(input: unknown, reading: Reading): Awaitable<T | null>
   write(value: T, conventions: Conventions): string
   /** For reading, where that differs from what is typed. */
-  display?(value: T, conventions: Conventions): string
+  display?(value: T, conventions: Displaying): string
   /** Returns a message if the value is out of bounds. */
-  bound?(value: T, conventions: Conventions): string | undefined
+  bound?(value: T, conventions: Conventions): Phrase | undefined
   /** Gives nothing if there are too many to list. */
   choices?(scope: FieldScope): Promise<Choice[] | undefined>
   /** A fuller text for a value, shown where there is no list to choose from. */
@@ -170,6 +176,8 @@ export interface AnyOptions extends FieldOptions<unknown> {
   onDelete?: 'restrict' | 'cascade' | 'set null'
   /** @internal Set on a model's own copy of a field. */
   isColumn?: true
+  /** @internal A label that is made of parts, each to be translated. */
+  labelPhrase?: Phrase
   /** @internal Its value has been read and checked already. */
   isChecked?: true
   /** @internal What a form shows at first, where the default is not the form's to apply. */
@@ -197,7 +205,7 @@ export class Field<Value = unknown, Options = unknown> {
   }
 
   /** The value as it is read: money with its currency, a moment in the reader's zone. */
-  display(value: unknown, conventions: Conventions): string {
+  display(value: unknown, conventions: Displaying): string {
     const { write, display = write } = this.codec
     return this.itemsOf(value)
       .map((item) => display(item, conventions))
@@ -217,6 +225,11 @@ export class Field<Value = unknown, Options = unknown> {
   labelFor(name: string): string {
     return this.options.label ?? inWords(name)
   }
+
+  /** @internal */
+  labelPhraseFor(name: string): Phrase {
+    return this.options.labelPhrase ?? new Phrase(this.labelFor(name))
+  }
 }
 
 /** `createdOn` and `created_on` both give "Created on". */
@@ -227,6 +240,9 @@ export function inWords(name: string): string {
     .toLowerCase()
   return words.charAt(0).toUpperCase() + words.slice(1)
 }
+
+/** A model's name inside a sentence. */
+export const nounOf = (name: string): Phrase => new Phrase(inWords(name), undefined, true)
 
 export type Fields = Record<string, Field>
 export type ValueOf<F extends Field> = NonNullable<F['types']>['value']

@@ -1,6 +1,9 @@
 // Money is a whole number of its currency's smallest unit, and is never a fraction on the way.
-import { LRUCache } from 'lru-cache'
+
+import { currencyDecimals, formatsFor, inMajorUnits } from '../i18n/formats.js'
 import { suggest, UsageError } from '../support/errors.js'
+import { numberFormat } from '../support/intl.js'
+import { phrase } from '../support/phrase.js'
 import { type Codec, type Conventions, Misread } from './field.js'
 import { type Bounds, decimalMark, hasMoreDecimals, readDigits } from './numbers.js'
 import { asPlainText } from './text.js'
@@ -10,38 +13,31 @@ export interface MoneyOptions extends Bounds<number> {
   currency: string
 }
 
-const formats = new LRUCache<string, Intl.NumberFormat>({
-  max: 200,
-  memoMethod(key) {
-    const [locale, currency, currencyDisplay] = key.split(' ') as [string, string, 'symbol']
-    return new Intl.NumberFormat(locale, { style: 'currency', currency, currencyDisplay })
-  },
-})
-
-export function currencySign(currency: string, locale: string, style = 'symbol'): string {
-  return (
-    formats
-      .memo(`${locale} ${currency} ${style}`)
-      .formatToParts(0)
-      .find(({ type }) => type === 'currency')?.value ?? currency
-  )
+export function currencySign(
+  currency: string,
+  locale: string,
+  currencyDisplay: 'symbol' | 'narrowSymbol' = 'symbol',
+): string {
+  const parts = numberFormat(locale, { style: 'currency', currency, currencyDisplay }).formatToParts(0)
+  return parts.find(({ type }) => type === 'currency')?.value ?? currency
 }
+
+const OWN_WORDS: Record<string, string[]> = { JPY: ['円'], CNY: ['元'], KRW: ['원'] }
 
 /** Takes the currency's own sign or code from either end. */
 function withoutSign(text: string, currency: string, { locale }: Conventions): string {
   const signs = [locale, 'en'].flatMap((own) =>
-    ['symbol', 'narrowSymbol'].map((style) => currencySign(currency, own, style)),
+    (['symbol', 'narrowSymbol'] as const).map((style) => currencySign(currency, own, style)),
   )
-  const known = [currency, ...signs, ...(currency === 'JPY' ? ['円'] : [])].map((sign) =>
-    sign.normalize('NFKC').toUpperCase(),
-  )
+  const known = [currency, ...signs, ...(OWN_WORDS[currency] ?? [])].map((sign) => sign.normalize('NFKC').toUpperCase())
   const [, minus, before = '', number = '', after = ''] =
     /^([-+\u2212\u2013]?)\s*([^\d\s,.+\u2212\u2013-]\D*?)?\s*([-+\u2212\u2013]?[.,]?\d(?:.*\d)?(?:[.,][-\u2013]*)?)\s*(\D*)$/su.exec(
       text.replace(/\p{Cf}/gu, ''),
     ) ?? []
   if (minus === undefined) return text
   const sign = (before + after).normalize('NFKC').toUpperCase()
-  if (sign !== '' && !known.includes(sign)) throw new Misread(`Enter the amount in ${currency}, in digits.`)
+  if (sign !== '' && !known.includes(sign))
+    throw new Misread(phrase('Enter the amount in {currency}, in digits.', { currency }))
   return minus + number.replace(/[-\u2013]+$/, '')
 }
 
@@ -51,16 +47,8 @@ export function moneyCodec({ currency, min, max }: MoneyOptions): Codec<number> 
     throw new UsageError(
       `field.money() needs a currency, such as { currency: 'GBP' }. ${currency ? suggest(String(currency), currencies) : ''}`,
     )
-  const decimals = formats.memo(`en ${currency} symbol`).resolvedOptions().maximumFractionDigits ?? 2
-  const inMajorUnits = (value: number, mark: string): string => {
-    const digits = String(Math.abs(value)).padStart(decimals + 1, '0')
-    return (
-      (value < 0 ? '-' : '') + (decimals > 0 ? digits.slice(0, -decimals) + mark + digits.slice(-decimals) : digits)
-    )
-  }
-  // Given as text, a number is formatted exactly.
-  const display = (value: number, { locale }: Conventions): string =>
-    formats.memo(`${locale} ${currency} symbol`).format(inMajorUnits(value, '.') as never)
+  const decimals = currencyDecimals(currency)
+  const display = (value: number, conventions: Conventions): string => formatsFor(conventions).money(value, currency)
 
   function parse(text: string, conventions: Conventions): number {
     const number = text.length > 100 ? text : withoutSign(text, currency, conventions)
@@ -69,8 +57,12 @@ export function moneyCodec({ currency, min, max }: MoneyOptions): Codec<number> 
     if (hasMoreDecimals(fraction, decimals))
       throw new Misread(
         decimals > 0
-          ? `${currency} has ${decimals} decimals, and this has ${fraction.length}.`
-          : `${currency} has no decimals.`,
+          ? phrase('{currency} has {decimals} decimals, and this has {count}.', {
+              currency,
+              decimals,
+              count: fraction.length,
+            })
+          : phrase('{currency} has no decimals.', { currency }),
       )
     const value = Number(whole + fraction.padEnd(decimals, '0').slice(0, decimals))
     return isNegative && value !== 0 ? -value : value
@@ -85,14 +77,16 @@ export function moneyCodec({ currency, min, max }: MoneyOptions): Codec<number> 
       throw new Misread(
         Number.isInteger(value)
           ? 'This amount is too large.'
-          : `Give a whole number of the smallest unit of ${currency}.`,
+          : phrase('Give a whole number of the smallest unit of {currency}.', { currency }),
       )
     },
-    write: (value, conventions) => inMajorUnits(value, decimalMark(conventions)),
+    write: (value, conventions) => inMajorUnits(value, decimals, decimalMark(conventions)),
     display,
     bound(value, conventions) {
-      if (min !== undefined && value < min) return `Enter ${display(min, conventions)} or more.`
-      return max !== undefined && value > max ? `Enter ${display(max, conventions)} or less.` : undefined
+      if (min !== undefined && value < min) return phrase('Enter {min} or more.', { min: display(min, conventions) })
+      return max !== undefined && value > max
+        ? phrase('Enter {max} or less.', { max: display(max, conventions) })
+        : undefined
     },
   }
 }

@@ -6,7 +6,17 @@ const OPTIONS =
   min max options multiple accept maxBytes thumbnails unique immutable protected private index order onDelete currency sortable`.split(
     /\s+/,
   )
-const SET_BY_THE_FRAMEWORK = ['model', 'isColumn', 'initial', 'mayBeAbsent', 'related', 'schema', 'fields', 'inline']
+const SET_BY_THE_FRAMEWORK = [
+  'model',
+  'isColumn',
+  'initial',
+  'mayBeAbsent',
+  'related',
+  'labelPhrase',
+  'schema',
+  'fields',
+  'inline',
+]
 
 function problemWith(name: string, field: unknown): string | undefined {
   // Field names travel in forms and URLs, and become keys of plain objects.

@@ -1,4 +1,5 @@
-import { LRUCache } from 'lru-cache'
+import { numberFormat } from '../support/intl.js'
+import { phrase } from '../support/phrase.js'
 import { type Codec, type Conventions, Misread } from './field.js'
 import { asPlainText } from './text.js'
 
@@ -9,13 +10,8 @@ export interface Bounds<T> {
 
 const EXACT_DIGITS = 15
 
-const formats = new LRUCache<string, Intl.NumberFormat>({
-  max: 100,
-  memoMethod: (locale) => new Intl.NumberFormat(locale, { numberingSystem: 'latn' }),
-})
-
 export function decimalMark({ locale }: Conventions): '.' | ',' {
-  return formats.memo(locale).format(0.5).includes(',') ? ',' : '.'
+  return numberFormat(locale, { numberingSystem: 'latn' }).format(0.5).includes(',') ? ',' : '.'
 }
 
 function write(value: number, conventions: Conventions): string {
@@ -47,15 +43,22 @@ export function readDigits(text: string, conventions: Conventions, isWhole = fal
   ).test(groups)
   if (more.length > 0 || !/^\d*$/.test(fraction) || !(isGrouped || /^\d*$/.test(whole)) || whole + fraction === '') {
     if (isWhole) throw new Misread('Enter a whole number, in digits only.')
-    const advice = digits.includes(groupMark)
-      ? `with a ${mark === '.' ? 'point' : 'comma'} before the decimals`
-      : 'in digits'
-    throw new Misread(`Enter a number ${advice}, like 3${mark}75.`)
+    if (!digits.includes(groupMark))
+      throw new Misread(phrase('Enter a number in digits, like {example}.', { example: `3${mark}75` }))
+    throw new Misread(
+      mark === '.'
+        ? 'Enter a number with a point before the decimals, like 3.75.'
+        : 'Enter a number with a comma before the decimals, like 3,75.',
+    )
   }
   const isDoubtful = !digits.includes(mark) && whole.split(groupMark).length === 2
   const doubt = isDoubtful
     ? new Misread(
-        `${whole} can be read in two ways. Write ${whole.replace(groupMark, '')} or ${whole.replace(groupMark, mark)}.`,
+        phrase('{typed} can be read in two ways. Write {whole} or {fraction}.', {
+          typed: whole,
+          whole: whole.replace(groupMark, ''),
+          fraction: whole.replace(groupMark, mark),
+        }),
       )
     : undefined
   return { isNegative: sign !== '' && sign !== '+', whole: groups.replaceAll(groupMark, ''), fraction, doubt }
@@ -76,7 +79,9 @@ function parse(text: string, conventions: Conventions, isWhole: boolean): number
     significant(plain).length > EXACT_DIGITS &&
     significant(plain) !== significant(value.toExponential().split('e')[0] ?? '')
   ) {
-    throw new Misread(`This number has too many digits to be kept exactly. Use at most ${EXACT_DIGITS}.`)
+    throw new Misread(
+      phrase('This number has too many digits to be kept exactly. Use at most {max}.', { max: EXACT_DIGITS }),
+    )
   }
   return isNegative && value !== 0 ? -value : value
 }
@@ -89,13 +94,15 @@ export function numberCodec(isWhole: boolean, { min, max }: Bounds<number>): Cod
       const value = text === undefined ? (input as number) : parse(text, conventions, isWhole)
       if (isWhole ? Number.isSafeInteger(value) : Number.isFinite(value)) return value
       throw new Misread(
-        Number.isInteger(value) ? 'This number is too large.' : `Enter a ${isWhole ? 'whole ' : ''}number.`,
+        Number.isInteger(value) ? 'This number is too large.' : isWhole ? 'Enter a whole number.' : 'Enter a number.',
       )
     },
     write,
     bound(value, conventions) {
-      if (min !== undefined && value < min) return `Enter ${write(min, conventions)} or more.`
-      return max !== undefined && value > max ? `Enter ${write(max, conventions)} or less.` : undefined
+      if (min !== undefined && value < min) return phrase('Enter {min} or more.', { min: write(min, conventions) })
+      return max !== undefined && value > max
+        ? phrase('Enter {max} or less.', { max: write(max, conventions) })
+        : undefined
     },
   }
 }

@@ -1,4 +1,7 @@
 // Fields whose value has parts: JSON, groups and lists. A part is named by a path, such as `lines.2.price`.
+
+import type { Translate } from '../i18n/translate.js'
+import { phrase } from '../support/phrase.js'
 import { type Codec, type Field, type Fields, inWords, Misread } from './field.js'
 
 export const MOST_ROWS = 1000
@@ -7,7 +10,7 @@ const MOST_LEVELS = 20
 function checkJson(value: unknown, depth = 0): void {
   if (typeof value === 'bigint') throw new Misread('This holds a bigint, which JSON cannot.')
   if (typeof value !== 'object' || value === null) return
-  if (depth === MOST_LEVELS) throw new Misread(`This is nested more than ${MOST_LEVELS} deep.`)
+  if (depth === MOST_LEVELS) throw new Misread(phrase('This is nested more than {max} deep.', { max: MOST_LEVELS }))
   if (Object.hasOwn(value, '__proto__')) throw new Misread('No key may be named __proto__.')
   for (const part of Object.values(value)) checkJson(part, depth + 1)
 }
@@ -16,7 +19,7 @@ function parse(text: string): unknown {
   try {
     return text.trim() === '' ? null : JSON.parse(text)
   } catch (error) {
-    throw new Misread(`This is no JSON: ${(error as Error).message}.`)
+    throw new Misread(phrase('This is no JSON: {reason}.', { reason: (error as Error).message }))
   }
 }
 
@@ -76,11 +79,12 @@ export function valueAt(values: unknown, path: string): unknown {
 }
 
 /** `lines.2.price` gives "Lines 3, Price". */
-export function labelAt(fields: Fields, path: string): string {
+export function labelAt(fields: Fields, path: string, t: Translate): string {
   const names = path.split('.')
   const parts = names.map((name, index) => {
     if (/^\d+$/.test(name)) return ` ${Number(name) + 1}`
-    return `${index > 0 ? ', ' : ''}${fieldAt(fields, names.slice(0, index + 1).join('.'))?.labelFor(name) ?? inWords(name)}`
+    const field = fieldAt(fields, names.slice(0, index + 1).join('.'))
+    return `${index > 0 ? ', ' : ''}${t(field?.labelPhraseFor(name) ?? inWords(name))}`
   })
   return parts.join('')
 }

@@ -1,4 +1,5 @@
 import { domainToASCII, domainToUnicode } from 'node:url'
+import { phrase } from '../support/phrase.js'
 import { type Codec, Misread } from './field.js'
 
 export interface LengthBounds {
@@ -43,8 +44,11 @@ function textCodec(
     write: String,
     bound(value) {
       const { length } = [...value]
-      if (length < minLength) return `Use at least ${minLength} characters. This has ${length}.`
-      return length > maxLength ? `Use at most ${maxLength} characters. This has ${length}.` : undefined
+      if (length < minLength)
+        return phrase('Use at least {min} characters. This has {count}.', { min: minLength, count: length })
+      return length > maxLength
+        ? phrase('Use at most {max} characters. This has {count}.', { max: maxLength, count: length })
+        : undefined
     },
   }
 }

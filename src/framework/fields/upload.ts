@@ -1,5 +1,6 @@
 import { copyFile, mkdir, readFile } from 'node:fs/promises'
 import { dirname } from 'node:path'
+import { type Phrase, phrase } from '../support/phrase.js'
 import { type Codec, Misread } from './field.js'
 
 /** A file that a visitor sent. It is removed when the request ends, so save what you want to keep. */
@@ -42,9 +43,9 @@ export function isAccepted({ name, type }: Pick<Upload, 'name' | 'type'>, patter
 export function sizeProblem(
   { name, size }: Pick<Upload, 'name' | 'size'>,
   { maxBytes }: UploadBounds,
-): string | undefined {
+): Phrase | undefined {
   if (maxBytes === undefined || size <= maxBytes) return undefined
-  return `${name} has ${size.toLocaleString('en')} bytes. The limit is ${maxBytes.toLocaleString('en')}.`
+  return phrase('{name} has {size, number} bytes. The limit is {max, number}.', { name, size, max: maxBytes })
 }
 
 export function uploadCodec(bounds: UploadBounds): Codec<Upload> {
@@ -58,7 +59,7 @@ export function uploadCodec(bounds: UploadBounds): Codec<Upload> {
     write: ({ name }) => name,
     bound(upload) {
       if (accepts && !accepts.some((pattern) => isAccepted(upload, pattern)))
-        return `${upload.name} is not one of: ${accepts.join(', ')}.`
+        return phrase('{name} is not one of: {types}.', { name: upload.name, types: accepts.join(', ') })
       return sizeProblem(upload, bounds)
     },
   }

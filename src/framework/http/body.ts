@@ -1,5 +1,6 @@
 import type { Request } from 'express'
 import { HttpError } from '../support/errors.js'
+import { Phrase, phrase } from '../support/phrase.js'
 
 export interface Limits {
   /** Bytes of a request body, not counting files. 1 MB by default. */
@@ -21,10 +22,16 @@ export function describeBytes(bytes: number): string {
   return `${Number((bytes / size).toFixed(1))} ${unit}`
 }
 
-export const tooLarge = (what: string, bytes: number): HttpError =>
-  new HttpError(413, `${what} is larger than the limit of ${describeBytes(bytes)}.`)
+const TOO_LARGE = {
+  request: /* t */ 'The request is larger than the limit of {size}.',
+  upload: /* t */ 'The upload is larger than the limit of {size}.',
+  text: /* t */ 'The form’s text is larger than the limit of {size}.',
+}
+
+export const tooLarge = (what: keyof typeof TOO_LARGE, bytes: number): HttpError =>
+  new HttpError(413, new Phrase(TOO_LARGE[what], { size: describeBytes(bytes) }))
 export const tooManyFields = ({ fields }: Limits): HttpError =>
-  new HttpError(413, `The form has more than the limit of ${fields} fields.`)
+  new HttpError(413, phrase('The form has more than the limit of {max} fields.', { max: fields }))
 
 export const endedEarly = (): HttpError => new HttpError(400, 'The request ended early.')
 
@@ -55,11 +62,11 @@ export function readBytes(req: Request, limit: number): Promise<Buffer> {
     }
     const collect = (chunk: Buffer): void => {
       size += chunk.length
-      if (size > limit) refuse(tooLarge('The request', limit))
+      if (size > limit) refuse(tooLarge('request', limit))
       else chunks.push(chunk)
     }
     if (req.readableEnded) reject(new Error('Middleware has already read the body. Use what it left in ctx.req.body.'))
-    else if (Number(req.headers['content-length']) > limit) refuse(tooLarge('The request', limit))
+    else if (Number(req.headers['content-length']) > limit) refuse(tooLarge('request', limit))
     else {
       checkReadable(req)
       req.on('data', collect).once('end', () => resolve(Buffer.concat(chunks)))
@@ -84,11 +91,11 @@ function isDeeperThan(json: string, limit: number): boolean {
 
 export function parseJson(json: string, { depth }: Pick<Limits, 'depth'>): unknown {
   if (isDeeperThan(json, depth))
-    throw new HttpError(400, `The JSON is nested deeper than the limit of ${depth} levels.`)
+    throw new HttpError(400, phrase('The JSON is nested deeper than the limit of {max} levels.', { max: depth }))
   try {
     return JSON.parse(json.trim(), (key, value) => (key === '__proto__' ? undefined : value))
   } catch (error) {
-    throw new HttpError(400, `The JSON is malformed: ${(error as Error).message}`)
+    throw new HttpError(400, phrase('The JSON is malformed: {reason}', { reason: (error as Error).message }))
   }
 }
 

@@ -1,15 +1,24 @@
 import { HttpError } from '../support/errors.js'
+import { phrase } from '../support/phrase.js'
 import { type Limits, tooManyFields } from './body.js'
 
-export const unknownCharset = (what: string): HttpError =>
-  new HttpError(415, `${what} is in a character set that this site cannot read. Send it as UTF-8.`)
+export const unknownCharset = (field?: string): HttpError =>
+  new HttpError(
+    415,
+    phrase(
+      field === undefined
+        ? 'The form is in a character set that this site cannot read. Send it as UTF-8.'
+        : 'The field "{field}" is in a character set that this site cannot read. Send it as UTF-8.',
+      { field },
+    ),
+  )
 
 function decoderFor(contentType: string): TextDecoder {
   const [, charset = 'utf-8'] = /;\s*charset\s*=\s*"?([^\s";]+)/i.exec(contentType) ?? []
   try {
     return new TextDecoder(charset, { ignoreBOM: true })
   } catch {
-    throw unknownCharset('The form')
+    throw unknownCharset()
   }
 }
 

@@ -2,6 +2,7 @@ import type { Readable } from 'node:stream'
 import busboy from 'busboy'
 import type { Request } from 'express'
 import { HttpError, messageOf, type OutageError } from '../support/errors.js'
+import { phrase } from '../support/phrase.js'
 import { checkReadable, discardRest, endedEarly, type Limits, tooLarge, tooManyFields } from './body.js'
 import { unknownCharset } from './form-body.js'
 import { newFile, type ReceivedFile, storeFile } from './uploads.js'
@@ -15,7 +16,8 @@ interface MultipartForm {
 /** Room for the parts' headers, and for file bytes that are still on their way through the parser. */
 const UNCOUNTED_BYTES = 4 * 2 ** 20
 
-const malformed = (error: unknown): HttpError => new HttpError(400, `The form is malformed: ${messageOf(error)}.`)
+const malformed = (error: unknown): HttpError =>
+  new HttpError(400, phrase('The form is malformed: {reason}.', { reason: messageOf(error) }))
 
 function createParser({ headers }: Request, { fields, files, bodyBytes }: Limits): busboy.Busboy {
   try {
@@ -38,12 +40,12 @@ export async function readMultipart(
   const writes: Array<Promise<OutageError | undefined>> = []
   const used = { text: 0, files: 0, all: 0 }
   const mostBytes = limits.uploadBytes + limits.bodyBytes
-  const uploadTooLarge = (): HttpError => tooLarge('The upload', limits.uploadBytes)
-  const textTooLarge = (): HttpError => tooLarge('The form’s text', limits.bodyBytes)
+  const uploadTooLarge = (): HttpError => tooLarge('upload', limits.uploadBytes)
+  const textTooLarge = (): HttpError => tooLarge('text', limits.bodyBytes)
 
   // The parser gives no value for a character set that it does not know.
   function takeField(name = '', value: string | undefined): void {
-    if (value === undefined) throw unknownCharset(`The field "${name.slice(0, 100)}"`)
+    if (value === undefined) throw unknownCharset(name.slice(0, 100))
     used.text += name.length + Buffer.byteLength(value)
     if (used.text > limits.bodyBytes) throw textTooLarge()
     fields.append(name, value)
@@ -91,7 +93,7 @@ export async function readMultipart(
     parser.on('field', guarded(takeField)).on('file', guarded(takeFile))
     parser.on('fieldsLimit', () => refuse(tooManyFields(limits)))
     parser.on('filesLimit', () =>
-      refuse(new HttpError(413, `The form has more than the limit of ${limits.files} files.`)),
+      refuse(new HttpError(413, phrase('The form has more than the limit of {max} files.', { max: limits.files }))),
     )
     parser.on('drain', () => req.resume())
     parser.on('error', refuse).on('close', () => Promise.all(writes).then(resolve))

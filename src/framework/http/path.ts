@@ -1,5 +1,6 @@
 import encodeUrl from 'encodeurl'
 import { HttpError } from '../support/errors.js'
+import { phrase } from '../support/phrase.js'
 
 const MAX_PATH_LENGTH = 4096
 const NEEDS_WORK = /[^ -~]|%|\/[/.]/
@@ -21,7 +22,7 @@ export function normalizePath(path: string): string {
 /** The one path that rules, pages and files all see. */
 export function decodePath(encoded: string): string {
   if (encoded.length > MAX_PATH_LENGTH)
-    throw new HttpError(414, `A path may have at most ${MAX_PATH_LENGTH} characters.`)
+    throw new HttpError(414, phrase('A path may have at most {max} characters.', { max: MAX_PATH_LENGTH }))
   if (encoded.startsWith('/') && !NEEDS_WORK.test(encoded)) return encoded
   let decoded: string
   try {

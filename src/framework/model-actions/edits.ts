@@ -1,11 +1,13 @@
 // Brings what a form has sent together with the record as it now is.
+
 import { type Attempt, digestOf } from '../actions/attempt.js'
-import { type Messages, ValidationError } from '../fields/check.js'
+import { ValidationError, type Wordings } from '../fields/check.js'
 import type { Field } from '../fields/field.js'
 import { patternOf } from '../fields/structured.js'
 import type { Row } from '../models/record.js'
 import type { Table } from '../models/table.js'
 import type { Write } from '../models/writes.js'
+import { phrase, type Wording } from '../support/phrase.js'
 
 type Values = Record<string, unknown>
 
@@ -74,7 +76,7 @@ export class Edits {
   async save(write: Write, id: unknown): Promise<boolean> {
     let isChange = false
     await write.update(id, this.values, (current) => {
-      const clashes: Messages = {}
+      const clashes: Wordings = {}
       for (const name of Object.keys(this.values)) {
         const clash = this.#reconcile(name, current)
         if (clash) clashes[name] = clash
@@ -93,7 +95,7 @@ export class Edits {
     return this.attempt && digestOf(this.table.column(name), value, this.attempt.submission)
   }
 
-  #reconcile(name: string, current: Row): string | undefined {
+  #reconcile(name: string, current: Row): Wording | undefined {
     const { attempt, values } = this
     if (attempt === undefined || !(name in current)) return undefined
     const [field, path] = [this.table.column(name), this.prefixes.inArgs + name]
@@ -101,11 +103,14 @@ export class Edits {
     const now = this.#digest(name, current[name]) as string
     if ([undefined, now].includes(this.#shownAs(name)) || now === this.#digest(name, values[name])) return undefined
 
-    const theirs = field.display(current[name], attempt.submission)
-    const change = `Someone else has changed this to “${theirs.length > LONGEST_QUOTE ? `${theirs.slice(0, LONGEST_QUOTE)}…` : theirs}”.`
+    const whole = attempt.display(field, current[name])
+    const theirs = whole.length > LONGEST_QUOTE ? `${whole.slice(0, LONGEST_QUOTE)}…` : whole
     // Its rows can no longer be matched with the stored ones, which hold the rest of them.
-    if (field.kind === 'list' && !attempt.inputs.offersAll(field, path)) return `${change} Load the page again.`
+    if (field.kind === 'list' && !attempt.inputs.offersAll(field, path))
+      return phrase('Someone else has changed this to “{theirs}”. Load the page again.', { theirs })
     this.#shown[this.prefixes.inShown + name] = now
-    return `${change} Save again to ${field.kind === 'file' && field.options.multiple ? 'make your changes too' : 'replace that with yours'}.`
+    return field.kind === 'file' && field.options.multiple
+      ? phrase('Someone else has changed this to “{theirs}”. Save again to make your changes too.', { theirs })
+      : phrase('Someone else has changed this to “{theirs}”. Save again to replace that with yours.', { theirs })
   }
 }

@@ -1,8 +1,8 @@
 // A model's has-many records, as the rows of a list in its own forms.
+
 import { type Attempt, digestOf } from '../actions/attempt.js'
-import type { Submission } from '../actions/wire.js'
-import { type Messages, ValidationError } from '../fields/check.js'
-import { Field, type Fields, inWords } from '../fields/field.js'
+import { ValidationError, type Wordings } from '../fields/check.js'
+import { Field, type Fields, nounOf } from '../fields/field.js'
 import { KINDS } from '../fields/kinds.js'
 import { inRow, MOST_ROWS } from '../fields/structured.js'
 import type { Row } from '../models/record.js'
@@ -13,6 +13,7 @@ import type { TableCollection } from '../models/table-collection.js'
 import { Write } from '../models/writes.js'
 import type { CurrentUser } from '../session/user.js'
 import { ConflictError, HttpError, refusalIn, UsageError } from '../support/errors.js'
+import { Phrase, phrase } from '../support/phrase.js'
 import { columnsIn, Edits } from './edits.js'
 import { formFields, mayBeAbsent } from './form-fields.js'
 
@@ -51,7 +52,7 @@ export function inlineFields(parent: Table, isUpdate: boolean): Fields {
 export class ChildrenWrite {
   readonly #table: Table
   readonly #key: string
-  readonly #errors: Messages = {}
+  readonly #errors: Wordings = {}
   #status = 422
   #isChange = false
   #lastPosition = -1
@@ -88,8 +89,8 @@ export class ChildrenWrite {
     return this.attempt?.submission.isDirect ?? this.attempt === undefined
   }
 
-  get #noun(): string {
-    return inWords(this.#table.name).toLowerCase()
+  get #noun(): Phrase {
+    return nounOf(this.#table.name)
   }
 
   #wasShown(id: unknown): boolean {
@@ -110,12 +111,18 @@ export class ChildrenWrite {
         submission && name in shown && column in child ? digestOf(field, child[column], submission) : undefined
       if (now === undefined || now === shown[name]) return []
       shown[name] = now
-      return `${field.labelFor(column)}: ${field.display(child[column], submission as Submission).slice(0, 100) || '—'}`
+      return phrase('{label}: {message}', {
+        label: field.labelPhraseFor(column),
+        message: this.attempt?.display(field, child[column]).slice(0, 100) || '—',
+      })
     })
     if (changes.length > 0)
       throw new HttpError(
         409,
-        `Someone else has changed a ${this.#noun} that you removed (${changes.join('; ')}). Save again to remove it anyway.`,
+        phrase('Someone else has changed a {noun} that you removed ({changes}). Save again to remove it anyway.', {
+          noun: this.#noun,
+          changes: changes.reduce((one, next) => new Phrase('{one}; {next}', { one, next })),
+        }),
       )
     await this.#write().delete(child.id)
   }
@@ -131,16 +138,23 @@ export class ChildrenWrite {
 
   async #saveRow({ id, ...values }: Values, path: string, child: Row | undefined, isFirstUse: boolean): Promise<void> {
     const prefixes = { inArgs: `${path}.`, inShown: inRow(this.name, id) }
-    if (id != null && !isFirstUse) throw new HttpError(422, `This ${this.#noun} is in the list twice.`)
+    if (id != null && !isFirstUse)
+      throw new HttpError(422, phrase('This {noun} is in the list twice.', { noun: this.#noun }))
     if (child) {
       const edits = new Edits(this.#table, { ...values, ...this.#placing(child) }, this.attempt, prefixes)
       if (edits.differFrom(child)) await edits.save(this.#write(values), id)
     } else if (id != null && this.#isDirect) {
-      throw new HttpError(422, `There is no such ${this.#noun} here. For a new one, leave out the id.`)
+      throw new HttpError(
+        422,
+        phrase('There is no such {noun} here. For a new one, leave out the id.', { noun: this.#noun }),
+      )
     } else if (this.#wasShown(id)) {
       if (Object.keys(new Edits(this.#table, values, this.attempt, prefixes).values).length === 0) return
       delete this.attempt?.submission.shown?.[`${prefixes.inShown}id`]
-      throw new HttpError(409, `Someone else has removed this ${this.#noun}. Save again to add it anew.`)
+      throw new HttpError(
+        409,
+        phrase('Someone else has removed this {noun}. Save again to add it anew.', { noun: this.#noun }),
+      )
     } else {
       const own = { ...columnsIn(this.#table, values), ...this.#placing(undefined), [this.#key]: this.id }
       await this.#write(values).create(own)
@@ -151,8 +165,10 @@ export class ChildrenWrite {
   #checkCount(count: number, sent: number): void {
     const { min = 0, max = MOST_ROWS } = this.list.options as { min?: number; max?: number }
     if (count === sent || this.#isDirect || (count >= min && count <= max)) return
-    this.#errors[this.name] =
-      `With someone else’s changes that makes ${count}, and there must be ${min} to ${max}. Load the page again.`
+    this.#errors[this.name] = phrase(
+      'With someone else’s changes that makes {count}, and there must be {min} to {max}. Load the page again.',
+      { count, min, max },
+    )
     this.#status = 409
   }
 
@@ -163,7 +179,7 @@ export class ChildrenWrite {
     } catch (error) {
       const refusal = error instanceof ConflictError ? undefined : refusalIn(error)
       if (refusal === undefined) throw error
-      const messages = error instanceof ValidationError ? error.fieldErrors : { '': refusal.message }
+      const messages = error instanceof ValidationError ? error.wordings : { '': refusal.message }
       for (const [column, message] of Object.entries(messages))
         this.#errors[Object.hasOwn(this.list.options.fields ?? {}, column) ? `${path}.${column}` : path] = message
       if (this.#status === 422) this.#status = refusal.status

@@ -6,6 +6,7 @@ import { EVERY, type Relation, relationNames, relationOf } from '../models/relat
 import type { Table } from '../models/table.js'
 import { TableAccess } from '../models/table-access.js'
 import type { TableCollection } from '../models/table-collection.js'
+import { labelled, Phrase } from '../support/phrase.js'
 
 /** From the suffix of a search field to the filter's operator. */
 const TEXT = { Contains: 'contains', Lacks: 'lacks' }
@@ -14,6 +15,20 @@ const TIME = { After: 'gt', Before: 'lt', Since: 'gte', Until: 'lte' }
 const SUFFIXES: Record<string, Record<string, string>> = {
   ...{ text: TEXT, textarea: TEXT, email: TEXT, url: TEXT },
   ...{ integer: NUMBER, decimal: NUMBER, money: NUMBER, time: TIME, date: TIME, datetime: TIME },
+}
+
+const LABELS: Record<string, string> = {
+  Not: /* t */ '{label} not',
+  Contains: /* t */ '{label} contains',
+  Lacks: /* t */ '{label} lacks',
+  Gt: /* t */ '{label} gt',
+  Lt: /* t */ '{label} lt',
+  Ge: /* t */ '{label} ge',
+  Le: /* t */ '{label} le',
+  After: /* t */ '{label} after',
+  Before: /* t */ '{label} before',
+  Since: /* t */ '{label} since',
+  Until: /* t */ '{label} until',
 }
 
 interface Criterion {
@@ -37,7 +52,9 @@ function criteriaFor(column: string, declared: Field): Array<[string, Criterion]
   }
   const operators = options.multiple ? { '': 'contains' } : { '': '', Not: 'not', ...SUFFIXES[kind] }
   return Object.entries(operators).map(([suffix, operator]) => {
-    const own = { label: `${label} ${inWords(suffix).toLowerCase()}`.trim() }
+    const plain = declared.labelPhraseFor(column)
+    const labelPhrase = suffix ? new Phrase(LABELS[suffix] as string, { label: plain }) : plain
+    const own = { label: String(labelPhrase), labelPhrase }
     // A search for a value that the column would refuse finds nothing; it is no error.
     const field =
       SUFFIXES[kind] === TEXT
@@ -76,9 +93,11 @@ export function addRelationFields(table: Table, actions: readonly Action[]): voi
     const criteria = new Map(theirs.map(([own, criterion]) => [`${name}_${own}`, criterion]))
     for (const [fieldName, { field }] of criteria) {
       if (actions.some(({ fields }) => fieldName in fields) && criteria.delete(fieldName)) continue
+      const labelPhrase = labelled(new Phrase(inWords(name)), field.labelPhraseFor(fieldName))
       const options = {
         ...field.options,
-        label: `${inWords(name)}: ${field.options.label}`,
+        label: String(labelPhrase),
+        labelPhrase,
         related: relation.target.name,
       }
       for (const { fields } of actions) fields[fieldName] = new Field(field.kind, options, field.codec)

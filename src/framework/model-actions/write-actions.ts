@@ -6,6 +6,7 @@ import { KINDS } from '../fields/kinds.js'
 import type { Table } from '../models/table.js'
 import { Write } from '../models/writes.js'
 import type { Context, InnerContext } from '../request/context.js'
+import { Phrase, phrase } from '../support/phrase.js'
 import { columnsIn, Edits } from './edits.js'
 import { formFields } from './form-fields.js'
 import { ChildrenWrite, inlineFields } from './inline-children.js'
@@ -34,7 +35,7 @@ async function saveChildren(table: Table, fields: Fields, id: unknown, args: Val
 }
 
 export function writeActions(table: Table): Record<'Create' | 'Update' | 'Delete', Action> {
-  const noun = inWords(table.name)
+  const values = { name: new Phrase(inWords(table.name)) }
   const [toCreate = {}, toUpdate = {}] = [false, true].map((isUpdate) => ({
     ...formFields(table.columns, isUpdate),
     ...inlineFields(table, isUpdate),
@@ -46,7 +47,7 @@ export function writeActions(table: Table): Record<'Create' | 'Update' | 'Delete
       async run(args, ctx) {
         const { id } = await writeFor(table, ctx).create(columnsIn(table, args))
         await saveChildren(table, toCreate, id, args, ctx)
-        return { message: `${noun} created.`, content: { id } }
+        return { message: ctx.t(phrase('{name} created.', values)), content: { id } }
       },
     }),
     Update: new Action<Fields>(`Update${table.name}`, {
@@ -55,7 +56,7 @@ export function writeActions(table: Table): Record<'Create' | 'Update' | 'Delete
       async run({ id, ...args }, ctx) {
         const edits = new Edits(table, args, (ctx as InnerContext).actions.running)
         const changes = [await edits.save(writeFor(table, ctx), id), await saveChildren(table, toUpdate, id, args, ctx)]
-        return { message: changes.includes(true) ? `${noun} saved.` : undefined, content: { id } }
+        return { message: changes.includes(true) ? ctx.t(phrase('{name} saved.', values)) : undefined, content: { id } }
       },
     }),
     Delete: new Action<Fields>(`Delete${table.name}`, {
@@ -63,7 +64,7 @@ export function writeActions(table: Table): Record<'Create' | 'Update' | 'Delete
       authorize,
       async run({ id }, ctx) {
         await writeFor(table, ctx).delete(id)
-        return { message: `${noun} deleted.`, content: { id } }
+        return { message: ctx.t(phrase('{name} deleted.', values)), content: { id } }
       },
     }),
   }

@@ -1,8 +1,10 @@
 // What a write does to the files in its record's columns.
+
 import type { Attachment } from '../fields/attachment.js'
 import { ValidationError } from '../fields/check.js'
 import { findType, isNewFile, type NewFile } from '../fields/file-type.js'
 import { Upload } from '../fields/upload.js'
+import { phrase } from '../support/phrase.js'
 import type { Row } from './record.js'
 import type { Table } from './table.js'
 
@@ -48,7 +50,7 @@ export class FileWrites {
       const value = values[column]
       if (value != null) known[column] = Array.isArray(value) ? value.map(find) : find(value)
       if (filesIn(value).length > MOST_FILES)
-        throw new ValidationError({ [column]: `Keep at most ${MOST_FILES} files here.` })
+        throw new ValidationError({ [column]: phrase('Keep at most {max} files here.', { max: MOST_FILES }) })
     }
     return known
   }

@@ -5,12 +5,13 @@ import {
   type FieldOptions,
   type FieldScope,
   type Fields,
-  inWords,
   Misread,
+  nounOf,
 } from '../fields/field.js'
 import type { AllOptions, Declared, Summary } from '../fields/kinds.js'
 import { asPlainText } from '../fields/text.js'
 import type { InnerContext } from '../request/context.js'
+import { phrase } from '../support/phrase.js'
 import type { Target } from './filter-types.js'
 import type { Row } from './record.js'
 import { asId } from './rows.js'
@@ -52,7 +53,7 @@ class Picker {
 }
 
 function referenceCodec(model: string, verifies: boolean): Codec<number> {
-  const noun = inWords(model).toLowerCase()
+  const noun = nounOf(model)
 
   async function identify(picker: Picker, input: unknown): Promise<number | null> {
     const text = asPlainText(input)
@@ -64,8 +65,11 @@ function referenceCodec(model: string, verifies: boolean): Codec<number> {
     const near = exact.length > 0 || id !== undefined ? exact : await picker.find({ contains: text }, 5)
     throw new Misread(
       near.length > 0
-        ? `Which ${noun}? Enter one of: ${near.map((record) => picker.textOf(record)).join(', ')}.`
-        : `There is no such ${noun}.`,
+        ? phrase('Which {noun}? Enter one of: {names}.', {
+            noun,
+            names: near.map((record) => picker.textOf(record)).join(', '),
+          })
+        : phrase('There is no such {noun}.', { noun }),
     )
   }
 
@@ -82,7 +86,9 @@ function referenceCodec(model: string, verifies: boolean): Codec<number> {
       const picker = new Picker(model, scope)
       const records: Row[] = await picker.records.limit(LONGEST_LIST + 1).all()
       const choices = records.map((record): Choice => ({ value: record.id, label: picker.nameOf(record) }))
-      return records.length > LONGEST_LIST ? undefined : choices.sort((a, b) => a.label.localeCompare(b.label))
+      return records.length > LONGEST_LIST
+        ? undefined
+        : choices.sort((a, b) => a.label.localeCompare(b.label, scope.ctx?.locale))
     },
     async spellOut(text, scope) {
       const picker = new Picker(model, scope)

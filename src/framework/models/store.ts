@@ -3,9 +3,10 @@
 import { sql } from 'kysely'
 import { errorCode } from '../db/engine.js'
 import { ValidationError } from '../fields/check.js'
-import { inWords } from '../fields/field.js'
+import { nounOf } from '../fields/field.js'
 import { spellingsOf } from '../fields/text.js'
 import { HttpError } from '../support/errors.js'
+import { phrase } from '../support/phrase.js'
 import { isIn } from './condition.js'
 import { hashPassword } from './passwords.js'
 import type { Row } from './record.js'
@@ -15,7 +16,7 @@ import type { Index, Table } from './table.js'
 
 type Values = Record<string, unknown>
 
-export const TAKEN = 'This is already taken.'
+export const TAKEN = /* t */ 'This is already taken.'
 
 /** The last column of the unique index that an error is about. PostgreSQL may know the index under an older name. */
 function duplicatedColumn(table: Table, error: unknown): string | undefined {
@@ -51,7 +52,7 @@ async function run(
     if (errorCode(error) === '23503' || (error as Error).message.includes('FOREIGN KEY constraint'))
       throw new HttpError(
         409,
-        `This ${inWords(table.name).toLowerCase()} is tied to other records, so that cannot be done.`,
+        phrase('This {noun} is tied to other records, so that cannot be done.', { noun: nounOf(table.name) }),
       )
     const [duplicated, overlong] = [duplicatedColumn(table, error), overlongColumn(table, error, stored)]
     if (overlong) throw new ValidationError({ [overlong]: 'This is too long to be stored. Shorten it.' })

@@ -1,7 +1,8 @@
-import { checkFields, type Messages, ValidationError } from '../fields/check.js'
-import { Field, type Fields, inWords, NEUTRAL } from '../fields/field.js'
+import { checkFields, ValidationError, type Wordings } from '../fields/check.js'
+import { Field, type Fields, NEUTRAL, nounOf } from '../fields/field.js'
 import type { CurrentUser } from '../session/user.js'
 import { HttpError } from '../support/errors.js'
+import { phrase, type Wording } from '../support/phrase.js'
 import { applyIncrements, checkUnchanged, noteWritten } from './concurrency.js'
 import { columnsIn } from './condition.js'
 import type { HookScope } from './declaration.js'
@@ -18,12 +19,19 @@ type Values = Record<string, unknown>
 
 const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a ?? null) === JSON.stringify(b ?? null)
 
-export function missingRecord({ name }: Table): HttpError {
-  return new HttpError(404, `This ${inWords(name).toLowerCase()} does not exist. It may have been deleted.`)
+const REFUSALS: Record<Right, string> = {
+  read: /* t */ 'You are not allowed to read this {noun}.',
+  create: /* t */ 'You are not allowed to create this {noun}.',
+  update: /* t */ 'You are not allowed to update this {noun}.',
+  delete: /* t */ 'You are not allowed to delete this {noun}.',
 }
 
-const noSuchTarget = (table: Table, column: string): string =>
-  `There is no such ${inWords(targetOf(table, column).name).toLowerCase()}.`
+export function missingRecord({ name }: Table): HttpError {
+  return new HttpError(404, phrase('This {noun} does not exist. It may have been deleted.', { noun: nounOf(name) }))
+}
+
+const noSuchTarget = (table: Table, column: string): Wording =>
+  phrase('There is no such {noun}.', { noun: nounOf(targetOf(table, column).name) })
 
 /** Those of the columns that refer to a record which the user may not read, or which does not exist. */
 export async function hiddenReferences(
@@ -119,7 +127,7 @@ export class Write {
       )
       const changed = named.filter((column) => column in errors || differs(column, values[column]))
       for (const column of changed)
-        if (table.column(column).options.immutable) errors[column] = 'This cannot be changed.'
+        if (table.column(column).options.immutable) errors[column] = phrase('This cannot be changed.')
       const hidden = await hiddenReferences(
         this.#guard,
         table,
@@ -210,7 +218,7 @@ export class Write {
   }
 
   #refusal(right: Right): HttpError {
-    return new HttpError(403, `You are not allowed to ${right} this ${inWords(this.table.name).toLowerCase()}.`)
+    return new HttpError(403, phrase(REFUSALS[right], { noun: nounOf(this.table.name) }))
   }
 
   async #checkColumns(
@@ -218,14 +226,14 @@ export class Write {
     record: Values,
     columns: readonly string[],
     values: Values,
-    errors: Messages,
+    errors: Wordings,
     hidden: readonly string[],
   ): Promise<void> {
     const { table } = this
-    const refused: Messages = {}
+    const refused: Wordings = {}
     for (const column of columns.filter((name) => !(name in errors))) {
       if (!(await this.#guard.allows(table, right, record, column, values[column])))
-        refused[column] = 'You are not allowed to set this.'
+        refused[column] = phrase('You are not allowed to set this.')
       if (hidden.includes(column)) errors[column] = noSuchTarget(table, column)
     }
     if (Object.keys(refused).length > 0) throw new ValidationError({ ...errors, ...refused }, 403)

@@ -1,6 +1,7 @@
 import type { Database } from '../db/database.js'
 import type { Entries } from '../db/entries.js'
 import { HttpError } from '../support/errors.js'
+import { phrase } from '../support/phrase.js'
 import type { Signer } from './signer.js'
 
 export interface Allowance {
@@ -12,7 +13,9 @@ export class TooManyAttempts extends HttpError {
   constructor(readonly retryAfter: number) {
     super(
       429,
-      `Too many attempts. Try again in ${retryAfter > 90 ? `${Math.ceil(retryAfter / 60)} minutes` : 'a minute or so'}.`,
+      phrase('Too many attempts. Try again in {minutes, plural, =1 {a minute or so} other {# minutes}}.', {
+        minutes: retryAfter > 90 ? Math.ceil(retryAfter / 60) : 1,
+      }),
     )
   }
 }
