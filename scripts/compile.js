@@ -10,9 +10,9 @@ try {
 } catch {
   process.exit(1)
 }
-// Besides code, the package holds static files, templates, and the pages that `jifty adopt` copies.
+// Besides code, the package holds static files, catalogues, templates, and the pages that `jifty adopt` copies.
 const isShipped = (path) =>
-  statSync(path).isDirectory() || /\/(public|templates|pages)\//.test(path.replaceAll('\\', '/'))
+  statSync(path).isDirectory() || /\/(public|locales|templates|pages)\//.test(path.replaceAll('\\', '/'))
 cpSync('src/framework', 'lib', { recursive: true, filter: isShipped })
 chmodSync('lib/cli/main.js', 0o755)
 

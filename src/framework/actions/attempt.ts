@@ -1,27 +1,31 @@
 import { createHash } from 'node:crypto'
 import type { ReadLog } from '../db/read-log.js'
-import { checkFields, issuesOf, type Messages, ValidationError } from '../fields/check.js'
+import { checkFields, issuesOf, type Messages, ValidationError, type Wordings } from '../fields/check.js'
 import type { Conventions, Field, Fields } from '../fields/field.js'
 import { NEUTRAL } from '../fields/field.js'
 import { fieldAt, valueAt } from '../fields/structured.js'
+import { optional, translateAll } from '../i18n/translate.js'
 import type { InnerContext } from '../request/context.js'
 import { TooManyAttempts } from '../session/throttle.js'
 import type { CurrentUser } from '../session/user.js'
 import { ConflictError, OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
+import { phrase, type Wording } from '../support/phrase.js'
 import type { Action, ActionResult, Returned } from './action.js'
 import { FormInputs } from './form-inputs.js'
 import { restoreKeptFiles } from './kept-files.js'
 import { isMapping, resolveMappings } from './mapper.js'
 import type { Submission } from './wire.js'
 
-const REFUSED = 'You are not allowed to do this.'
-const STALE = 'This form was open for too long, or has changed since. Check it and send it again.'
+const REFUSED = phrase('You are not allowed to do this.')
+const STALE = phrase('This form was open for too long, or has changed since. Check it and send it again.')
 
-function describeChangeOf({ id, name }: CurrentUser): string {
+function describeChangeOf({ id, name }: CurrentUser): Wording {
   if (id === undefined)
-    return 'You have been signed out since you opened this form. Send it again to go on without signing in.'
-  return `You are now signed in as ${name ?? 'another user'}. Check this form and send it again to go on.`
+    return phrase('You have been signed out since you opened this form. Send it again to go on without signing in.')
+  return phrase('You are now signed in as {name}. Check this form and send it again to go on.', {
+    name: name ?? phrase('another user'),
+  })
 }
 
 /** Stands for a field's value in a form, so that a later request can tell whether it has changed. */
@@ -45,6 +49,9 @@ function blankResult({ action, moniker }: Submission): ActionResult {
     fieldNotes: {},
   }
 }
+
+type Reported = Omit<Returned, 'fieldErrors' | 'fieldWarnings'> &
+  Partial<Record<'fieldErrors' | 'fieldWarnings', Partial<Wordings>>>
 
 /** One submitted action on its way through the life cycle. */
 export class Attempt {
@@ -105,6 +112,12 @@ export class Attempt {
     return this.#readLog
   }
 
+  /** A value as its sender would read it. */
+  display(field: Field, value: unknown): string {
+    const { locale, timeZone } = this.submission
+    return field.display(value, { locale, timeZone, t: this.ctx.t })
+  }
+
   /** Forgets what it has read and reported, for a retry. */
   async startOver(): Promise<void> {
     await this.cleanUp()
@@ -112,19 +125,19 @@ export class Attempt {
     this.isRetry = true
   }
 
-  fail(status: number, error?: string): false {
-    Object.assign(this.result, { success: false, status, error, message: undefined })
+  fail(status: number, error?: Wording): false {
+    Object.assign(this.result, { success: false, status, error: optional(this.ctx.t, error), message: undefined })
     return false
   }
 
-  report({ message, content, error, fieldErrors, fieldWarnings, preview }: Returned): void {
+  /** Its messages are translated here, so `result` is in the reader's language. */
+  report({ message, content, error, fieldErrors, fieldWarnings, preview }: Reported): void {
     this.isPreview = preview === true
     const { result } = this
-    const present = (messages: Partial<Messages> = {}): Partial<Messages> =>
-      Object.fromEntries(Object.entries(messages).filter(([, text]) => text))
-    Object.assign(result, { message, content: content ?? {} })
-    Object.assign(result.fieldErrors, present(fieldErrors))
-    Object.assign(result.fieldWarnings, present(fieldWarnings))
+    const { t } = this.ctx
+    Object.assign(result, { message: optional(t, message), content: content ?? {} })
+    Object.assign(result.fieldErrors, translateAll(t, fieldErrors))
+    Object.assign(result.fieldWarnings, translateAll(t, fieldWarnings))
     if (error || Object.keys(result.fieldErrors).length > 0) this.fail(422, error)
   }
 
@@ -141,13 +154,14 @@ export class Attempt {
           `The action ${this.result.action} was refused. ${error.detail}. Use forUpdate(), { increment } or retries.`,
         )
       if (error instanceof ValidationError) {
-        this.report({ fieldErrors: error.fieldErrors })
+        this.report({ fieldErrors: error.wordings })
         this.fail(error.status)
       } else if (refusal) this.fail(refusal.status, refusal.message)
       else {
         this.ctx.log.error({ err: error }, `The action ${this.result.action} failed`)
         if (error instanceof OutageError) this.fail(UNAVAILABLE.status, UNAVAILABLE.message)
-        else this.fail(500, this.ctx.isDev ? String(error) : 'Something went wrong on our side. Please try again.')
+        else
+          this.fail(500, this.ctx.isDev ? String(error) : phrase('Something went wrong on our side. Please try again.'))
       }
     }
     if (this.ctx.outcome !== undefined) throw HALT
@@ -156,7 +170,7 @@ export class Attempt {
   async authorize(): Promise<boolean> {
     const { ctx, action, submission } = this
     if (submission.isStale) return this.fail(422, STALE)
-    if (action === undefined) return this.fail(422, 'This form is no longer in use, so nothing was sent.')
+    if (action === undefined) return this.fail(422, phrase('This form is no longer in use, so nothing was sent.'))
     if (!ctx.api.isAllowed(action)) {
       ctx.log.info(ctx.api.explain(action))
       return this.fail(403, REFUSED)
@@ -172,7 +186,7 @@ export class Attempt {
     const { ctx, action } = this
     if ((await this.authorize()) && !ctx.outcome && action) {
       this.#needsCleanup = true
-      if ((await action.definition.setup?.(ctx)) === false) this.fail(422, 'This cannot be done at the moment.')
+      if ((await action.definition.setup?.(ctx)) === false) this.fail(422, phrase('This cannot be done at the moment.'))
       else await this.#validate(action)
     }
     if (ctx.outcome) throw HALT
@@ -224,14 +238,18 @@ export class Attempt {
     const fieldErrors = { ...fixed.errors, ...typed.errors }
     for (const [name, { kind, options }] of Object.entries(fields)) {
       if (kind === 'boolean' && options.required && this.args[name] !== true)
-        fieldErrors[name] = 'Tick this box to go on.'
+        fieldErrors[name] = phrase('Tick this box to go on.')
     }
     for (const path of submission.dropped ?? []) {
       const kind = fieldAt(fields, path)?.kind
       if (kind)
-        fieldErrors[path] = `${kind === 'file' ? 'Choose the file' : 'Enter this'} again. For safety it was not kept.`
+        fieldErrors[path] = phrase(
+          kind === 'file'
+            ? 'Choose the file again. For safety it was not kept.'
+            : 'Enter this again. For safety it was not kept.',
+        )
     }
-    result.fieldNotes = typed.notes
+    result.fieldNotes = translateAll(ctx.t, typed.notes)
     this.report({ fieldErrors, fieldWarnings: typed.warnings })
     if (!result.success || validate === undefined) return
     if ('~standard' in validate) {

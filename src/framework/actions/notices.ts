@@ -1,5 +1,7 @@
 // The messages of actions, on their way to the page that shows them.
+
 import { labelAt } from '../fields/structured.js'
+import type { Translate } from '../i18n/translate.js'
 import type { InnerContext } from '../request/context.js'
 import { FLASH } from '../session/session.js'
 import type { Attempt } from './attempt.js'
@@ -12,7 +14,7 @@ interface Notice {
   text: string
 }
 
-function noticesOf({ result, action, isSticky, submission }: Attempt): Notice[] {
+function noticesOf({ result, action, isSticky, submission }: Attempt, t: Translate): Notice[] {
   const { moniker, message, error, fieldWarnings, fieldNotes } = result
   const notices: Notice[] = []
   if (message || error) notices.push({ moniker, kind: error ? 'error' : 'message', text: error ?? message ?? '' })
@@ -22,15 +24,15 @@ function noticesOf({ result, action, isSticky, submission }: Attempt): Notice[] 
     notices.push({
       moniker,
       kind: 'warning',
-      text: `${labelAt(action?.fields ?? {}, name)}: ${text}`,
+      text: t('{label}: {message}', { label: labelAt(action?.fields ?? {}, name, t), message: text }),
     })
   }
   return notices
 }
 
 /** Keeps this request's messages for the page that a redirect leads to. */
-export function flashMessages(ctx: Pick<InnerContext, 'actions' | 'session'>): void {
-  const notices = ctx.actions.attempts.flatMap(noticesOf)
+export function flashMessages(ctx: Pick<InnerContext, 'actions' | 'session' | 't'>): void {
+  const notices = ctx.actions.attempts.flatMap((attempt) => noticesOf(attempt, ctx.t))
   if (notices.length === 0) return
   // A double submit would otherwise leave its message twice.
   const waiting = (ctx.session.get<Notice[]>(FLASH) ?? []).filter(
@@ -40,12 +42,15 @@ export function flashMessages(ctx: Pick<InnerContext, 'actions' | 'session'>): v
 }
 
 /** Takes the notices of one action, or all that are left. Each is handed out once. */
-export function takeNotices(ctx: Pick<InnerContext, 'actions' | 'session' | 'isFragment'>, moniker?: string): Notice[] {
+export function takeNotices(
+  ctx: Pick<InnerContext, 'actions' | 'session' | 'isFragment' | 't'>,
+  moniker?: string,
+): Notice[] {
   const wanted = (notice: { moniker: string }): boolean => moniker === undefined || notice.moniker === moniker
   const flashed = ctx.isFragment ? [] : (ctx.session.get<Notice[]>(FLASH) ?? [])
   const left = flashed.filter((notice) => !wanted(notice))
   if (left.length < flashed.length) ctx.session.set(FLASH, left.length > 0 ? left : undefined)
   const attempts = ctx.actions.attempts.filter((attempt) => !attempt.isShown && wanted(attempt.result))
   for (const attempt of attempts) attempt.isShown = true
-  return [...flashed.filter(wanted), ...attempts.flatMap(noticesOf)]
+  return [...flashed.filter(wanted), ...attempts.flatMap((attempt) => noticesOf(attempt, ctx.t))]
 }

@@ -7,7 +7,7 @@ import { Claim } from './claim.js'
 import { runAction } from './run-action.js'
 import { ownInputs } from './wire.js'
 
-const BUSY = 'This was already sent and is still being worked on. Look again in a moment.'
+const BUSY = /* t */ 'This was already sent and is still being worked on. Look again in a moment.'
 
 interface Done {
   report: Report

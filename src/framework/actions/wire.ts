@@ -5,6 +5,7 @@ import { patternOf } from '../fields/structured.js'
 import type { InnerContext } from '../request/context.js'
 import { decodePayload } from '../session/signer.js'
 import { HttpError } from '../support/errors.js'
+import { phrase } from '../support/phrase.js'
 import type { PlannedChange } from '../view/region-scope.js'
 
 export const registrationName = (moniker: string): string => `J:A-${moniker}`
@@ -123,7 +124,7 @@ export function readSubmissions(
 ): Submission[] {
   const tokens = new Map([...params].filter(([name]) => name.startsWith('J:A-')))
   if (tokens.size > MOST_ACTIONS)
-    throw new HttpError(413, `The form has more than the limit of ${MOST_ACTIONS} actions.`)
+    throw new HttpError(413, phrase('The form has more than the limit of {max} actions.', { max: MOST_ACTIONS }))
   const posted = postedFields(ctx, params)
   return [...tokens].map(([name, token]) => {
     const moniker = name.slice('J:A-'.length)

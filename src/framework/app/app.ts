@@ -9,6 +9,7 @@ import { arrangeStages, type Stages } from '../dispatcher/stages.js'
 import { checkPreact } from '../html/check-preact.js'
 import { isRecord } from '../http/body.js'
 import { ContentSecurityPolicy, securityHeaders } from '../http/security-headers.js'
+import { Languages } from '../i18n/languages.js'
 import { renderOutbox } from '../mail/outbox-page.js'
 import { Schema } from '../schema/schema.js'
 import type { Owner } from '../schema/schema-plan.js'
@@ -20,7 +21,7 @@ import { PageIndex } from '../view/page-index.js'
 import { type Config, resolveSettings, type Settings } from './config.js'
 import { createHandle, jobContexts } from './create-handle.js'
 import type { AppHandle } from './handle.js'
-import type { Bootstrap } from './plugin.js'
+import { type Bootstrap, poFilesOf } from './plugin.js'
 import { defaultExport, isFunction, Registry } from './registry.js'
 import type { Services } from './services.js'
 import { type AppModules, fileFor, type Module, pageEntries, ROLES, type Site } from './site.js'
@@ -45,6 +46,7 @@ export class App {
   readonly settings: Settings
   readonly stages: Stages
   readonly registry: Registry
+  readonly languages: Languages
   readonly handle: AppHandle
   readonly pages = new PageIndex()
   readonly layout: LayoutClass
@@ -69,9 +71,10 @@ export class App {
       layout: fileFor(site, ROLES.layout),
     }
     const { layout } = this.files
+    this.languages = new Languages(settings.languages, settings.lang, () => [site.catalogues(), ...poFilesOf(plugins)])
     this.registry = new Registry(modules, services)
-    this.handle = createHandle(services, this.registry)
-    services.background.use({ jobs: this.registry.jobs, contextFor: jobContexts(this.handle, services) })
+    this.handle = createHandle(services, this.registry, this.languages)
+    services.background.use({ jobs: this.registry.jobs, contextFor: jobContexts(this.handle, services, this.registry) })
     const isDispatcher = (value: unknown): boolean => value instanceof Dispatcher
     this.stages = arrangeStages(
       plugins,

@@ -17,6 +17,8 @@ export interface BuildManifest {
   /** The built file for each source file that browser code refers to. */
   sources?: Record<string, string>
   assets: string[]
+  /** The content of each PO file, in base64. */
+  catalogues?: Record<string, string>
 }
 
 export const MANIFEST_FILE = 'dist/jifty.json'
@@ -50,6 +52,10 @@ export async function loadBuiltSite(root: string): Promise<Site> {
     scriptUrl: (file) => (Object.hasOwn(manifest.scripts, file) ? BUILT_PREFIX + manifest.scripts[file] : undefined),
     assetUrl: (file) => sources.get(file),
     fileOf: (component) => pageFiles.get(component),
+    catalogues: () =>
+      new Map(
+        Object.entries(manifest.catalogues ?? {}).map(([file, content]) => [file, Buffer.from(content, 'base64')]),
+      ),
     builtFiles,
   }
 }

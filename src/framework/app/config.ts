@@ -4,6 +4,7 @@ import { IANAZone } from 'luxon'
 import type { ApiSettings } from '../http/api-routes.js'
 import type { Limits } from '../http/body.js'
 import type { CspSources } from '../http/security-headers.js'
+import { readTag } from '../i18n/tags.js'
 import type { Timeouts } from '../support/deadline.js'
 import { checkKeys, suggest, UsageError } from '../support/errors.js'
 import { readPackageJson } from './package-json.js'
@@ -15,8 +16,12 @@ const LOG_LEVELS = ['debug', 'info', 'warn', 'error', 'silent'] as const
 export interface Config {
   /** The title of pages that have none. By default the name in package.json. */
   name?: string
-  /** The language on `<html>`, and the locale for numbers unless the user has one. `en` by default. */
+  /** The language that your source is written in, and the locale for numbers unless the user has one. `en` by default. */
   lang?: string
+  /** What the site is translated into, such as `['en', 'de']`. The first is for those who ask for none of them. */
+  languages?: string[]
+  /** Puts the language at the start of each page's path, as in `/de/about`. */
+  languagePrefix?: boolean
   /** The zone for times unless the user has one. `UTC` by default. */
   timeZone?: string
   /** The site's public origin, such as `https://example.com`. */
@@ -109,6 +114,8 @@ function defaults(root: string): Settings {
   return {
     name: packageName(root),
     lang: 'en',
+    languages: [],
+    languagePrefix: false,
     timeZone: 'UTC',
     origin: '',
     trustedOrigins: [],
@@ -210,6 +217,7 @@ export function resolveSettings(root: string, config: unknown, overrides: Config
     ...settings,
     ...origins,
     api: checkApi(settings.api),
+    languages: checkLanguages(settings),
     plugins: orderPlugins(settings.plugins),
     base,
     varDir,
@@ -224,6 +232,19 @@ export function isLocale(tag: string | undefined): boolean {
   } catch {
     return false
   }
+}
+
+function checkLanguages({ languages, languagePrefix }: Settings): string[] {
+  if (languagePrefix && languages.length === 0)
+    throw new UsageError(`languagePrefix in ${FILE} needs languages, like ['en', 'de'].`)
+  const names = languages.map((given) => {
+    const tag = readTag(given)?.name
+    if (tag && /^[a-z]{2,3}(?:-|$)/.test(tag)) return tag
+    throw new UsageError(
+      `languages in ${FILE} has ${JSON.stringify(given)}, which is no language tag. Write it like de or pt-BR.`,
+    )
+  })
+  return [...new Set(names)]
 }
 
 function toOrigin(given: string): string {

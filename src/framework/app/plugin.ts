@@ -1,5 +1,8 @@
+import { resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import type { RequestHandler } from 'express'
 import { Dispatcher } from '../dispatcher/rules.js'
+import { type PoFiles, readPoFiles } from '../i18n/catalogue.js'
 import type { MailLayout } from '../mail/compose.js'
 import type { Model } from '../model-actions/model.js'
 import type { Region } from '../regions/region.js'
@@ -38,6 +41,8 @@ export interface Plugin {
   mailLayout?: MailLayout
   /** A static root, usually `new URL('./public', import.meta.url)`. */
   publicDir?: URL
+  /** A folder of PO files, usually `new URL('./locales', import.meta.url)`. */
+  localesDir?: URL
   /** A folder whose `pages/` and `layouts/` hold the TSX that `jifty adopt` copies. */
   sourceDir?: URL
   upgrade?: UpgradeSteps
@@ -50,6 +55,10 @@ export interface Plugin {
   shutdown?(app: AppHandle): unknown
   /** Brings the user who enqueued a job up to date. Nothing means that they no longer exist. */
   jobUser?(app: AppHandle, user: CurrentUser): Awaitable<CurrentUser | undefined>
+  /** In an app of several languages, finds whom a mail is for. */
+  userWithAddress?(app: AppHandle, address: string): Awaitable<CurrentUser | undefined>
+  /** Stores the language that `ctx.user` has chosen in the switcher. */
+  saveLanguage?(ctx: Context, language: string): unknown
   /** Runs at the start of each request that is not for a file, before the user is known. */
   newRequest?(ctx: Context): unknown
   /** Express middleware around the whole app. The last plugin's is the outermost. */
@@ -64,7 +73,9 @@ export interface Plugin {
 
 const KEYS =
   `name requires dispatcher pages regions actions modelActions models notifications jobs layout mailLayout publicDir sourceDir upgrade
-  bootstrap currentUser jobUser init shutdown newRequest wrap salutation detritus bodyEnd`.split(/\s+/)
+  localesDir userWithAddress saveLanguage bootstrap currentUser jobUser init shutdown newRequest wrap salutation detritus bodyEnd`.split(
+    /\s+/,
+  )
 
 /** Describes a plugin. For options, export a function that takes them and returns this. */
 export function definePlugin(plugin: Plugin): Plugin {
@@ -75,6 +86,9 @@ export function definePlugin(plugin: Plugin): Plugin {
     throw new UsageError(`${place} needs its rules wrapped in dispatcher(…).`)
   return plugin
 }
+
+export const poFilesOf = (plugins: readonly Plugin[]): PoFiles[] =>
+  plugins.flatMap(({ localesDir }) => (localesDir ? [readPoFiles(resolve(fileURLToPath(localesDir)))] : []))
 
 /** The listed plugins, each after those that it requires. */
 export function orderPlugins(listed: readonly Plugin[]): Plugin[] {

@@ -1,4 +1,5 @@
 import type { ComponentChildren } from 'preact'
+import type { PoFiles } from '../i18n/catalogue.js'
 import type { Context } from '../request/context.js'
 import type { PageModule } from '../view/page.js'
 import type { PageEntry } from '../view/page-index.js'
@@ -23,6 +24,8 @@ export interface Site {
   assetUrl(file: string): string | undefined
   /** The loaded page file whose default export this is. */
   fileOf(component: unknown): string | undefined
+  /** The PO files in `locales/`. */
+  catalogues(): PoFiles
   /** The build's CSS, scripts and images, by name. */
   builtFiles: ReadonlyMap<string, Buffer>
   dev?: {

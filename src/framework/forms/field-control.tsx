@@ -5,6 +5,7 @@ import { fieldName } from '../actions/wire.js'
 import { defaultOf } from '../fields/check.js'
 import type { FieldScope, Widget } from '../fields/field.js'
 import { patternOf } from '../fields/structured.js'
+import { optional } from '../i18n/translate.js'
 import type { InnerContext } from '../request/context.js'
 import { EXTRAS } from '../view/required-assets.js'
 import { renderFileLinks, renderFiles } from './field-files.js'
@@ -61,7 +62,7 @@ export async function renderControl(
     id,
     name: fieldName(path, form.moniker),
     required,
-    placeholder,
+    placeholder: optional(place.t, placeholder),
     autocomplete: autofill,
     autofocus,
     ...ties,
@@ -99,7 +100,8 @@ export async function renderControl(
 async function textToRead(place: FieldPlace, scope: FieldScope): Promise<string> {
   const { field, form } = place
   const value = field.kind === 'password' ? undefined : await startingValue(place, scope)
-  if (value == null || field.codec.choices === undefined) return field.display(value, form.conventions)
+  if (value == null || field.codec.choices === undefined)
+    return field.display(value, { ...form.conventions, t: place.t })
   const choices = await field.codec.choices(scope)
   const name = (text: string): Promise<string> | string =>
     choices?.find((choice) => String(choice.value) === text)?.label ?? field.codec.spellOut?.(text, scope) ?? text

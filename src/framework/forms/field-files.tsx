@@ -28,6 +28,11 @@ function sizeInWords(bytes: number, locale: string): string {
   })
 }
 
+function describe({ t, locale }: InnerContext, { url, token, size: bytes }: Listed): string {
+  const size = sizeInWords(bytes, locale)
+  return url ? size : t(token ? '{size}, not saved yet' : '{size}, was not kept: choose a file again', { size })
+}
+
 const sentWith = ({ form, path }: FieldPlace): unknown[] => [form.attempt?.submission.inputs[path] ?? []].flat()
 
 async function isRefused(ctx: InnerContext, { codec }: Field, file: Upload): Promise<boolean> {
@@ -85,11 +90,7 @@ export async function renderFiles(ctx: InnerContext, place: FieldPlace): Promise
         {files.map((file) => (
           <li key={file.token || file.name}>
             {file.token && <input type="hidden" name={name} value={file.token} />}
-            {nameOf(file)}{' '}
-            <small>
-              {sizeInWords(file.size, ctx.locale)}
-              {!file.url && (file.token ? ', not saved yet' : ', was not kept: choose a file again')}
-            </small>
+            {nameOf(file)} <small>{describe(ctx, file)}</small>
             {canBeRemoved(file) && (
               <label class="choice">
                 <input
@@ -97,9 +98,9 @@ export async function renderFiles(ctx: InnerContext, place: FieldPlace): Promise
                   name={name}
                   value={REMOVE + file.token}
                   checked={sentWith(place).includes(REMOVE + file.token)}
-                  aria-label={`Remove ${file.name}`}
+                  aria-label={ctx.t('Remove {name}', { name: file.name })}
                 />
-                Remove
+                {ctx.t('Remove')}
               </label>
             )}
           </li>

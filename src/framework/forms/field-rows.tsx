@@ -84,7 +84,7 @@ export async function renderList(
   parts: PartsRenderer,
   scope: FieldScope,
 ): Promise<ComponentChildren> {
-  const { form, field, path, fullLabel } = place
+  const { form, field, path, fullLabel, t } = place
   const {
     min = 0,
     max = 0,
@@ -115,9 +115,9 @@ export async function renderList(
           </EnclosingPart>
         </fieldset>
         <div class="row-buttons">
-          {sortable && index > 0 && rowButton(place, 'up', row, '↑', `Move ${name} up`)}
-          {sortable && index < keys.length - 1 && rowButton(place, 'down', row, '↓', `Move ${name} down`)}
-          {rowButton(place, 'remove', row, 'Remove', `Remove ${name}`)}
+          {sortable && index > 0 && rowButton(place, 'up', row, '↑', t('Move {name} up', { name }))}
+          {sortable && index < keys.length - 1 && rowButton(place, 'down', row, '↓', t('Move {name} down', { name }))}
+          {rowButton(place, 'remove', row, t('Remove'), t('Remove {name}', { name }))}
         </div>
         {messageLine({ form, path: row })}
       </li>
@@ -125,9 +125,9 @@ export async function renderList(
   })
   const adder =
     keys.length < max ? (
-      rowButton(place, 'add', path, 'Add', `Add to ${fullLabel}`)
+      rowButton(place, 'add', path, t('Add'), t('Add to {name}', { name: fullLabel }))
     ) : (
-      <p class="hint">{max} is the most.</p>
+      <p class="hint">{t('{max} is the most.', { max })}</p>
     )
   return renderFieldset(place, min > 0 || required === true, [<ol>{rows}</ol>, adder])
 }

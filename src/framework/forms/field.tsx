@@ -2,6 +2,7 @@ import type { ComponentChildren } from 'preact'
 import { useContext } from 'preact/hooks'
 import type { Fields, OptionsOf } from '../fields/field.js'
 import { fieldAt, patternOf, valueAt } from '../fields/structured.js'
+import { optional } from '../i18n/translate.js'
 import { suggest, UsageError } from '../support/errors.js'
 import { useInnerCtx } from '../view/use-ctx.js'
 import { type ControlOptions, renderControl, renderReadOnly } from './field-control.js'
@@ -83,7 +84,7 @@ export function Field({
   if (path in form.bound && !readonly)
     throw new UsageError(`"${name}" is bound in this form for ${form.action.name}. Remove the <Field> or the binding.`)
 
-  const shownLabel = label ?? field.labelFor(name.replace(/.*\./, ''))
+  const shownLabel = ctx.t(label ?? field.labelPhraseFor(name.replace(/.*\./, '')))
   const place: FieldPlace = {
     form,
     field,
@@ -91,7 +92,8 @@ export function Field({
     label: shownLabel,
     fullLabel: (part?.label ?? '') + shownLabel,
     value: valueAt(part ? part.values : path in form.bound ? form.bound : form.values, name),
-    hint: hint ?? field.options.hint,
+    hint: optional(ctx.t, hint ?? field.options.hint),
+    t: ctx.t,
     class: className,
   }
   const scope = { user: ctx.user, ctx }

@@ -9,6 +9,7 @@ import { type Registration, registrationName } from '../actions/wire.js'
 import type { Field as FieldDefinition, Fields, Inputs } from '../fields/field.js'
 import { labelAt, patternOf } from '../fields/structured.js'
 import { Deferred } from '../html/instructions.js'
+import type { Translate } from '../i18n/translate.js'
 import type { InnerContext } from '../request/context.js'
 import { checkKeys, UsageError } from '../support/errors.js'
 import { Phase } from '../view/phases.js'
@@ -55,15 +56,14 @@ function chooseMoniker(ctx: InnerContext, name: string, region: string, bound: o
   return moniker
 }
 
-const headingFor = (count: number): string =>
-  count === 1 ? 'One thing needs your attention:' : `${count} things need your attention:`
-
-function renderErrorSummary({ messages, action, moniker, offered }: ActionScope): ComponentChildren {
+function renderErrorSummary({ messages, action, moniker, offered }: ActionScope, t: Translate): ComponentChildren {
   const order = Object.keys(action.fields)
   const rankOf = (path: string): number => order.indexOf(path.replace(/\..*/, ''))
   const errors = Object.entries(messages?.errors ?? {}).sort(([a], [b]) => rankOf(a) - rankOf(b))
   // The browser counts down as the fields are mended.
-  const headings = errors.map((_, index) => headingFor(index + 1))
+  const headings = errors.map((_, index) =>
+    t('{count, plural, one {One thing needs} other {# things need}} your attention:', { count: index + 1 }),
+  )
   return (
     errors.length > 0 && (
       <div
@@ -76,8 +76,8 @@ function renderErrorSummary({ messages, action, moniker, offered }: ActionScope)
         <p>{headings.at(-1)}</p>
         <ul>
           {errors.map(([name, message]) => {
-            const label = offered.get(name) ?? labelAt(action.fields, name)
-            const text = `${label}: ${message}`
+            const label = offered.get(name) ?? labelAt(action.fields, name, t)
+            const text = t('{label}: {message}', { label, message })
             return (
               <li>
                 {offered.has(name) ? (
@@ -174,7 +174,7 @@ export function Action<F extends Fields, C>({ record, children, ...props }: Acti
   return (
     <EnclosingAction value={scope}>
       {renderNotices(ctx, moniker)}
-      {attempt && new Deferred(Phase.content, () => renderErrorSummary(scope))}
+      {attempt && new Deferred(Phase.content, () => renderErrorSummary(scope, ctx.t))}
       {laidOut(children) ??
         Object.entries(action.fields)
           .filter(isOffered)

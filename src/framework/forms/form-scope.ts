@@ -3,6 +3,7 @@ import type { Action } from '../actions/action.js'
 import type { Attempt } from '../actions/attempt.js'
 import type { Step } from '../actions/wire.js'
 import type { Conventions, Field } from '../fields/field.js'
+import type { Translate } from '../i18n/translate.js'
 
 /** One action in a form that is being rendered. */
 export interface ActionScope {
@@ -46,6 +47,7 @@ export interface FieldPlace {
   label: string
   /** With those of the rows and groups around it. */
   fullLabel: string
+  t: Translate
   /** What the form starts from. Undefined stands for the default. */
   value: unknown
   hint: string | undefined

@@ -3,7 +3,7 @@ import type { ComponentChildren } from 'preact'
 import { useContext } from 'preact/hooks'
 import { nameOf } from '../actions/action.js'
 import { WIRE } from '../actions/wire.js'
-import { type Fields, inWords } from '../fields/field.js'
+import { type Fields, inWords, nounOf } from '../fields/field.js'
 import { fieldAt } from '../fields/structured.js'
 import { runningNode } from '../html/components.js'
 import { raw } from '../html/escape.js'
@@ -12,6 +12,7 @@ import { warnAt } from '../html/source-place.js'
 import { startTag } from '../html/start-tag.js'
 import type { InnerContext } from '../request/context.js'
 import { UNAVAILABLE, UsageError } from '../support/errors.js'
+import { phrase, type Wording } from '../support/phrase.js'
 import { Phase } from '../view/phases.js'
 import { EnclosingRegion } from '../view/region-scope.js'
 import { RUNTIME } from '../view/required-assets.js'
@@ -35,6 +36,19 @@ interface FormProps<F extends Fields, C> extends Partial<ActionProps<F, C>>, Des
 }
 
 const hidden = (name: string, value: string): ComponentChildren => <input type="hidden" name={name} value={value} />
+
+const OF_MODELS: Record<string, string> = {
+  Create: /* t */ 'Create {noun}',
+  Update: /* t */ 'Update {noun}',
+  Delete: /* t */ 'Delete {noun}',
+  Search: /* t */ 'Search {noun}',
+}
+
+function usualLabel(ctx: InnerContext, action: string): Wording {
+  const [, verb = '', model = ''] = /^(Create|Update|Delete|Search)(.+)/.exec(action) ?? []
+  const isOfModel = model !== '' && ctx.models().some(({ name }) => name === model)
+  return isOfModel ? phrase(OF_MODELS[verb] as string, { noun: nounOf(model) }) : inWords(action)
+}
 
 /** After an outage nobody knows whether the form was saved, so sending it again has to count as a double. */
 function nonceFor({ actions }: InnerContext, form: FormScope): string {
@@ -84,7 +98,9 @@ export function Form<F extends Fields, C>(props: FormProps<F, C>): ComponentChil
       ) : (
         <Action {...{ action, moniker, order, bind, values, record }}>{children}</Action>
       )}
-      {action !== undefined && children === undefined && <Submit>{props.submit ?? inWords(nameOf(action))}</Submit>}
+      {action !== undefined && children === undefined && (
+        <Submit>{ctx.t(props.submit ?? usualLabel(ctx, nameOf(action)))}</Submit>
+      )}
       {method === 'post'
         ? new Deferred(Phase.content, () => hidden(WIRE.once, nonceFor(ctx, scope)))
         : [...new URLSearchParams(ctx.pageUrl.split('?')[1])].map(([name, value]) => (

@@ -4,6 +4,7 @@ import { takeNotices } from '../actions/notices.js'
 import { LOOKS_SECRET, ownInputs } from '../actions/wire.js'
 import { inWords } from '../fields/field.js'
 import { fieldAt, labelAt, patternOf } from '../fields/structured.js'
+import type { Translate } from '../i18n/translate.js'
 import type { InnerContext } from '../request/context.js'
 import { UNAVAILABLE } from '../support/errors.js'
 
@@ -21,7 +22,7 @@ interface TypedText {
   problem?: string
 }
 
-function typedInto({ submission, action, fieldMessages: { errors } }: Attempt): TypedText[] {
+function typedInto({ submission, action, fieldMessages: { errors } }: Attempt, t: Translate): TypedText[] {
   return Object.entries(submission.inputs).map(([name, input]) => {
     const field = action && fieldAt(action.fields, name)
     const isNoText =
@@ -31,31 +32,36 @@ function typedInto({ submission, action, fieldMessages: { errors } }: Attempt): 
       submission.secret?.includes(name)
     const texts = isNoText ? [] : [input].flat().filter((item) => typeof item === 'string')
     const problem = Object.hasOwn(errors, name) ? errors[name] : undefined
-    return { label: labelAt(action?.fields ?? {}, patternOf(name)), text: texts.join('\n'), problem }
+    return { label: labelAt(action?.fields ?? {}, patternOf(name), t), text: texts.join('\n'), problem }
   })
 }
 
 function typedIntoOwnInputs(ctx: InnerContext): TypedText[] {
-  return ownInputs(ctx).flatMap(([name, text]) => (LOOKS_SECRET.test(name) ? [] : { label: inWords(name), text }))
+  return ownInputs(ctx).flatMap(([name, text]) =>
+    LOOKS_SECRET.test(name) ? [] : { label: ctx.t(inWords(name)), text },
+  )
 }
 
 /** What was typed into forms that are no longer in the page, so that it can be copied. */
 function renderRescuedText(ctx: InnerContext, orphans: readonly Attempt[]): ComponentChildren {
   const isOutage = ctx.status === UNAVAILABLE.status && orphans.length > 0
-  const typed = [...orphans.flatMap(typedInto), ...(isOutage ? typedIntoOwnInputs(ctx) : [])].filter(
-    ({ text, problem }) => text || problem,
-  )
+  const typed = [
+    ...orphans.flatMap((attempt) => typedInto(attempt, ctx.t)),
+    ...(isOutage ? typedIntoOwnInputs(ctx) : []),
+  ].filter(({ text, problem }) => text || problem)
   return (
     typed.length > 0 && (
       <div class="notice rescued">
         <p>
-          {isOutage
-            ? 'Reload this page to send the form again. This is what you typed:'
-            : 'This was not saved. Copy what you want to keep.'}
+          {ctx.t(
+            isOutage
+              ? 'Reload this page to send the form again. This is what you typed:'
+              : 'This was not saved. Copy what you want to keep.',
+          )}
         </p>
         {typed.map(({ label, text, problem }) => (
           <label>
-            {problem ? `${label}: ${problem}` : label}
+            {problem ? ctx.t('{label}: {message}', { label, message: problem }) : label}
             <textarea readOnly value={text} />
           </label>
         ))}

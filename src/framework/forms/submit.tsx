@@ -3,6 +3,7 @@ import { useContext } from 'preact/hooks'
 import { type Named, nameOf } from '../actions/action.js'
 import { type Step, WIRE } from '../actions/wire.js'
 import { Deferred } from '../html/instructions.js'
+import { optional } from '../i18n/translate.js'
 import { suggest, UsageError } from '../support/errors.js'
 import { Phase } from '../view/phases.js'
 import { EnclosingRegion } from '../view/region-scope.js'
@@ -43,8 +44,8 @@ function monikersOf(form: FormScope, wanted: readonly Named[]): string[] {
 
 /** A button that sends its form. It may pick the actions, and a destination of its own. */
 export function Submit(props: SubmitProps): ComponentChildren {
-  const { actions, confirm, name, value, children = 'Send' } = props
   const ctx = useInnerCtx()
+  const { actions, confirm, name, value, children = ctx.t('Send') } = props
   const region = useContext(EnclosingRegion)
   const form = useContext(EnclosingForm)
   if (form === undefined) throw new UsageError('<Submit> must be inside a <Form>.')
@@ -64,7 +65,7 @@ export function Submit(props: SubmitProps): ComponentChildren {
       name: isPlain ? name : WIRE.button + ctx.signer.sign('step', step),
       value,
       formaction: props.formaction && ctx.url(props.formaction),
-      'data-confirm': step.confirm && confirm,
+      'data-confirm': step.confirm && optional(ctx.t, confirm),
       'data-actions': step.active?.join('!'),
       'data-target': step.change?.target,
     }
@@ -84,7 +85,7 @@ export function Submit(props: SubmitProps): ComponentChildren {
     if (!isAsking) return button
     return (
       <span class="notice warning" role="alert">
-        {confirm} {button} <a href={ctx.url(ctx.pageUrl)}>Cancel</a>
+        {optional(ctx.t, confirm)} {button} <a href={ctx.url(ctx.pageUrl)}>{ctx.t('Cancel')}</a>
       </span>
     )
   })

@@ -1,5 +1,7 @@
 import type { ComponentChildren } from 'preact'
 import { render } from '../html/render.js'
+import type { Reader } from '../i18n/reader.js'
+import { readTag } from '../i18n/tags.js'
 import { asText, withFullUrls } from './body.js'
 import type { Envelope } from './envelope.js'
 import type { MailLayoutProps, Notification } from './notification.js'
@@ -17,7 +19,7 @@ export interface Mail
   to: string
 }
 
-export type MailLayout = (props: MailLayoutProps) => ComponentChildren
+export type MailLayout = (props: MailLayoutProps, reader: Reader) => ComponentChildren
 
 export function StockMailLayout({ siteName, children }: MailLayoutProps): ComponentChildren {
   return (
@@ -28,18 +30,23 @@ export function StockMailLayout({ siteName, children }: MailLayoutProps): Compon
   )
 }
 
+/** Some mail programs drop the `<html>` tag, and others look only there. */
+function withLanguage(html: string, { language }: Reader): string {
+  const attributes = ` lang="${language}" dir="${readTag(language)?.direction}"`
+  const marked = html.replace(/<(?:html|body)(?![^>]*\s(?:lang|dir)=)(?=[\s>])/g, (tag) => tag + attributes)
+  return /<html[\s>]/.test(html) ? marked : `<html${attributes}>${marked}</html>`
+}
+
 export async function compose(
   { template }: Notification<object>,
   props: object,
-  { siteName, Layout, home }: { siteName: string; Layout: MailLayout; home: URL },
+  reader: Reader,
+  { siteName, Layout, home, isTranslated }: { siteName: string; Layout: MailLayout; home: URL; isTranslated: boolean },
 ): Promise<Pick<Message, 'subject' | 'html' | 'text'>> {
-  const subject = template.subject(props).replace(/\s+/g, ' ')
-  const Body = template.body
-  const rendered = await render(
-    <Layout siteName={siteName} subject={subject}>
-      <Body {...props} />
-    </Layout>,
-  )
-  const html = await withFullUrls(rendered.html, home)
-  return { subject, text: template.text?.(props) ?? (await asText(html)), html: `<!doctype html>${html}` }
+  const subject = template.subject(props, reader).replace(/\s+/g, ' ')
+  const Body = (): ComponentChildren => template.body(props, reader)
+  const Whole = (): ComponentChildren => Layout({ siteName, subject, children: <Body /> }, reader)
+  const html = await withFullUrls((await render(<Whole />)).html, home)
+  const text = template.text?.(props, reader) ?? (await asText(html))
+  return { subject, text, html: `<!doctype html>${isTranslated ? withLanguage(html, reader) : html}` }
 }

@@ -1,11 +1,13 @@
 import type { ComponentChildren } from 'preact'
+import type { Reader } from '../i18n/reader.js'
+import type { CurrentUser } from '../session/user.js'
 import { callSite, checkKeys, UsageError } from '../support/errors.js'
 
 interface Template<Props> {
-  subject(props: Props): string
-  body(props: Props): ComponentChildren
+  subject(props: Props, reader: Reader): string
+  body(props: Props, reader: Reader): ComponentChildren
   /** The plain-text part. By default it is made from the body. */
-  text?(props: Props): string
+  text?(props: Props, reader: Reader): string
 }
 
 export class Notification<Props = never> {
@@ -32,7 +34,7 @@ export function notification<Props = Record<never, never>>(
   return new Notification(name, template)
 }
 
-/** What `src/layouts/mail.tsx` receives. */
+/** What `src/layouts/mail.tsx` receives. Its second parameter is the `Reader`. */
 export interface MailLayoutProps {
   siteName: string
   subject: string
@@ -53,6 +55,8 @@ export interface MailAttachment {
 }
 
 export interface MailOptions {
+  /** The user, or the language, to write it for. By default the first recipient's, and else the sender's. */
+  reader?: CurrentUser | string
   cc?: Addresses
   bcc?: Addresses
   /** By default the configured sender. */

@@ -7,6 +7,7 @@ import { decodePath, type Query, withQuery } from '../http/path.js'
 import type { InnerContext } from '../request/context.js'
 import { randomToken } from '../session/signer.js'
 import { HttpError } from '../support/errors.js'
+import { labelled, phrase } from '../support/phrase.js'
 import { withoutRegionState } from '../view/region-scope.js'
 import { renderMount } from './host.js'
 import type { Grant, Mount, Props } from './types.js'
@@ -38,7 +39,7 @@ function checkRequest(ctx: InnerContext, request: unknown): WantedFragment {
   const decoded = typed === undefined ? undefined : decodePath(typed)
   const path = decoded === granted?.path ? undefined : decoded
   if (path !== undefined && !ctx.regions.lookUp(path)?.isPublic)
-    throw new HttpError(404, `There is no public region ${path}.`)
+    throw new HttpError(404, phrase('There is no public region {path}.', { path }))
   return { granted, path, args, adds: adds === true }
 }
 
@@ -46,7 +47,7 @@ export function readFragmentRequests(ctx: InnerContext, json: string): WantedFra
   const requests = parseJson(json, { depth: 5 })
   if (!Array.isArray(requests)) throw new HttpError(400, 'J:FRAGMENTS must be a JSON list.')
   if (requests.length > MOST_FRAGMENTS)
-    throw new HttpError(413, `One request may ask for at most ${MOST_FRAGMENTS} fragments.`)
+    throw new HttpError(413, phrase('One request may ask for at most {max} fragments.', { max: MOST_FRAGMENTS }))
   return requests.map((request) => checkRequest(ctx, request))
 }
 
@@ -63,7 +64,11 @@ async function publicMount(
 ): Promise<Mount> {
   const { values, errors } = await checkFields(ctx.regions.find(path).props, args, NEUTRAL, { user: ctx.user, ctx })
   const [problem] = Object.entries(errors)
-  if (problem) throw new HttpError(400, `The region ${path} cannot use its ${problem[0]}: ${problem[1]}`)
+  if (problem)
+    throw new HttpError(
+      400,
+      phrase('The region {path} cannot use its {problem}', { path, problem: labelled(...problem) }),
+    )
   const place = granted && !adds ? { name: granted.name, tag: granted.tag, class: granted.class } : newPlace('div')
   return { ...place, ...ctx.regions.describe(path, values) }
 }

@@ -34,7 +34,8 @@ function regionContext(ctx: InnerContext, own: Partial<InnerContext>): InnerCont
   return new Proxy(ctx.page, {
     get(page, key) {
       const value = key in overrides ? overrides[key] : Reflect.get(page, key)
-      return typeof value === 'function' ? value.bind(page) : value
+      // A bound `t` would have no `rich`.
+      return typeof value === 'function' && key !== 't' ? value.bind(page) : value
     },
     set: (page, key, value) => Reflect.set(page, key, value),
   })
@@ -65,11 +66,11 @@ function renderFailure(ctx: InnerContext, { name, tag }: Mount, error: unknown):
   const refusal = refusalIn(error)
   if (!refusal) ctx.log.error({ err: error }, `The region ${name} failed`)
   ctx.regions.hasFailure ||= !refusal
-  const text = refusal?.message ?? (ctx.isDev ? String(error) : 'This part of the page could not be shown.')
+  const text = refusal?.message ?? (ctx.isDev ? String(error) : /* t */ 'This part of the page could not be shown.')
   return inside(
     tag,
     <span class="notice error" role="alert">
-      {text}
+      {ctx.t(text)}
     </span>,
   )
 }
@@ -159,7 +160,7 @@ export function RegionHost({
   if (!lazy || isWantedAtOnce(ctx, name)) return renderMount(ctx, mount)
   const withoutScript = (
     <noscript>
-      <a href={ctx.url(withQuery(`${ctx.pageUrl}#region-${name}`, { [name]: SHOWN }))}>Show this part</a>
+      <a href={ctx.url(withQuery(`${ctx.pageUrl}#region-${name}`, { [name]: SHOWN }))}>{ctx.t('Show this part')}</a>
     </noscript>
   )
   return renderMount(ctx, mount, { placeholder: [placeholder, inside(tag, withoutScript)] })

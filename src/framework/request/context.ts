@@ -23,6 +23,8 @@ import type { Query } from '../http/path.js'
 import type { StreamSource } from '../http/reply.js'
 import type { Origins } from '../http/same-origin.js'
 import type { ReceivedFile } from '../http/uploads.js'
+import type { Formats } from '../i18n/formats.js'
+import type { Translate } from '../i18n/translate.js'
 import type { Enqueue } from '../jobs/job.js'
 import type { Jobs } from '../jobs/job-list.js'
 import type { SendMail } from '../mail/notification.js'
@@ -43,6 +45,11 @@ export interface ReplyOptions {
   status?: number
   /** A media type or a file extension. */
   type?: string
+}
+
+export interface UrlOptions {
+  /** With `languagePrefix`: another language than this request's, or `false` for none. */
+  language?: string | false
 }
 
 type OwnProps<Props> = Omit<Props, 'ctx'>
@@ -89,10 +96,18 @@ export interface Context {
   // The visitor
   /** Who is asking: anonymous, unless a resolver has said otherwise. */
   user: CurrentUser
-  /** How numbers are typed and shown: the user's, else the app's `lang`. A `before` rule may set it. */
+  /** One of the app's `languages`: the URL's, the user's, the switcher's or the browser's. A `before` rule may set it. */
+  language: string
+  /** As configured: empty in an app that is not translated. */
+  readonly languages: readonly string[]
+  /** How numbers and dates are typed and shown: the user's, else as goes with `language`. A `before` rule may set it. */
   locale: string
   /** The zone in which times are typed and shown: the user's, else the app's. A `before` rule may set it. */
   timeZone: string
+  /** Translates a text into `language`, and fills in its values. */
+  readonly t: Translate
+  /** Writes dates, numbers, money and relative times in `locale` and `timeZone`. */
+  readonly format: Formats
   /** What is kept for this browser. */
   readonly session: Session
   /** Makes and reads links that let their holder do one thing, once. */
@@ -107,10 +122,10 @@ export interface Context {
   unthrottle(key: string): Promise<void>
 
   // URLs
-  /** The URL of a path in this app: adds the base path and the query. */
-  url(path: string, query?: Query): string
+  /** The URL of a path in this app: adds the base path, any language prefix, and the query. */
+  url(path: string, query?: Query, options?: UrlOptions): string
   /** The same with the configured origin, for mail and feeds. The Host header is never used. */
-  fullUrl(path: string, query?: Query): string
+  fullUrl(path: string, query?: Query, options?: UrlOptions): string
 
   // Ending the request
   /** The status that a page is sent with. */
@@ -196,7 +211,7 @@ export interface JobContext extends AppHandle {
   readonly id: number
   /** Counts from 1. */
   readonly attempt: number
-  /** With `asUser`, whoever enqueued it. Otherwise anonymous. */
+  /** With `asUser`, whoever enqueued it, and `t` and `format` are theirs. Otherwise anonymous. */
   readonly user: CurrentUser
   /** Ends when its time is up or its worker shuts down. Nothing else can stop it, so pass this on to slow work. */
   readonly signal: AbortSignal

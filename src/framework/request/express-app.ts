@@ -4,6 +4,7 @@ import { corsFor } from '../http/api-routes.js'
 import { decodePath, splitTarget } from '../http/path.js'
 import { socketRequestOf } from '../live/socket-request.js'
 import { UsageError } from '../support/errors.js'
+import { stripPrefix } from './language-prefix.js'
 import { logRequest } from './log-request.js'
 import { answerRequest } from './pipeline.js'
 import { mayRunActions } from './read-request.js'
@@ -23,7 +24,7 @@ function answer(app: App, req: Request, res: Response): Promise<void> {
 }
 
 export function createExpressApp(app: App): Express {
-  const { base, trustProxy, middleware, api } = app.settings
+  const { base, trustProxy, middleware, api, languages, languagePrefix } = app.settings
   const { log } = app.services
   const server = express().disable('x-powered-by').enable('case sensitive routing')
   try {
@@ -40,6 +41,7 @@ export function createExpressApp(app: App): Express {
   }
   return server.use(
     base || '/',
+    languagePrefix ? [stripPrefix(languages)] : [],
     api.origins.length > 0 ? [corsFor(api)] : [],
     ...app.settings.plugins.flatMap(({ wrap }) => wrap ?? []).reverse(),
     ...middleware,

@@ -4,8 +4,11 @@ import { renderMessages } from '../forms/messages.js'
 import { Deferred, InSyntax } from '../html/instructions.js'
 import type { Mark } from '../html/output.js'
 import { syntaxFor } from '../html/syntax.js'
+import { browserTranslations } from '../i18n/browser-text.js'
+import { readTag } from '../i18n/tags.js'
 import { randomToken } from '../session/signer.js'
 import { andThen } from '../support/awaitable.js'
+import { renderAlternates, renderLanguageSwitcher } from '../view/language-switcher.js'
 import type { LayoutProps } from '../view/layout.js'
 import type { ChosenPage } from '../view/load-page.js'
 import type { PageComponent, PageProps } from '../view/page.js'
@@ -55,28 +58,35 @@ function renderAssets(
   return [
     renderStyles(app, requiredStyles(app, marks, addStyles(app, own, stockStyles ? [stockStylesheet] : []))),
     renderScripts(scripts, ctx.scriptNonce),
+    app.languages.offered.length > 0 && renderLanguageTags(ctx, marks),
   ]
 }
 
-const RUNTIME_DETRITUS = new Deferred(
-  Phase.header,
-  (marks) =>
-    marks.includes(RUNTIME) && (
-      <>
-        <div id="jifty-status" role="status">
-          <p id="jifty-wait" hidden>
-            Working…
-          </p>
-          <p id="jifty-offline" hidden>
-            Live updates are paused. Reconnecting…
-          </p>
-        </div>
-        <aside id="jifty-keys" aria-label="Keyboard shortcuts" hidden>
-          <ul />
-        </aside>
-      </>
-    ),
-)
+function renderLanguageTags(ctx: RequestContext, marks: readonly Mark[]): ComponentChildren {
+  const forBrowser = marks.includes(RUNTIME) && browserTranslations(ctx.t)
+  return [
+    forBrowser && <meta id="jifty-text" name="jifty-text" content={forBrowser} />,
+    ctx.app.settings.languagePrefix && ctx.status === 200 && renderAlternates(ctx),
+  ]
+}
+
+function renderRuntimeDetritus({ t }: RequestContext): ComponentChildren {
+  return (
+    <>
+      <div id="jifty-status" role="status">
+        <p id="jifty-wait" hidden>
+          {t('Working…')}
+        </p>
+        <p id="jifty-offline" hidden>
+          {t('Live updates are paused. Reconnecting…')}
+        </p>
+      </div>
+      <aside id="jifty-keys" aria-label={t('Keyboard shortcuts')} hidden>
+        <ul />
+      </aside>
+    </>
+  )
+}
 
 function renderPageSubscriptions({ ifUsed: { regions } }: RequestContext): ComponentChildren {
   const token = regions?.tokenFor(undefined, regions.subs)?.token
@@ -85,6 +95,8 @@ function renderPageSubscriptions({ ifUsed: { regions } }: RequestContext): Compo
 
 function renderPart(ctx: RequestContext, name: Parameters<LayoutProps['part']>[0]): ComponentChildren {
   if (name === 'messages') return <div id="messages">{ctx.mayHaveMessages && renderMessages(ctx, true)}</div>
+  if (name === 'languages')
+    return ctx.app.languages.isChoice && renderLanguageSwitcher(ctx, ctx.app.settings.languagePrefix)
   const fromPlugins = ctx.app.settings.plugins.map((plugin) => {
     const Part = plugin[name]
     return Part && <Part ctx={ctx} />
@@ -92,7 +104,9 @@ function renderPart(ctx: RequestContext, name: Parameters<LayoutProps['part']>[0
   if (name === 'salutation') return fromPlugins
   return [
     fromPlugins,
-    name === 'detritus' ? RUNTIME_DETRITUS : new Deferred(Phase.title, () => renderPageSubscriptions(ctx)),
+    name === 'detritus'
+      ? new Deferred(Phase.header, (marks) => marks.includes(RUNTIME) && renderRuntimeDetritus(ctx))
+      : new Deferred(Phase.title, () => renderPageSubscriptions(ctx)),
   ]
 }
 
@@ -114,12 +128,15 @@ function contentOf(
 /** What a layout gets to work with. */
 export function layoutPropsFor(ctx: RequestContext, page: ChosenPage, props: object | undefined): LayoutProps {
   const { app } = ctx
+  const isTranslated = app.languages.offered.length > 0
   return {
     ctx,
     meta: page.meta,
     content: contentOf(ctx, page, { ...(page.params && { params: page.params }), ...props, ctx }),
     siteName: app.settings.name,
-    lang: app.settings.lang,
+    lang: isTranslated ? ctx.language : app.settings.lang,
+    dir: isTranslated ? readTag(ctx.language)?.direction : undefined,
+    title: isTranslated && page.meta.title ? ctx.t(page.meta.title) : page.meta.title,
     assets: (stockStyles, marks) => renderAssets(ctx, page, stockStyles, marks),
     part: (name) => renderPart(ctx, name),
   }

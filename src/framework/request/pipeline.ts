@@ -14,6 +14,7 @@ import { runtimeReply } from './browser-requests.js'
 import type { Outcome, Outcomes } from './context.js'
 import { dispatch } from './dispatch.js'
 import { healthOutcome } from './health.js'
+import { languageOutcome } from './language-routes.js'
 import { isPlainVisit, readRequest } from './read-request.js'
 import type { RequestContext } from './request-context.js'
 import { sendReply } from './send-reply.js'
@@ -47,8 +48,8 @@ function begin(ctx: RequestContext): Next {
   const asset = mayBeFile ? assetOutcome(ctx) : undefined
   if (asset) return asset
   const toRules: Outcome = { kind: 'dispatch', path: ctx.path }
-  if (isPlainVisit(ctx)) return toRules
-  return readRequest(ctx).then((ending) => ending ?? ctx.outcome ?? toRules)
+  if (isPlainVisit(ctx)) return languageOutcome(ctx) ?? toRules
+  return readRequest(ctx).then((ending) => ending ?? ctx.outcome ?? languageOutcome(ctx) ?? toRules)
 }
 
 function carryOut(ctx: RequestContext, outcome: Outcome): Next {

@@ -2,7 +2,6 @@ import type { Server } from 'node:http'
 import { relative } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Request, Response } from 'express'
-import { IANAZone } from 'luxon'
 import type { Logger } from 'pino'
 import type { ActionResult, Named } from '../actions/action.js'
 import { ApiRules } from '../actions/api.js'
@@ -10,7 +9,7 @@ import { type Mapped, normalizeMappings } from '../actions/mapper.js'
 import { RequestActions } from '../actions/request-actions.js'
 import type { App } from '../app/app.js'
 import { isLocale } from '../app/config.js'
-import { mailFrom } from '../app/create-handle.js'
+import { mailFrom } from '../app/send-mail.js'
 import { type RequestCas, requestCas } from '../assets/request-cas.js'
 import type { KeptUploads } from '../attachments/kept-uploads.js'
 import type { EventBus } from '../bus/bus.js'
@@ -22,6 +21,9 @@ import type { Attachment } from '../fields/attachment.js'
 import { FRAMEWORK_PREFIX } from '../html/base-path.js'
 import { normalizePath, type Query } from '../http/path.js'
 import type { Origins } from '../http/same-origin.js'
+import { type Formats, formatsFor } from '../i18n/formats.js'
+import { isTimeZone } from '../i18n/reader.js'
+import { type Translate, translatorFor } from '../i18n/translate.js'
 import type { Enqueue } from '../jobs/job.js'
 import type { Jobs } from '../jobs/job-list.js'
 import { type SocketRequest, socketRequestOf } from '../live/socket-request.js'
@@ -40,8 +42,10 @@ import { UsageError } from '../support/errors.js'
 import { Menu } from '../view/menu.js'
 import type { PageComponent } from '../view/page.js'
 import { attachmentOutcome } from './attachment-outcome.js'
-import type { InnerContext } from './context.js'
+import type { InnerContext, UrlOptions } from './context.js'
 import { HttpContext } from './http-context.js'
+import { LanguageChoice, languageHeaders } from './language-choice.js'
+import { withPrefix } from './language-prefix.js'
 import { StepLimit } from './step-limit.js'
 
 interface Parts {
@@ -53,6 +57,10 @@ interface Parts {
   api: ApiRules
   actions: RequestActions
   regions: RequestRegions
+  choice: LanguageChoice
+  language: string
+  t: Translate
+  format: Formats
   locale: string
   timeZone: string
   idPrefix: string
@@ -134,11 +142,17 @@ export class RequestContext extends HttpContext implements InnerContext {
   }
 
   get mail(): SendMail {
-    return mailFrom(this.app.services, this.app.registry, this.fullUrl('/'))
+    const { services, registry, handle } = this.app
+    return mailFrom(services, registry, {
+      handle,
+      sender: this,
+      home: this.fullUrl('/', undefined, { language: false }),
+    })
   }
 
   get enqueue(): Enqueue {
-    return this.app.services.background.enqueueAs(this.user)
+    const { services, languages } = this.app
+    return services.background.enqueueAs(languages.isChoice ? { ...this.user, locale: this.locale } : this.user)
   }
 
   get jobs(): Jobs {
@@ -169,9 +183,14 @@ export class RequestContext extends HttpContext implements InnerContext {
     return this.app.handle.models()
   }
 
-  fullUrl(path: string, query?: Query): string {
+  override url(path: string, query?: Query, options?: UrlOptions): string {
+    const url = super.url(path, query)
+    return this.app.settings.languagePrefix ? withPrefix(this, url, options?.language ?? this.language) : url
+  }
+
+  fullUrl(path: string, query?: Query, options?: UrlOptions): string {
     const origin = this.app.settings.origin || `http://localhost:${this.req.socket.localPort ?? 3000}`
-    return new URL(this.url(path, query), origin).href
+    return new URL(this.url(path, query, options), origin).href
   }
 
   get isFragment(): boolean {
@@ -193,7 +212,8 @@ export class RequestContext extends HttpContext implements InnerContext {
 
   /** For a reply that the app has made. Back shows a stored page without asking, also after a logout. */
   dynamicHeaders(security = this.app.headers(this.secure)): string[] {
-    return [...security, 'Cache-Control', this.isPersonal ? 'private, no-store' : 'private, no-cache']
+    const headers = [...security, 'Cache-Control', this.isPersonal ? 'private, no-store' : 'private, no-cache']
+    return this.app.languages.offered.length > 0 ? [...headers, ...languageHeaders(this)] : headers
   }
 
   get mayHaveMessages(): boolean {
@@ -232,8 +252,39 @@ export class RequestContext extends HttpContext implements InnerContext {
     return this.#part('regions', () => new RequestRegions(this, this.app.registry.regions))
   }
 
+  get #choice(): LanguageChoice {
+    return this.#part('choice', () => new LanguageChoice(this.app.languages, this.req))
+  }
+
+  get languages(): readonly string[] {
+    return this.app.languages.offered
+  }
+
+  get language(): string {
+    const { languages } = this.app
+    const { language, locale } = this.ifUsed
+    if (languages.isChoice) return languages.match(language ?? locale) ?? this.#choice.languageFor(this.user)
+    // An app that is not translated may have a `language` of its own making.
+    return languages.offered[0] ?? language ?? languages.usual
+  }
+
+  set language(language: string) {
+    this.ifUsed.language = language
+  }
+
+  get t(): Translate {
+    return this.#part('t', () => translatorFor(this.app.languages, this))
+  }
+
+  get format(): Formats {
+    return this.#part('format', () => formatsFor(this))
+  }
+
   get locale(): string {
-    return [this.ifUsed.locale, this.user.locale].find(isLocale) ?? this.app.settings.lang
+    const { languages } = this.app
+    if (isLocale(this.ifUsed.locale)) return this.ifUsed.locale as string
+    if (languages.isChoice) return this.#choice.localeFor(this.language, this.user, this.ifUsed.language)
+    return languages.localeFor(languages.usual, this.user.locale)
   }
 
   set locale(locale: string) {
@@ -241,10 +292,7 @@ export class RequestContext extends HttpContext implements InnerContext {
   }
 
   get timeZone(): string {
-    return (
-      [this.ifUsed.timeZone, this.user.timeZone].find((zone) => zone && IANAZone.create(zone).isValid) ??
-      this.app.settings.timeZone
-    )
+    return [this.ifUsed.timeZone, this.user.timeZone].find(isTimeZone) ?? this.app.settings.timeZone
   }
 
   set timeZone(zone: string) {
@@ -345,4 +393,13 @@ export class RequestContext extends HttpContext implements InnerContext {
     if (path.split('/').includes('..')) this.abort(404)
     return normalizePath(path.startsWith('/') ? path : `${this.folder}/${path}`)
   }
+}
+
+// An app may have added members of these names to `ctx` before the framework had them. What it assigns wins.
+for (const name of ['sign', 'verify', 'enqueue', 'jobs', 'languages', 't', 'format']) {
+  Object.defineProperty(RequestContext.prototype, name, {
+    set(value) {
+      Object.defineProperty(this, name, { value, writable: true })
+    },
+  })
 }

@@ -1,7 +1,9 @@
-import { STATUS_CODES } from 'node:http'
 import { receiveActions } from '../actions/phase.js'
+import { ValidationError } from '../fields/check.js'
 import { isApiPath } from '../http/api-routes.js'
 import { sendBody } from '../http/reply.js'
+import { nameOfStatus } from '../http/statuses.js'
+import { translateAll } from '../i18n/translate.js'
 import { TooManyAttempts } from '../session/throttle.js'
 import { OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
@@ -61,23 +63,25 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
     return
   }
   const isOutage = error instanceof OutageError
-  const { status, message } = refusal ?? (isOutage ? UNAVAILABLE : CRASH)
+  const { status, message: wording } = refusal ?? (isOutage ? UNAVAILABLE : CRASH)
+  const message = error instanceof ValidationError ? error.describe(ctx.t) : ctx.t(wording)
   ctx.status = status
   for (const name of ABOUT_THE_LOST_BODY) res.removeHeader(name)
   res.setHeader('Cache-Control', 'no-store')
   if (error instanceof TooManyAttempts) res.setHeader('Retry-After', error.retryAfter)
   if (prefersJson(ctx) || speaksJson(ctx)) {
     if (status === 401 && !res.hasHeader('WWW-Authenticate')) res.setHeader('WWW-Authenticate', 'Bearer')
-    const errors = refusal && Object(error).fieldErrors
+    const errors =
+      error instanceof ValidationError ? translateAll(ctx.t, error.wordings) : refusal && Object(error).fieldErrors
     const problem = JSON.stringify({
       type: 'about:blank',
-      title: STATUS_CODES[status],
+      title: ctx.t(nameOfStatus(status)),
       status,
       detail: message,
       errors,
     })
     await ctx.ifUsed.session?.save()
-    sendBody(req, res, status, app.headers(ctx.secure), 'application/problem+json', problem)
+    sendBody(req, res, status, ctx.dynamicHeaders(), 'application/problem+json', problem)
     return
   }
   keepTypedText(ctx)

@@ -23,10 +23,14 @@ export interface LayoutProps {
   content: ComponentChildren
   siteName: string
   lang: string
+  /** @internal */
+  dir: 'ltr' | 'rtl' | undefined
+  /** @internal `meta.title`, translated. */
+  title: string | undefined
   /** @internal The stylesheets and scripts that the page's modules need. */
   assets(stockStyles: boolean, marks: readonly Mark[]): ComponentChildren
   /** @internal Parts that other folders and plugins contribute. */
-  part(name: 'salutation' | 'messages' | 'detritus' | 'bodyEnd'): ComponentChildren
+  part(name: 'languages' | 'salutation' | 'messages' | 'detritus' | 'bodyEnd'): ComponentChildren
 }
 
 export type LayoutClass = new (layoutProps: LayoutProps) => Layout
@@ -54,7 +58,7 @@ export class Layout {
     this.meta = layoutProps.meta
     this.siteName = layoutProps.siteName
     this.lang = layoutProps.lang
-    this.title = layoutProps.meta.title ?? ''
+    this.title = layoutProps.title ?? ''
   }
 
   /** Runs before anything is rendered. The place to build menus and load what the layout shows. */
@@ -67,7 +71,8 @@ export class Layout {
 
   /** The doctype and the opening `<html>` tag. */
   renderDoctype(): ComponentChildren {
-    return raw(`<!doctype html><html lang="${escapeHtml(this.lang)}">`)
+    const { dir } = this.#layoutProps
+    return raw(`<!doctype html><html lang="${escapeHtml(this.lang)}"${dir ? ` dir="${dir}"` : ''}>`)
   }
 
   /** The doctype and the `<head>`. */
@@ -109,14 +114,19 @@ export class Layout {
     )
   }
 
-  /** Who is signed in. */
+  /** Who is signed in, and the language switcher. */
   renderSalutation(): ComponentChildren {
-    return <div id="salutation">{this.#layoutProps.part('salutation')}</div>
+    return <div id="salutation">{[this.#layoutProps.part('salutation'), this.renderLanguageSwitcher()]}</div>
+  }
+
+  /** Nothing, unless the app has several languages. */
+  renderLanguageSwitcher(): ComponentChildren {
+    return this.#layoutProps.part('languages')
   }
 
   /** The site's menu, `ctx.navigation`. */
   renderNavigation(): ComponentChildren {
-    return this.#later(Phase.menus, () => renderMenu(this.ctx.navigation, this.ctx, 'navigation', 'Site'))
+    return this.#later(Phase.menus, () => renderMenu(this.ctx.navigation, this.ctx, 'navigation', /* t */ 'Site'))
   }
 
   /** The in-page title, then the content. The title is rendered once the content has had its say. */
@@ -129,7 +139,7 @@ export class Layout {
     return (
       <>
         {title && <h1 class="title">{title}</h1>}
-        {renderMenu(this.ctx.pageNavigation, this.ctx, 'page-navigation', 'Page')}
+        {renderMenu(this.ctx.pageNavigation, this.ctx, 'page-navigation', /* t */ 'Page')}
         {this.#layoutProps.part('messages')}
       </>
     )

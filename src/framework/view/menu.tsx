@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact'
 import { encodePath, hasScheme, parseQuery, withoutFinalSlash } from '../http/path.js'
 import type { Context } from '../request/context.js'
 
-type CurrentPage = Pick<Context, 'path' | 'get' | 'url'>
+type CurrentPage = Pick<Context, 'path' | 'get' | 'url' | 't'>
 
 interface ItemOptions {
   /** What `get` and `remove` know the item by. The label by default. */
@@ -69,13 +69,13 @@ function renderItems(items: readonly Menu[], ctx: CurrentPage): ComponentChildre
       {items.map((item) => (
         <li class={isActive(item, ctx) ? 'active' : undefined}>
           {item.url === undefined ? (
-            <span>{item.label}</span>
+            <span>{ctx.t(item.label)}</span>
           ) : (
             <a
               href={item.url.startsWith('/') ? ctx.url(item.url) : item.url}
               aria-current={isCurrent(item, ctx) ? 'page' : item.active ? 'true' : undefined}
             >
-              {item.label}
+              {ctx.t(item.label)}
             </a>
           )}
           {renderItems(item.items, ctx)}
@@ -88,7 +88,7 @@ function renderItems(items: readonly Menu[], ctx: CurrentPage): ComponentChildre
 export function renderMenu({ items }: Menu, ctx: CurrentPage, id: string, label: string): ComponentChildren {
   return (
     items.length > 0 && (
-      <nav id={id} aria-label={label}>
+      <nav id={id} aria-label={ctx.t(label)}>
         {renderItems(items, ctx)}
       </nav>
     )

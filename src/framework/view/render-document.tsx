@@ -23,7 +23,7 @@ async function renderBare(layoutProps: LayoutProps): Promise<Rendered> {
   const headEnd = html.indexOf('</head>')
   if (headEnd < 0) return { html, marks }
   const tags = collectHead(marks)
-  const title = tags.find(({ tag }) => tag === 'title')?.text ?? layoutProps.meta.title
+  const title = tags.find(({ tag }) => tag === 'title')?.text ?? layoutProps.title
   const head = await renderIn(layoutProps, [
     title !== undefined && !html.slice(0, headEnd).includes('<title') && <title>{title}</title>,
     renderTags(tags, 'meta'),

@@ -3,6 +3,7 @@ import { createServerModuleRunner, type ViteDevServer } from 'vite'
 import type { ModuleRunner } from 'vite/module-runner'
 import { isServerFile, ROLES, type Site } from '../app/site.js'
 import { encodePath } from '../http/path.js'
+import { readAppPoFiles } from '../i18n/catalogue.js'
 import { DEV_CLIENT, findAppFiles, RUNTIME_FILES, stylesheetsBelow } from './app-files.js'
 import { renderDevError } from './dev-error.js'
 import { idServedAt, servedPathOf } from './paths.js'
@@ -42,6 +43,7 @@ export function createDevSite(server: ViteDevServer, runner: ModuleRunner): Site
           ROLES.page.test(file) &&
           runner.evaluatedModules.getModuleById(posix.join(root, file))?.exports?.default === component,
       ),
+    catalogues: () => readAppPoFiles(root),
     builtFiles: new Map(),
     dev: {
       scripts: [VITE_CLIENT, urlOf(DEV_CLIENT)],

@@ -86,11 +86,13 @@ export function devPlugin(): Plugin {
         return isServerModule && !isCSSRequest(file) && modules.length === 0 ? [] : undefined
       const name = file.slice(server.config.root.length)
       const isJob = ROLES.job.test(name.slice(1))
-      live?.noteChange(type !== 'update' || isJob)
+      const isCatalogue = file.endsWith('.po')
+      if (isCatalogue) live?.noteCatalogueChange()
+      else live?.noteChange(type !== 'update' || isJob)
       if (isJob && server.httpServer) live?.load().catch(() => undefined)
       // Vite swaps a plain stylesheet in place. The class names of a CSS module are part of the page.
       const swapsInPlace = type === 'update' && isCSSRequest(file) && !file.includes('.module.')
-      const isSource = isServerModule || /^\/(?:src\/|public\/|jifty\.config)/.test(name)
+      const isSource = isServerModule || isCatalogue || /^\/(?:src\/|public\/|jifty\.config)/.test(name)
       const isLoadedIsland =
         type === 'update' &&
         file.includes('/src/islands/') &&

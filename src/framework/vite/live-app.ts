@@ -58,6 +58,12 @@ export class LiveApp {
     this.#changed = true
   }
 
+  /** No module has changed, but the app has to be put together again. */
+  noteCatalogueChange(): void {
+    this.#site = undefined
+    this.#changed = true
+  }
+
   load(): Promise<Loaded> {
     if (this.#changed || this.#loading === undefined) {
       this.#changed = false

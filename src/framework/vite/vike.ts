@@ -4,6 +4,7 @@ import { createBuilder, type Plugin, type ViteBuilder } from 'vite'
 import type { BuildManifest } from '../app/built-site.js'
 import { messageOf } from '../support/errors.js'
 import { entriesPlugin, listAssets } from './build.js'
+import { packCatalogues } from './catalogues.js'
 import { commandsPlugin, findCommands } from './commands.js'
 import { installBuild, STAGING_FOLDER } from './install-build.js'
 import { indexPageFiles, type LiteralLink, literalLinksPlugin, warnOfDeadLinks } from './literal-links.js'
@@ -46,7 +47,7 @@ async function buildWithVike({ config, environments }: ViteBuilder, commands: re
   const plugins = [...(inlineConfig.plugins ?? []), ...own, vike()]
   const builder = await createBuilder({ ...inlineConfig, plugins })
   await builder.buildApp()
-  installBuild(root, { ...manifest, assets: listAssets(root) })
+  installBuild(root, { ...manifest, assets: listAssets(root), catalogues: packCatalogues(config) })
   cleanUp()
   await warnOfDeadLinks(config, pages, links)
 }

@@ -1,12 +1,12 @@
 import { type ErrorPageProps, Link, Title } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
 
-export default function ErrorPage({ status, message }: ErrorPageProps): ComponentChildren {
+export default function ErrorPage({ ctx: { t }, status, message }: ErrorPageProps): ComponentChildren {
   return (
     <>
-      <Title>Error {status}</Title>
+      <Title>{t('Error {status}', { status })}</Title>
       <p>{message}</p>
-      <Link href="/">Go to the home page</Link>
+      <Link href="/">{t('Go to the home page')}</Link>
     </>
   )
 }
