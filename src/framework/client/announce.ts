@@ -2,6 +2,7 @@
 
 import { create } from './dom.js'
 import { served } from './markup.js'
+import { t } from './text.js'
 
 const MOST_LETTERS = 150
 const host = create('div', {})
@@ -41,7 +42,7 @@ export function watchSwap(region: HTMLElement): (scroll?: boolean) => void {
     holdNotices([])
     const after = region.isConnected ? linesOf(region) : new Set<string>()
     const added = [...after].filter((line) => !before.has(line))
-    announce(region.querySelector('[data-announce]')?.textContent || added.join('. ') || 'Updated.')
+    announce(region.querySelector('[data-announce]')?.textContent || added.join('. ') || t('Updated.'))
     const isReplaced = after.size - added.length < before.size / 2
     const { top } = region.getBoundingClientRect()
     if ((scroll ?? isReplaced) && (top < 0 || (scroll && top > innerHeight / 2))) region.scrollIntoView()

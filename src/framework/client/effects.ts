@@ -10,7 +10,7 @@ interface Callbacks {
 const HIDES = /^(?:fade|fadeout|slideup|blindup|hide)$/
 
 function keyframes(element: Element, name: string): Keyframe[] | undefined {
-  if (name === 'highlight') return [{ backgroundColor: 'color-mix(in srgb, gold 45%, transparent)' }, {}]
+  if (name === 'highlight') return [{ backgroundColor: '#fd07' }, {}]
   if (/^(?:appear|fade|fadein|fadeout|show|hide)$/.test(name)) return [{ opacity: 0 }, { opacity: 1 }]
   if (!/^(?:slide|blind)(?:up|down)$/.test(name)) return undefined
   return [0, element.scrollHeight].map((height) => ({ height: `${height}px`, overflow: 'hidden' }))

@@ -6,6 +6,7 @@ import { parseMarkup } from './markup.js'
 import { type MorphOptions, morph } from './morph.js'
 import { belongsTo, intend, pageUrl, record } from './page-state.js'
 import { OUT_OF_DATE, Refusal, whileWaiting } from './status.js'
+import { t } from './text.js'
 import { kindOf, post, type Sending } from './transport.js'
 import { applied, isNewerThan, isSuperseded, replies, started, takeTurn } from './turns.js'
 import type { RedirectReply, UpdateReply } from './wire.js'
@@ -80,8 +81,8 @@ export function forgetPreload(): void {
 /** A form's text goes along, in a continuation if need be. */
 export function leave(url: string, { data, by }: Pick<Update, 'data' | 'by'>): void {
   if (!data && unsavedControls().length > 0) {
-    if (by === 'page') throw new Refusal(401, OUT_OF_DATE)
-    if (!confirm('This needs another page. Leave, and lose what you typed here?')) return
+    if (by === 'page') throw new Refusal(401, t(OUT_OF_DATE))
+    if (!confirm(t('This needs another page. Leave, and lose what you typed here?'))) return
   }
   location.assign(url)
 }

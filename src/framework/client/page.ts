@@ -1,3 +1,4 @@
+import type { BrowserText } from '../i18n/browser-text.js'
 import { mergeAttributes } from './attributes.js'
 import { changePage } from './change-page.js'
 import { unsavedControls } from './controls.js'
@@ -7,6 +8,7 @@ import { traitsOf } from './identity.js'
 import { readKeys, type Served, served } from './markup.js'
 import { type MorphOptions, morph } from './morph.js'
 import { clearFailure, OUT_OF_DATE, Refusal, showFailure, topOfPage } from './status.js'
+import { t } from './text.js'
 import { isNewerThan, replies, takeTurn } from './turns.js'
 
 let latest = 0
@@ -65,7 +67,7 @@ export async function reloadInPlace(reload: Reload = {}): Promise<void> {
   const turn = takeTurn()
   if (!isPartial) latest = turn
   const top = topOfPage()
-  const fail = (text: string): void => showFailure(top, new Refusal(0, text), retry)
+  const fail = (text: BrowserText): void => showFailure(top, new Refusal(0, t(text)), retry)
   const { status, page } = await fetchPage().catch(() => ({ status: 503, page: undefined }))
   if (turn < latest) return
   clearFailure(top)

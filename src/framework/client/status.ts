@@ -1,9 +1,11 @@
+import type { BrowserText } from '../i18n/browser-text.js'
 import { isEdited } from './controls.js'
 import { $, all, type Control, create } from './dom.js'
 import { adopt, served } from './markup.js'
+import { t } from './text.js'
 
 export const OUT_OF_DATE =
-  'This page is no longer kept up to date: you may have been signed out. What you typed is still here, and you can send it.'
+  'This page is no longer kept up to date: you may have been signed out. Nothing you typed is lost.'
 
 const WAIT_SHOWS_AFTER_MS = 400
 let waiting = 0
@@ -39,7 +41,7 @@ export function clearFailure(place: Element): void {
   served.delete(notice as Node)
 }
 
-function showNotice(place: Element, text: string, button: string, onPress?: () => unknown): void {
+function showNotice(place: Element, text: string, button: BrowserText, onPress?: () => unknown): void {
   clearFailure(place)
   const onclick = (): void => {
     clearFailure(place)
@@ -49,7 +51,7 @@ function showNotice(place: Element, text: string, button: string, onPress?: () =
     'p',
     { className: 'notice error', role: 'alert' },
     `${text} `,
-    create('button', { type: 'button', className: 'secondary', onclick }, button),
+    create('button', { type: 'button', className: 'secondary', onclick }, t(button)),
   )
   failures.set(place, notice)
   ;(place.matches('tr,tbody,thead,tfoot,td,li') ? (place.closest('table,ul,ol') ?? place) : place).before(notice)
@@ -61,7 +63,8 @@ function showNotice(place: Element, text: string, button: string, onPress?: () =
 
 /** Says next to `place` that a request failed, and offers to send it again. */
 export function showFailure(place: Element, error: unknown, retry: () => unknown): void {
-  const text = error instanceof Refusal ? error.message : 'The server could not be reached. Nothing you typed is lost.'
+  const text =
+    error instanceof Refusal ? error.message : t('The server could not be reached. Nothing you typed is lost.')
   showNotice(place, text, 'Try again', retry)
 }
 
@@ -70,7 +73,8 @@ export async function keepingText(place: Element, change: () => unknown): Promis
   const drafts = all<Control>('form:not([aria-busy]) :is([type=text],textarea)', place).filter(isEdited)
   await change()
   const lost = drafts.flatMap(({ isConnected, value }) => (isConnected ? [] : value)).join(' ')
-  if (lost) showNotice(place.isConnected ? place : topOfPage(), `That form has gone. You wrote: ${lost}`, 'Close')
+  if (lost)
+    showNotice(place.isConnected ? place : topOfPage(), `${t('That form has gone. You wrote:')} ${lost}`, 'Close')
 }
 
 /** An error that the server explained. */

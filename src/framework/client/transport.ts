@@ -1,5 +1,6 @@
 import { emit } from './dom.js'
 import { Refusal } from './status.js'
+import { t } from './text.js'
 import type { RequestKind } from './wire.js'
 
 /** The detail of the `jifty:upload` event. A listener that sends the request itself sets `reply`. */
@@ -30,7 +31,8 @@ export async function post(
   const reply = await (request.reply ?? fetch(url, { method: 'POST', signal, ...request.init }))
   if (reply.headers.get('Content-Type')?.includes('problem+json'))
     throw new Refusal(reply.status, (await reply.json()).detail)
-  if (!reply.ok && !kindOf(reply)) throw new Refusal(reply.status, `The server answered with status ${reply.status}.`)
+  if (!reply.ok && !kindOf(reply))
+    throw new Refusal(reply.status, `${t('The server answered with status')} ${reply.status}.`)
   return reply
 }
 

@@ -1,6 +1,7 @@
 import { all, create, debouncer, delegate, UPDATED } from '../dom.js'
 import { appendAction, monikerOf } from '../form-fields.js'
 import { pageUrl } from '../page-state.js'
+import { t } from '../text.js'
 import { kindOf, post } from '../transport.js'
 import type { CompleteReply } from '../wire.js'
 import { startOnce } from './start-once.js'
@@ -11,7 +12,6 @@ const list = create('ul', {
   id: 'jifty-suggestions',
   className: 'suggestions',
   role: 'listbox',
-  ariaLabel: 'Suggestions',
 })
 let choices: CompleteReply = []
 let active = -1
@@ -25,6 +25,7 @@ function draw(input: HTMLInputElement, offered: CompleteReply, index = -1): void
       { id: `${list.id}-${at}`, role: 'option', ariaSelected: String(at === active), onclick: () => choose(input, at) },
       label,
     )
+  list.ariaLabel = t('Suggestions')
   list.replaceChildren(...choices.map(option))
   input.ariaExpanded = String(choices.length > 0)
   if (choices.length > 0) input.after(list)

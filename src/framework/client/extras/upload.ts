@@ -1,5 +1,7 @@
 // Sends a form with files in a way that tells how far it has got, which `fetch` does not.
+
 import { create, emit } from '../dom.js'
+import { t } from '../text.js'
 import type { Uploading } from '../transport.js'
 import { startOnce } from './start-once.js'
 
@@ -13,7 +15,7 @@ function responseOf(request: XMLHttpRequest): Response {
 }
 
 function upload(form: HTMLFormElement, { url, init }: Uploading): Promise<Response> {
-  const bar = create('progress', { className: 'upload', ariaLabel: 'Upload' })
+  const bar = create('progress', { className: 'upload', ariaLabel: t('Upload') })
   const request = Object.assign(new XMLHttpRequest(), { responseType: 'blob' })
   request.open('POST', url)
   for (const [name, value] of Object.entries(init.headers)) request.setRequestHeader(name, value)

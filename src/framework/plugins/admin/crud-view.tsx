@@ -1,5 +1,6 @@
 import { type Attachment, type Context, Form, type Model, RegionForm, RegionLink, Submit } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
+import { nounOf, titleOf } from './names.js'
 import { relatedChoices } from './relations.js'
 
 export type CrudRecord = { id: number } & Record<string, unknown>
@@ -32,7 +33,7 @@ export class CrudView {
 
   /** What a record is called in labels, such as "blog entry". */
   get noun(): string {
-    return this.model.name.replace(/(?<=[a-z\d])(?=[A-Z])/g, ' ').toLowerCase()
+    return nounOf(this.ctx, this.model)
   }
 
   /** The columns of the table. */
@@ -57,23 +58,24 @@ export class CrudView {
   }
 
   async renderToolbar({ q, of, sort }: ListState): Promise<ComponentChildren> {
+    const { t } = this.ctx
     const mayCreate = this.ctx.user.id !== undefined || (await this.model.as(this.ctx.user).can('create'))
     const related = await relatedChoices(this.ctx, this.model, this.columns())
     return (
       <div class="crud-toolbar">
         {this.searched().length + related.length > 0 && (
-          <RegionForm auto role="search" aria-label={this.model.name}>
+          <RegionForm auto role="search" aria-label={titleOf(this.ctx, this.model)}>
             <input
               id={`${this.listName}-q`}
               type="search"
               name="q"
               value={q ?? ''}
-              aria-label="Search"
-              placeholder="Search"
+              aria-label={t('Search')}
+              placeholder={t('Search')}
             />
             {related.length > 0 && (
-              <select name="of" aria-label="Show only" value={of ?? ''}>
-                <option value="">All</option>
+              <select name="of" aria-label={t('Show only')} value={of ?? ''}>
+                <option value="">{t('All')}</option>
                 {related.map(({ label, options }) => (
                   <optgroup label={label}>
                     {options.map((option) => (
@@ -85,13 +87,13 @@ export class CrudView {
             )}
             <input type="hidden" name="sort" value={sort} />
             <button type="submit" class="secondary">
-              Search
+              {t('Search')}
             </button>
           </RegionForm>
         )}
         {mayCreate && (
           <RegionLink class="button" state={{ adding: true }}>
-            New {this.noun}
+            {t('New {noun}', { noun: this.noun })}
           </RegionLink>
         )}
       </div>
@@ -101,8 +103,12 @@ export class CrudView {
   renderCreator(): ComponentChildren {
     return (
       <div class="crud-form">
-        <Form action={this.model.Create} update={{ reset: true }} submit={`Create ${this.noun}`} />
-        <RegionLink state={{ adding: undefined }}>Cancel</RegionLink>
+        <Form
+          action={this.model.Create}
+          update={{ reset: true }}
+          submit={this.ctx.t('Create {noun}', { noun: this.noun })}
+        />
+        <RegionLink state={{ adding: undefined }}>{this.ctx.t('Cancel')}</RegionLink>
       </div>
     )
   }
@@ -131,7 +137,6 @@ export class CrudView {
   }
 
   renderCell(column: string, record: CrudRecord): ComponentChildren {
-    const { locale, timeZone } = this.ctx
     const value = record[column]
     const target = this.model.columns[column]?.options.model
     if (value == null) return <span class="crud-blank">—</span>
@@ -145,13 +150,8 @@ export class CrudView {
         index > 0 && ', ',
         <a href={url}>{name}</a>,
       ])
-    if (typeof value === 'boolean') return value ? 'Yes' : 'No'
-    if (value instanceof Date)
-      return (
-        <time dateTime={value.toISOString()}>
-          {value.toLocaleString(locale, { timeZone, dateStyle: 'medium', timeStyle: 'short' })}
-        </time>
-      )
+    if (typeof value === 'boolean') return this.ctx.t(value ? 'Yes' : 'No')
+    if (value instanceof Date) return <time dateTime={value.toISOString()}>{this.ctx.format.dateTime(value)}</time>
     const characters = [
       ...(this.model.columns[column]?.display(value, this.ctx) ?? String(value)).slice(0, MOST_CHARACTERS * 2 + 2),
     ]
@@ -163,17 +163,26 @@ export class CrudView {
   async renderControls({ id }: CrudRecord): Promise<ComponentChildren> {
     const records = this.model.as(this.ctx.user)
     const [mayUpdate, mayDelete] = await Promise.all([records.can('update', id), records.can('delete', id)])
-    const which = `${this.noun} ${id}`
+    const { t } = this.ctx
+    const { noun } = this
     return (
       <Form action={this.model.Delete} bind={{ id }} update={{ region: this.listName }}>
         {mayUpdate && (
-          <RegionLink class="button secondary" state={{ editing: true }} aria-label={`Edit ${which}`}>
-            Edit
+          <RegionLink
+            class="button secondary"
+            state={{ editing: true }}
+            aria-label={t('Edit {noun} {id}', { noun, id })}
+          >
+            {t('Edit')}
           </RegionLink>
         )}
         {mayDelete && (
-          <Submit class="danger" confirm={`Delete ${which}? This cannot be undone.`} aria-label={`Delete ${which}`}>
-            Delete
+          <Submit
+            class="danger"
+            confirm={t('Delete {noun} {id}? This cannot be undone.', { noun, id })}
+            aria-label={t('Delete {noun} {id}', { noun, id })}
+          >
+            {t('Delete')}
           </Submit>
         )}
       </Form>
@@ -189,9 +198,9 @@ export class CrudView {
             action={this.model.Update}
             record={record}
             update={{ reset: true }}
-            submit={`Save ${this.noun} ${record.id}`}
+            submit={this.ctx.t('Save {noun} {id}', { noun: this.noun, id: record.id })}
           />
-          <RegionLink reset>Cancel</RegionLink>
+          <RegionLink reset>{this.ctx.t('Cancel')}</RegionLink>
         </div>
       </td>
     )
@@ -199,23 +208,27 @@ export class CrudView {
 
   /** `total` is absent where a rule that is a function would have to see every row. */
   renderPager({ page }: ListState, hasNext: boolean, total: number | undefined): ComponentChildren {
-    const pages =
-      total === undefined ? '' : ` of ${Math.max(1, Math.ceil(total / this.perPage)).toLocaleString(this.ctx.locale)}`
+    const { t } = this.ctx
+    const pages = Math.max(1, Math.ceil((total ?? 0) / this.perPage))
     return (
       <div class="crud-pager">
         <p role="status">
-          {total !== undefined && `${total.toLocaleString(this.ctx.locale)} ${total === 1 ? 'record' : 'records'} · `}
-          Page {page}
-          {pages}
+          {total === undefined
+            ? t('Page {page}', { page })
+            : t('{total, plural, one {# record} other {# records}} · Page {page} of {pages, number}', {
+                total,
+                page,
+                pages,
+              })}
         </p>
         {page > 1 && (
           <RegionLink class="button secondary" state={{ page: page - 1 }}>
-            Previous
+            {t('Previous')}
           </RegionLink>
         )}
         {hasNext && (
           <RegionLink class="button secondary" state={{ page: page + 1 }}>
-            Next
+            {t('Next')}
           </RegionLink>
         )}
       </div>
@@ -223,7 +236,7 @@ export class CrudView {
   }
 
   labelOf(column: string): string {
-    return this.model.columns[column]?.labelFor(column) ?? 'ID'
+    return this.ctx.t(this.model.columns[column]?.labelFor(column) ?? 'ID')
   }
 
   /** A model whose rule is a function would be read whole for each search, so it is not looked into. */

@@ -52,10 +52,10 @@ async function renderList(view: CrudView, state: ListState, Row: CrudRegion): Pr
       {records.length === 0 ? (
         <p class="crud-empty">
           {state.q
-            ? `No ${view.noun} matches “${state.q}”.`
+            ? view.ctx.t('No {noun} matches “{search}”.', { noun: view.noun, search: state.q })
             : state.of
-              ? `There is no such ${view.noun}.`
-              : 'There is nothing here yet.'}
+              ? view.ctx.t('There is no such {noun}.', { noun: view.noun })
+              : view.ctx.t('There is nothing here yet.')}
         </p>
       ) : (
         <table>
@@ -88,7 +88,7 @@ export function crud(View: typeof CrudView = CrudView): CrudRegion {
       const view = new View(ctx, ctx.model(model), list ?? name)
       if (row == null) return renderList(view, state, Crud)
       const record = state.editing ? await view.records().get(row) : (listed ?? (await withReferences(view).get(row)))
-      if (!record) ctx.abort(404, `This ${view.noun} is gone.`)
+      if (!record) ctx.abort(404, ctx.t('This {noun} is gone.', { noun: view.noun }))
       return state.editing ? view.renderEditor(record as CrudRecord) : view.renderRow(record as CrudRecord)
     },
   )

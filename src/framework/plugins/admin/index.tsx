@@ -15,6 +15,7 @@ import { crud } from './crud.js'
 import { CrudView } from './crud-view.js'
 import { ChangeJobs, JobList } from './jobs.js'
 import { ADMIN, AdminLayout } from './layout.js'
+import { titleOf } from './names.js'
 import { ActionForm, ActionList, Overview } from './screens.js'
 
 export { CrudView, crud }
@@ -28,9 +29,9 @@ function guard(ctx: Context): void {
 function Notice({ ctx }: PageProps): ComponentChildren {
   return (
     ctx.user.isSuperuser === true && (
-      <aside class="admin-notice" aria-label="Admin mode">
-        Admin mode: you can see and change everything.{' '}
-        {!ctx.path.startsWith(ADMIN) && <Link href={ADMIN}>Open the admin site</Link>}
+      <aside class="admin-notice" aria-label={ctx.t('Admin mode')}>
+        {ctx.t('Admin mode: you can see and change everything.')}{' '}
+        {!ctx.path.startsWith(ADMIN) && <Link href={ADMIN}>{ctx.t('Open the admin site')}</Link>}
       </aside>
     )
   )
@@ -41,7 +42,7 @@ export function admin({ view = CrudView }: { view?: typeof CrudView } = {}): Plu
   const Crud = crud(view)
   const ModelPage = ({ ctx }: PageProps): ComponentChildren => (
     <>
-      <Title>{ctx.get('model')}</Title>
+      <Title>{titleOf(ctx, ctx.model(ctx.get('model') ?? ''))}</Title>
       <Crud regionName="list" model={ctx.get('model') ?? ''} />
     </>
   )

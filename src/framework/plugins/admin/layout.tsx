@@ -1,19 +1,22 @@
 import { HeadLink, HeadMeta, Layout, Link } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
+import { titleOf } from './names.js'
 
 export const ADMIN = '/__jifty/admin'
 
 export class AdminLayout extends Layout {
+  readonly #name = this.ctx.t('{siteName} admin', { siteName: this.siteName })
+
   override init(): void {
     const { navigation } = this.ctx
-    for (const { name } of this.ctx.models().toSorted((a, b) => a.name.localeCompare(b.name)))
-      navigation.add(name, `${ADMIN}/model/${name}`)
+    for (const model of this.ctx.models().toSorted((a, b) => a.name.localeCompare(b.name)))
+      navigation.add(titleOf(this.ctx, model), `${ADMIN}/model/${model.name}`, { key: model.name })
     navigation.add('Background jobs', `${ADMIN}/jobs`)
     navigation.add('All actions', `${ADMIN}/action`, { active: this.ctx.path.startsWith(`${ADMIN}/action/`) })
   }
 
   override renderTitleInHead(title: string): ComponentChildren {
-    return <title>{`${title} · ${this.siteName} admin`}</title>
+    return <title>{`${title} · ${this.#name}`}</title>
   }
 
   override renderPage(): ComponentChildren {
@@ -23,9 +26,9 @@ export class AdminLayout extends Layout {
         <HeadMeta name="robots" content="noindex" />
         <header id="masthead">
           <Link class="admin-brand" href={ADMIN}>
-            {this.siteName} admin
+            {this.#name}
           </Link>
-          <Link href="/">View site</Link>
+          <Link href="/">{this.ctx.t('View site')}</Link>
           {this.renderSalutation()}
         </header>
         <div class="admin">

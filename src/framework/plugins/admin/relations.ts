@@ -1,5 +1,7 @@
 // The relations that a list can be narrowed by.
+
 import type { Context, Model } from 'jifty-ts'
+import { titleOf } from './names.js'
 
 export interface RelatedChoices {
   label: string
@@ -36,7 +38,7 @@ export async function relatedChoices(
     }))
     return [
       {
-        label: model.columns[name]?.labelFor(name) ?? target?.name ?? name,
+        label: model.columns[name] ? ctx.t(model.columns[name].labelFor(name)) : titleOf(ctx, target as Model),
         options: options.sort((a, b) => a.label.localeCompare(b.label, ctx.locale)),
       },
     ]

@@ -1,17 +1,18 @@
 import { Form, Link, type PageProps, Title } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
 import { ADMIN } from './layout.js'
+import { titleOf } from './names.js'
 
 export function Overview({ ctx }: PageProps): ComponentChildren {
   const models = ctx.models().toSorted((a, b) => a.name.localeCompare(b.name))
   return (
     <>
-      <Title>Overview</Title>
+      <Title>{ctx.t('Overview')}</Title>
       <ul class="admin-cards">
         {models.map(async (model) => (
           <li>
             <Link href={`${ADMIN}/model/${model.name}`}>
-              {model.name} <b>{(await model.as(ctx.user).count()).toLocaleString(ctx.locale)}</b>
+              {titleOf(ctx, model)} <b>{ctx.format.number(await model.as(ctx.user).count())}</b>
             </Link>
           </li>
         ))}
@@ -23,7 +24,7 @@ export function Overview({ ctx }: PageProps): ComponentChildren {
 export function ActionList({ ctx }: PageProps): ComponentChildren {
   return (
     <>
-      <Title>Actions</Title>
+      <Title>{ctx.t('Actions')}</Title>
       <ul class="admin-actions">
         {ctx.api.visibleActions().map((name) => (
           <li>
@@ -42,11 +43,11 @@ async function UpdateForm({ ctx, name }: PageProps & { name: string }): Promise<
   return (
     <form method="get" action={ctx.url('')}>
       <div class="field">
-        <label for="id">ID of the record</label>
+        <label for="id">{ctx.t('ID of the record')}</label>
         <input id="id" name="id" inputMode="numeric" value={ctx.get('id')} />
-        <p class="field-message error">{ctx.get('id') && 'There is no such record.'}</p>
+        <p class="field-message error">{ctx.get('id') && ctx.t('There is no such record.')}</p>
       </div>
-      <button type="submit">Load it</button>
+      <button type="submit">{ctx.t('Load it')}</button>
     </form>
   )
 }

@@ -17,8 +17,13 @@ interface CommentOptions {
 
 const MODERATION_PAGE = '/comments/moderate'
 
+const SOMEONE = 'Someone'
+
 const NewComment = notification<{ author: string; body: string; link: string; isHeld: boolean }>('NewComment', {
-  subject: ({ author, isHeld }) => `${author} has left a comment${isHeld ? ' that needs moderating' : ''}`,
+  subject: ({ author, isHeld }, { t }) =>
+    t(isHeld ? '{author} has left a comment that needs moderating' : '{author} has left a comment', {
+      author: author === SOMEONE ? t(SOMEONE) : author,
+    }),
   body: ({ body, link }) => (
     <>
       <p style={{ whiteSpace: 'pre-wrap' }}>{body}</p>
@@ -46,12 +51,17 @@ export function comments({
       const isHeld = holdForModeration && !ctx.user.isSuperuser
       if (!isHeld) await ctx.model('Comment').as(superuser).update(id, { published: true })
       if (notify)
-        await ctx.mail(NewComment, notify, {
-          author: ctx.user.name ?? 'Someone',
-          body,
-          isHeld,
-          link: ctx.fullUrl(isHeld ? MODERATION_PAGE : ''),
-        })
+        await ctx.mail(
+          NewComment,
+          notify,
+          {
+            author: ctx.user.name ?? SOMEONE,
+            body,
+            isHeld,
+            link: ctx.fullUrl(isHeld ? MODERATION_PAGE : ''),
+          },
+          { reader: ctx.languages[0] },
+        )
       return {
         message: isHeld ? 'Thank you. Your comment will show once it has been approved.' : 'Your comment is posted.',
         content: { id },

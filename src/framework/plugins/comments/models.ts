@@ -74,7 +74,12 @@ export const commentable = mixin({
   models: (owner) => [
     model(`${owner.name}Comment`, {
       columns: {
-        commentedUpon: field.reference(owner.name, { required: true, immutable: true, onDelete: 'cascade' }),
+        commentedUpon: field.reference(owner.name, {
+          required: true,
+          immutable: true,
+          onDelete: 'cascade',
+          label: /* t */ 'Commented upon',
+        }),
         theComment: field.reference('Comment', {
           required: true,
           immutable: true,

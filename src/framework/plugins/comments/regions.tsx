@@ -21,7 +21,8 @@ interface Shown {
 }
 
 async function Controls({ id, published }: Shown): Promise<ComponentChildren> {
-  const comments = commentsOf(useCtx())
+  const ctx = useCtx()
+  const comments = commentsOf(ctx)
   const [mayModerate, mayDelete] = await Promise.all([
     comments.can('update', id, 'published'),
     comments.can('delete', id),
@@ -30,13 +31,13 @@ async function Controls({ id, published }: Shown): Promise<ComponentChildren> {
     <div class="comment-controls">
       {mayModerate && (
         <Form action="UpdateComment" bind={{ id, published: !published }}>
-          <Submit class="secondary">{published ? 'Hide' : 'Publish'}</Submit>
+          <Submit class="secondary">{ctx.t(published ? 'Hide' : 'Publish')}</Submit>
         </Form>
       )}
       {mayDelete && (
         <Form action="DeleteComment" bind={{ id }}>
           <Submit class="danger" confirm="Delete this comment?">
-            Delete
+            {ctx.t('Delete')}
           </Submit>
         </Form>
       )}
@@ -45,15 +46,13 @@ async function Controls({ id, published }: Shown): Promise<ComponentChildren> {
 }
 
 function Entry({ comment }: { comment: Shown }): ComponentChildren {
-  const { locale, timeZone, user } = useCtx()
+  const { t, format, user } = useCtx()
   const { id, author, createdOn, published, body } = comment
   return (
     <li id={`comment-${id}`}>
-      <b>{String(author?.name ?? 'Someone')}</b>{' '}
-      <time dateTime={createdOn.toISOString()}>
-        {createdOn.toLocaleString(locale, { timeZone, dateStyle: 'medium', timeStyle: 'short' })}
-      </time>
-      {!published && <small> · Not published</small>}
+      <b>{String(author?.name ?? t('Someone'))}</b>{' '}
+      <time dateTime={createdOn.toISOString()}>{format.dateTime(createdOn)}</time>
+      {!published && <small> · {t('Not published')}</small>}
       <Body text={body} />
       {user.id !== undefined && <Controls {...comment} />}
     </li>
@@ -72,10 +71,12 @@ export const CommentList = region(
     return (
       <>
         {hasNext && (
-          <RegionLink state={{ shown: Math.min(state.shown + AT_A_TIME, 1000) }}>Show earlier comments</RegionLink>
+          <RegionLink state={{ shown: Math.min(state.shown + AT_A_TIME, 1000) }}>
+            {ctx.t('Show earlier comments')}
+          </RegionLink>
         )}
         {records.length === 0 ? (
-          <p>No comments yet.</p>
+          <p>{ctx.t('No comments yet.')}</p>
         ) : (
           <ol class="comments">
             {records.reverse().map((comment) => (
@@ -96,7 +97,7 @@ export const ModerationQueue = region({ live: true }, async ({ ctx }) => {
     .with('author')
     .page(1, 100)
   return records.length === 0 ? (
-    <p>Nothing is waiting.</p>
+    <p>{ctx.t('Nothing is waiting.')}</p>
   ) : (
     <ol class="comments">
       {records.map((comment) => (
@@ -119,23 +120,23 @@ export const CommentForm = region({ props: { subject, section: field.text() } },
     >
       {preview && (
         <div class="notice" role="status">
-          <b>Preview</b>
+          <b>{ctx.t('Preview')}</b>
           <Body text={preview} />
         </div>
       )}
       <Field name="body" hint={ctx.user.id ? undefined : 'You will be asked to sign in. What you write is kept.'} />
-      <Submit>Post comment</Submit>
+      <Submit>{ctx.t('Post comment')}</Submit>
       <Submit class="secondary" name="preview" value="yes">
-        Preview
+        {ctx.t('Preview')}
       </Submit>
     </Form>
   )
 })
 
 /** A record's comments and the form for adding one: `<Comments subject={Post.forCommenting(post)} />`. */
-export const Comments = region({ props: { subject } }, ({ props, name }) => (
+export const Comments = region({ props: { subject } }, ({ ctx, props, name }) => (
   <section aria-labelledby={`${name}-heading`}>
-    <h2 id={`${name}-heading`}>Comments</h2>
+    <h2 id={`${name}-heading`}>{ctx.t('Comments')}</h2>
     <CommentList regionName="list" subject={props.subject} />
     <CommentForm regionName="add" subject={props.subject} section={name} />
   </section>

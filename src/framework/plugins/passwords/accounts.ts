@@ -46,7 +46,7 @@ export const CURRENT_PASSWORD = field.password({
   autofill: 'current-password',
   hint: 'If you have none, or have lost it, sign out and choose “Lost your password?”.',
 })
-export const CONFIRM_FIRST = 'Confirm your address first, by the link in our mail.'
+export const CONFIRM_FIRST = /* t */ 'Confirm your address first, by the link in our mail.'
 export const USED_LINK = { error: 'This link has expired or has already been used.' }
 
 export const accountsOf = (ctx: Context): ReturnType<User['as']> => (ctx.model('User') as unknown as User).as(superuser)

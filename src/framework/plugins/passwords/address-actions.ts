@@ -31,7 +31,9 @@ export function addressActions(options: PasswordOptions): NonNullable<Plugin['ac
       if (await findAccount(ctx, email))
         await ctx.mail(AlreadyRegistered, email, { link: ctx.fullUrl('/passwordreminder'), siteName })
       else await ctx.mail(ConfirmNewEmail, email, { link, siteName })
-      return { message: `We have sent a mail to ${email}. Your address changes when you follow its link.` }
+      return {
+        message: ctx.t('We have sent a mail to {email}. Your address changes when you follow its link.', { email }),
+      }
     },
   })
 
@@ -46,7 +48,9 @@ export function addressActions(options: PasswordOptions): NonNullable<Plugin['ac
       await accountsOf(ctx).update(account.id, { email: ticket.email, emailConfirmed: true })
       await ctx.mail(AddressChanged, account.email, { link: ctx.fullUrl('/'), siteName: ctx.siteName })
       await logIn(ctx, account.id)
-      return { message: `Your address is now ${ticket.email}. You are signed out everywhere else.` }
+      return {
+        message: ctx.t('Your address is now {email}. You are signed out everywhere else.', { email: ticket.email }),
+      }
     },
   })
 

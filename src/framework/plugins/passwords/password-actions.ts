@@ -49,7 +49,7 @@ export function passwordActions(options: PasswordOptions): NonNullable<Plugin['a
           link: linkFor(ctx, 'reset_lost_password', account, RESET_LINK_MINUTES),
           siteName: ctx.siteName,
         })
-      return { message: `If ${email} has an account, a link is on its way. It works for an hour.` }
+      return { message: ctx.t('If {email} has an account, a link is on its way. It works for an hour.', { email }) }
     },
   })
 

@@ -74,7 +74,7 @@ export function signupAction(
       await countAttempt(ctx, 'mail', email, options)
       if (options.confirm) {
         await signUpToConfirm(ctx, chosen, email, password)
-        return { message: `We have sent a mail to ${email}. Follow its link to go on.` }
+        return { message: ctx.t('We have sent a mail to {email}. Follow its link to go on.', { email }) }
       }
       const id = await saveAccount(ctx, chosen, { email, password })
       if (withoutSession.has(ctx.req)) return { content: { id } }
@@ -121,7 +121,7 @@ export function confirmationActions(options: PasswordOptions): NonNullable<Plugi
       await countAttempt(ctx, 'mail', email, options)
       const account = await findAccount(ctx, email)
       if (account && !account.emailConfirmed) await askToConfirm(ctx, account)
-      return { message: `If ${email} is waiting to be confirmed, a new link is on its way.` }
+      return { message: ctx.t('If {email} is waiting to be confirmed, a new link is on its way.', { email }) }
     },
   })
 

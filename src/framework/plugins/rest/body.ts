@@ -18,7 +18,7 @@ function placeFile(values: Values, path: string, file: object, isRepeat: boolean
   let holder: unknown = values
   for (const name of names) holder = isObject(holder) && Object.hasOwn(holder, name) ? holder[name] : undefined
   if (!isObject(holder) || Array.isArray(holder) || last in Object.prototype)
-    throw new ValidationError({ [path.slice(0, 100)]: `The ${VALUES_PART} have no place for this file.` })
+    throw new ValidationError({ [path.slice(0, 100)]: 'The values have no place for this file.' })
   holder[last] = isRepeat || Array.isArray(holder[last]) ? [holder[last], file].flat() : file
 }
 
@@ -26,13 +26,13 @@ async function readMultipart(ctx: Context): Promise<Values> {
   const uploads = ctx.getUploads()
   // Some clients send JSON as a file, to give it its type.
   const asFile = uploads.find(([name]) => name === VALUES_PART)?.[1]
-  if (asFile && asFile.size > 2 ** 20) ctx.abort(413, `The part "${VALUES_PART}" is larger than the limit of 1 MB.`)
+  if (asFile && asFile.size > 2 ** 20) ctx.abort(413, 'The part "values" is larger than the limit of 1 MB.')
   const text = asFile ? String(await asFile.bytes()) : (ctx.get(VALUES_PART) ?? '{}')
   let values: Values
   try {
     values = JSON.parse(text)
   } catch {
-    return ctx.abort(400, `The part "${VALUES_PART}" is no JSON.`)
+    return ctx.abort(400, 'The part "values" is no JSON.')
   }
   const seen = new Set<string>()
   asValues(ctx, values)
@@ -48,7 +48,7 @@ export async function readValues(ctx: Context, action: string): Promise<Values> 
     const stray = Object.keys(ctx.api.fieldsOf(action)).find(
       (name) => name !== VALUES_PART && ctx.get(name) !== undefined,
     )
-    if (stray) throw new ValidationError({ [stray]: `Send all but files as JSON, in the part "${VALUES_PART}".` })
+    if (stray) throw new ValidationError({ [stray]: 'Send all but files as JSON, in the part "values".' })
     return readMultipart(ctx)
   }
   const hasBody = ctx.req.is('json') !== null && ctx.req.headers['content-length'] !== '0'

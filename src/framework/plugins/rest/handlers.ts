@@ -20,14 +20,14 @@ export const PER_PAGE = { usual: 20, most: 100 }
 
 export function notAllowed(ctx: Context, methods: string): never {
   ctx.res.setHeader('Allow', methods)
-  return ctx.abort(405, `This address takes ${methods}.`)
+  return ctx.abort(405, ctx.t('This address takes {methods}.', { methods }))
 }
 
 /** A hidden action, and a model that is not listed, are as absent as one that does not exist. */
 function modelFor(ctx: Context, { models }: Exposure, name: string, verb: (typeof VERBS)[number]): Model {
   return models.includes(name) && ctx.api.isVisible(verb + name)
     ? ctx.model(name)
-    : ctx.abort(404, `There is no model ${name} here.`)
+    : ctx.abort(404, ctx.t('There is no model {name} here.', { name }))
 }
 
 async function attempt(ctx: Context, exposure: Exposure, name: string, values: Values): Promise<ActionResult> {
@@ -35,9 +35,9 @@ async function attempt(ctx: Context, exposure: Exposure, name: string, values: V
   const unknown = Object.keys(values).filter((key) => !Object.hasOwn(fields, key))
   if (unknown.length > 0)
     throw new ValidationError(
-      Object.fromEntries(unknown.slice(0, 20).map((key) => [key, `${name} has no such field.`])),
+      Object.fromEntries(unknown.slice(0, 20).map((key) => [key, ctx.t('{name} has no such field.', { name })])),
     )
-  refuseAmountsAsText(fields, values)
+  refuseAmountsAsText(ctx, fields, values)
   const result = await ctx.runAction(name, values)
   if (Object.keys(result.fieldErrors).length > 0) throw new ValidationError(result.fieldErrors, result.status)
   if (!result.success) ctx.abort(result.status === 403 && ctx.user.id === undefined ? 401 : result.status, result.error)
@@ -55,10 +55,10 @@ function asText(given: unknown): string {
     .join()
 }
 
-function wholeNumber(name: string, given: unknown, fallback: number, most: number): number {
+function wholeNumber(ctx: Context, name: string, given: unknown, fallback: number, most: number): number {
   const number = given === undefined ? fallback : /^\d+$/.test(asText(given)) ? Number(given) : 0
   if (number >= 1 && number <= most) return number
-  throw new ValidationError({ [name]: `Give a whole number from 1 to ${most}.` })
+  throw new ValidationError({ [name]: ctx.t('Give a whole number from 1 to {max}.', { max: most }) })
 }
 
 async function pageOf(
@@ -71,13 +71,14 @@ async function pageOf(
   for (const key of sort === undefined ? [] : asText(sort).split(',', 5)) {
     const column = key.replace(/^-/, '')
     const columns = sortKeys(ctx, exposure, model)
-    if (!columns.includes(column)) throw new ValidationError({ _sort: `Sort by one of: ${columns.join(', ')}.` })
+    if (!columns.includes(column))
+      throw new ValidationError({ _sort: ctx.t('Sort by one of: {names}.', { names: columns.join(', ') }) })
     records = records.orderBy(column as 'id', key === column ? 'asc' : 'desc')
   }
   if (!/^(?:true|false)$/.test(asText(total))) throw new ValidationError({ _total: 'Give true or false.' })
   const found = await records.page(
-    wholeNumber('_page', page, 1, 1_000_000),
-    wholeNumber('_perPage', perPage, PER_PAGE.usual, PER_PAGE.most),
+    wholeNumber(ctx, '_page', page, 1, 1_000_000),
+    wholeNumber(ctx, '_perPage', perPage, PER_PAGE.usual, PER_PAGE.most),
     { total: asText(total) === 'true' },
   )
   return { ...found, records: found.records.map((record) => present(ctx, model, record)) }
@@ -96,13 +97,15 @@ export async function listRecords(ctx: Context, exposure: Exposure, name: string
 }
 
 function idFrom(ctx: Context, { name }: Model, text: string): number {
-  return /^\d{1,15}$/.test(text) ? Number(text) : ctx.abort(404, `There is no such ${name}.`)
+  return /^\d{1,15}$/.test(text) ? Number(text) : ctx.abort(404, ctx.t('There is no such {noun}.', { noun: name }))
 }
 
 export async function readRecord(ctx: Context, exposure: Exposure, name: string, id: string): Promise<never> {
   const model = modelFor(ctx, exposure, name, 'Search')
   const record = await (await search(ctx, exposure, model, {})).get(id)
-  return record ? sendRecord(ctx, present(ctx, model, record)) : ctx.abort(404, `There is no such ${name}.`)
+  return record
+    ? sendRecord(ctx, present(ctx, model, record))
+    : ctx.abort(404, ctx.t('There is no such {noun}.', { noun: name }))
 }
 
 export async function createRecord(ctx: Context, exposure: Exposure, name: string): Promise<never> {
@@ -153,7 +156,7 @@ export function sendFile(ctx: Context, exposure: Exposure, path: string): never 
 }
 
 function checkExposed(ctx: Context, exposure: Exposure, name: string): void {
-  if (!exposedActions(ctx, exposure).includes(name)) ctx.abort(404, `There is no action ${name} here.`)
+  if (!exposedActions(ctx, exposure).includes(name)) ctx.abort(404, ctx.t('There is no action {name} here.', { name }))
 }
 
 export function describeAction(ctx: Context, exposure: Exposure, name: string): never {

@@ -32,7 +32,7 @@ export function tokenParts(): Pick<Plugin, 'models' | 'actions' | 'currentUser'>
       // The lock keeps two requests from both making the last token.
       const account = await ctx.model('User').as(superuser).withPrivate().forUpdate().get(owner)
       if ((await ApiToken.as(superuser).where({ owner }).count()) >= MOST_TOKENS)
-        return { error: `You have ${MOST_TOKENS} tokens. Revoke one first.` }
+        return { error: ctx.t('You have {count} tokens. Revoke one first.', { count: MOST_TOKENS }) }
       const token = `jifty_${randomBytes(24).toString('base64url')}`
       await ApiToken.as(superuser).create({ name, owner, hash: hashOf(token), stamp: String(account?.stamp) })
       return { content: { token } }

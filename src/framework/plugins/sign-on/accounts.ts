@@ -83,22 +83,31 @@ export async function accountFor(
   if (!email)
     throw new HttpError(
       403,
-      `${label} has not verified your address. Verify it there, or sign in another way and then connect ${label}.`,
+      ctx.t(
+        '{provider} has not verified your address. Verify it there, or sign in another way and then connect {provider}.',
+        { provider: label },
+      ),
     )
   const known = await recordsOf(ctx, 'User').where({ email }).first()
   if (known) {
     // Whoever made an unconfirmed account has not shown that the address is theirs, and may still have its password.
     if (!known.emailConfirmed)
-      throw new HttpError(403, `The account for ${email} was never confirmed. Choose a new password for it first.`)
+      throw new HttpError(
+        403,
+        ctx.t('The account for {email} was never confirmed. Choose a new password for it first.', { email }),
+      )
     if (provider.options.joinsByAddress === false)
       throw new HttpError(
         403,
-        `There is an account for ${email} already. Sign in another way, and then connect ${label}.`,
+        ctx.t('There is an account for {email} already. Sign in another way, and then connect {provider}.', {
+          email,
+          provider: label,
+        }),
       )
     await connect(ctx, arrival, known.id)
     return known.id
   }
-  if (!settings.signup) throw new HttpError(403, `There is no account for ${email}.`)
+  if (!settings.signup) throw new HttpError(403, ctx.t('There is no account for {email}.', { email }))
   if (Object.keys(signupFields(ctx.model('User'), settings.signupColumns)).length > 1) return undefined
   // The name may be missing, too long or taken.
   return createAccount(ctx, arrival, { name }).catch((error) =>

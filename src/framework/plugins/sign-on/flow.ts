@@ -23,6 +23,7 @@ const EXPIRED = 'This has taken too long, or was begun in another browser. Start
 interface Away extends Departure {
   provider: string
   continuation: string | undefined
+  language: string
   until: number
 }
 
@@ -54,11 +55,15 @@ function failAt(ctx: Context, { options: { label } }: Provider, error: unknown):
   if (!wasDeclined) ctx.log.error(`Signing in with ${label} failed. ${reason}`)
   return goToPage(
     ctx,
-    wasDeclined ? `${label} did not sign you in.` : `Signing in with ${label} failed. Try again in a moment.`,
+    ctx.t(
+      wasDeclined ? '{provider} did not sign you in.' : 'Signing in with {provider} failed. Try again in a moment.',
+      { provider: label },
+    ),
   )
 }
 
-const returnUrlOf = (ctx: Context, { path }: Provider): string => ctx.fullUrl(`${path}/back`)
+const returnUrlOf = (ctx: Context, { path }: Provider): string =>
+  ctx.fullUrl(`${path}/back`, undefined, { language: false })
 
 export async function depart(ctx: Context, provider: Provider): Promise<never> {
   const { url, departure } = await provider
@@ -68,6 +73,7 @@ export async function depart(ctx: Context, provider: Provider): Promise<never> {
     ...departure,
     provider: provider.name,
     continuation: ctx.continuation,
+    language: ctx.language,
     until: Date.now() + LASTS_MS,
   }
   ctx.session.set(KEYS.away, [...(ctx.session.get<Away[]>(KEYS.away) ?? []), away].slice(-MOST_AWAY))
@@ -87,6 +93,7 @@ export async function comeBack(ctx: Context, provider: Provider, settings: SignO
   const url = new URL(returnUrlOf(ctx, provider) + ctx.req.originalUrl.replace(/^[^?]*/, ''))
   const away = takeAway(ctx, provider) ?? goToPage(ctx, EXPIRED)
   ctx.continuation = away.continuation
+  if (ctx.languages.length > 1) ctx.language = away.language
   const arrival = await provider
     .profileFrom(url, away)
     .then((profile) => arrivalOf(provider, profile))
@@ -94,7 +101,12 @@ export async function comeBack(ctx: Context, provider: Provider, settings: SignO
 
   let id = await ownerOf(ctx, arrival)
   if (ctx.user.account && id !== undefined && id !== ctx.user.id)
-    goToPage(ctx, `That ${arrival.label} account is connected to another account here. Sign out first.`)
+    goToPage(
+      ctx,
+      ctx.t('That {provider} account is connected to another account here. Sign out first.', {
+        provider: arrival.label,
+      }),
+    )
   if (!ctx.user.account)
     id ??= await accountFor(ctx, provider, arrival, settings).catch((error) =>
       error instanceof HttpError ? goToPage(ctx, error.message) : Promise.reject(error),
@@ -129,7 +141,7 @@ export function signOnActions(User: Model, settings: SignOnSettings): NonNullabl
       if (!ctx.user.account?.emailConfirmed) return { error: 'Confirm your address here first.' }
       await connect(ctx, arrival, ctx.user.id)
       ctx.session.delete(KEYS.pending)
-      return { message: `You can now sign in with ${arrival.label}.` }
+      return { message: ctx.t('You can now sign in with {provider}.', { provider: arrival.label }) }
     },
   })
 
@@ -140,7 +152,7 @@ export function signOnActions(User: Model, settings: SignOnSettings): NonNullabl
       const connections = ctx.model(CONNECTION).as(ctx.user)
       const label = (await connections.get(id))?.label
       await connections.delete(id)
-      return { message: `${label} is disconnected.` }
+      return { message: ctx.t('{provider} is disconnected.', { provider: String(label) }) }
     },
   })
 

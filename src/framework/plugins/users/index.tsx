@@ -14,6 +14,7 @@ import {
 } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
 import { userAccess, userCan, userMixin } from './mixin.js'
+import { keepsLocale } from './new-account.js'
 
 export { userAccess, userCan, userMixin }
 
@@ -59,26 +60,40 @@ export async function userWithStamp(
   stamp: string | null | undefined,
 ): Promise<CurrentUser | undefined> {
   const found = await ctx.model('User').as(superuser).withPrivate().get(id)
-  return found && found.stamp === stamp ? asUser(ctx.model('User'), found) : undefined
+  return found && found.stamp === stamp ? asUser(ctx, found) : undefined
 }
 
 /** A job's user is never more than they were, nor more than they now are. */
 const jobUser: Plugin['jobUser'] = async (app, user) => {
   if (user.account === undefined) return user
   const found = await app.model('User').as(superuser).get(user.id)
-  const now = found && asUser(app.model('User'), found)
+  const now = found && asUser(app, found)
   return now && { ...user, ...now, isSuperuser: user.isSuperuser === true && now.isSuperuser }
 }
 
-function asUser({ columns }: Model, found: { id: number } & Record<string, unknown>): CurrentUser {
+function asUser(
+  app: Pick<Context, 'model' | 'languages'>,
+  found: { id: number } & Record<string, unknown>,
+): CurrentUser {
+  const { columns } = app.model('User')
   const account = Object.fromEntries(Object.entries(found).filter(([column]) => !columns[column]?.options.private))
   return {
     id: found.id,
     name: String(found.name),
     isSuperuser: found.isAdmin === true,
     timeZone: (found.timeZone as string) ?? undefined,
+    ...(keepsLocale(app) && typeof found.locale === 'string' && { locale: found.locale }),
     account,
   }
+}
+
+const userWithAddress: Plugin['userWithAddress'] = async (app, address) => {
+  const found = await app.model('User').as(superuser).where({ email: address.toLowerCase() }).first()
+  return found && asUser(app, found)
+}
+
+const saveLanguage: Plugin['saveLanguage'] = async (ctx, locale) => {
+  if (ctx.user.account && keepsLocale(ctx)) await ctx.model('User').as(superuser).update(ctx.user.id, { locale })
 }
 
 /** A token that stands for a user, for an API of your own. It ends after `days`, or when their password or address changes. */
@@ -93,11 +108,11 @@ export async function userWithToken(ctx: Context, token: string | undefined): Pr
   return holder && userWithStamp(ctx, holder.id, holder.stamp)
 }
 
-function Salutation({ ctx: { user } }: PageProps): ComponentChildren {
-  if (!user.id) return <Link href="/login">Sign in</Link>
+function Salutation({ ctx: { user, t } }: PageProps): ComponentChildren {
+  if (!user.id) return <Link href="/login">{t('Sign in')}</Link>
   return (
     <>
-      <span>{user.name}</span> · <Link href="/logout">Sign out</Link>
+      <span>{user.name}</span> · <Link href="/logout">{t('Sign out')}</Link>
     </>
   )
 }
@@ -109,6 +124,8 @@ export function users(): Plugin {
     models: [model('User', { mixins: [userMixin], access: userAccess })],
     currentUser,
     jobUser,
+    userWithAddress,
+    saveLanguage,
     salutation: Salutation,
     init(app) {
       if (!('stamp' in app.model('User').columns))

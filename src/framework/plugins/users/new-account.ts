@@ -7,6 +7,10 @@ export type Values = Record<string, unknown>
 
 export const NAME = field.text({ required: true, maxLength: 80, autofill: 'name' })
 
+/** Whether accounts store their owner's language, in a column that the app has added. */
+export const keepsLocale = (app: Pick<Context, 'model' | 'languages'>): boolean =>
+  app.languages.length > 1 && app.model('User').columns.locale !== undefined
+
 const isStock = (column: string): boolean => Object.hasOwn(userMixin.columns ?? {}, column)
 
 /** The name, and the app's own columns: those that it lists, or else those that an account cannot do without. */
@@ -36,7 +40,7 @@ async function checkChosen(ctx: Context, id: number, chosen: Values): Promise<vo
         .as(ctx.user)
         .get(value as number))
     if (isHidden || !(await User.as({ id }).can('update', id, column)))
-      refused[column] = 'You are not allowed to set this.'
+      refused[column] = /* t */ 'You are not allowed to set this.'
   }
   if (Object.keys(refused).length > 0) throw new ValidationError(refused, 403)
 }
@@ -44,7 +48,7 @@ async function checkChosen(ctx: Context, id: number, chosen: Values): Promise<vo
 /** Makes an account, or writes over the one with this id. `chosen` is the visitor's word, and `fixed` is ours. */
 export function saveAccount(ctx: Context, chosen: Values, fixed: Values, over?: number): Promise<number> {
   const accounts = ctx.model('User').as(superuser)
-  const values = { ...chosen, ...fixed }
+  const values = { ...chosen, ...fixed, ...(keepsLocale(ctx) && { locale: chosen.locale ?? ctx.language }) }
   return ctx.db.transaction(async () => {
     const { id } = await (over === undefined ? accounts.create(values) : accounts.update(over, values))
     await checkChosen(ctx, id, chosen)

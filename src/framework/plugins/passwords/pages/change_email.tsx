@@ -6,9 +6,13 @@ export const meta = { title: 'Change address' }
 export default function ChangeEmail({ ctx }: PageProps): ComponentChildren {
   return (
     <Form action="ChangeEmail">
-      <Field name="email" label="New address" hint={`At present it is ${ctx.user.account?.email}.`} />
+      <Field
+        name="email"
+        label="New address"
+        hint={ctx.t('At present it is {email}.', { email: String(ctx.user.account?.email) })}
+      />
       <Field name="current" />
-      <Submit>Send confirmation</Submit>
+      <Submit>{ctx.t('Send confirmation')}</Submit>
     </Form>
   )
 }

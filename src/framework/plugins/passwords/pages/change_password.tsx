@@ -1,14 +1,14 @@
-import { Field, Form, Submit } from 'jifty-ts'
+import { Field, Form, type PageProps, Submit } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
 
 export const meta = { title: 'Change password' }
 
-export default function ChangePassword(): ComponentChildren {
+export default function ChangePassword({ ctx }: PageProps): ComponentChildren {
   return (
     <Form action="ChangePassword">
       <Field name="current" />
       <Field name="password" label="New password" />
-      <Submit>Change password</Submit>
+      <Submit>{ctx.t('Change password')}</Submit>
     </Form>
   )
 }

@@ -12,21 +12,19 @@ export default function Login({ ctx }: PageProps): ComponentChildren {
         <p class="providers">
           {providers.map(({ label, path }) => (
             <Link href={path} class="button secondary">
-              Sign in with {label}
+              {ctx.t('Sign in with {provider}', { provider: label })}
             </Link>
           ))}
         </p>
       )}
       {ctx.api.isVisible('Login') && <Form action="Login" return="/" submit="Sign in" />}
       {ctx.api.isVisible('Signup') && (
-        <p>
-          New here? <Link href="/signup">Sign up</Link>
-        </p>
+        <p>{ctx.t.rich('New here? <link>Sign up</link>', { link: (text) => <Link href="/signup">{text}</Link> })}</p>
       )}
       {ctx.api.isVisible('SendPasswordReminder') && (
         <p>
-          <Link href="/passwordreminder">Lost your password?</Link> ·{' '}
-          <Link href="/resend_confirmation">No confirmation mail?</Link>
+          <Link href="/passwordreminder">{ctx.t('Lost your password?')}</Link> ·{' '}
+          <Link href="/resend_confirmation">{ctx.t('No confirmation mail?')}</Link>
         </p>
       )}
     </>

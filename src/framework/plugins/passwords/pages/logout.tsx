@@ -4,20 +4,20 @@ import type { ComponentChildren } from 'preact'
 export const meta = { title: 'Sign out' }
 
 const LINKS = [
-  ['ChangePassword', '/change_password', 'Change your password'],
-  ['ChangeEmail', '/change_email', 'Change your address'],
-  ['ConnectSignOn', '/sign_on', 'Other ways to sign in'],
+  ['ChangePassword', '/change_password', /* t */ 'Change your password'],
+  ['ChangeEmail', '/change_email', /* t */ 'Change your address'],
+  ['ConnectSignOn', '/sign_on', /* t */ 'Other ways to sign in'],
 ] as const
 
 export default function Logout({ ctx }: PageProps): ComponentChildren {
-  if (!ctx.user.id) return <p>You are not signed in.</p>
+  if (!ctx.user.id) return <p>{ctx.t('You are not signed in.')}</p>
   return (
     <>
-      <p>You are signed in as {ctx.user.name}.</p>
+      <p>{ctx.t('You are signed in as {name}.', { name: ctx.user.name })}</p>
       <ul>
         {LINKS.filter(([action]) => ctx.api.isVisible(action)).map(([, path, label]) => (
           <li>
-            <Link href={path}>{label}</Link>
+            <Link href={path}>{ctx.t(label)}</Link>
           </li>
         ))}
       </ul>

@@ -9,20 +9,22 @@ export default async function ApiTokens({ ctx }: PageProps): Promise<ComponentCh
   return (
     <>
       <p>
-        A token lets a program use <Link href="/=/openapi.json">the API</Link> as you. Changing your password revokes
-        them all.
+        {ctx.t.rich(
+          'A token lets a program use <link>the API</link> as you. Changing your password revokes them all.',
+          { link: (text) => <Link href="/=/openapi.json">{text}</Link> },
+        )}
       </p>
       {issued && (
         <p class="notice" role="status">
-          Copy it now, because it is not shown again: <code>{issued}</code>
+          {ctx.t.rich('Copy it now, because it is not shown again: {token}', { token: <code>{issued}</code> })}
         </p>
       )}
       <Form action="IssueApiToken" submit="Make a token" />
-      {tokens.length > 0 && <h2>Your tokens</h2>}
+      {tokens.length > 0 && <h2>{ctx.t('Your tokens')}</h2>}
       {tokens.map(({ id, name }) => (
         <Form action="DeleteApiToken" bind={{ id }}>
           <Submit class="danger" confirm="Programs that use this token will stop working.">
-            Revoke {String(name)}
+            {ctx.t('Revoke {name}', { name: String(name) })}
           </Submit>
         </Form>
       ))}

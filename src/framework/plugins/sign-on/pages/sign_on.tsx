@@ -23,7 +23,7 @@ async function Connections({ ctx }: PageProps): Promise<ComponentChildren> {
             : undefined
         }
       >
-        Disconnect {`${label}${email ? ` (${email})` : ''}`}
+        {ctx.t('Disconnect {provider}', { provider: `${label}${email ? ` (${email})` : ''}` })}
       </Submit>
     </Form>
   ))
@@ -36,7 +36,10 @@ export default function SignOn({ ctx }: PageProps): ComponentChildren {
     return (
       <>
         <p>
-          {arrival.label} knows you as {arrival.email}. Fill this in to make your account.
+          {ctx.t('{provider} knows you as {email}. Fill this in to make your account.', {
+            provider: arrival.label,
+            email: arrival.email,
+          })}
         </p>
         <Form action="FinishSignOn" values={{ name: arrival.name }} return="/" submit="Sign up" />
       </>
@@ -45,24 +48,27 @@ export default function SignOn({ ctx }: PageProps): ComponentChildren {
     <>
       {problem && (
         <p class="notice error" role="alert">
-          {problem}
+          {ctx.t(problem)}
         </p>
       )}
       {arrival && isSignedIn && (
         <Form
           action="ConnectSignOn"
-          submit={`Let ${arrival.email ?? arrival.name ?? 'that account'} at ${arrival.label} sign in as you`}
+          submit={ctx.t('Let {account} at {provider} sign in as you', {
+            account: arrival.email ?? arrival.name ?? ctx.t('that account'),
+            provider: arrival.label,
+          })}
         />
       )}
       {isSignedIn && <Connections ctx={ctx} />}
       <p class="providers">
         {providers.map(({ label, path }) => (
           <Link href={path} class="button secondary">
-            {isSignedIn ? 'Connect' : 'Sign in with'} {label}
+            {ctx.t(isSignedIn ? 'Connect {provider}' : 'Sign in with {provider}', { provider: label })}
           </Link>
         ))}
       </p>
-      {!isSignedIn && <Link href="/login">All the ways to sign in</Link>}
+      {!isSignedIn && <Link href="/login">{ctx.t('All the ways to sign in')}</Link>}
     </>
   )
 }

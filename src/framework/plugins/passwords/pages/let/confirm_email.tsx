@@ -9,8 +9,13 @@ export default async function ConfirmEmail({ ctx }: PageProps): Promise<Componen
     ctx.status = 410
     return (
       <p>
-        This link has expired or has already been used. <Link href="/login">Sign in</Link>, or{' '}
-        <Link href="/resend_confirmation">get a new link</Link>.
+        {ctx.t.rich(
+          'This link has expired or has already been used. <login>Sign in</login>, or <resend>get a new link</resend>.',
+          {
+            login: (text) => <Link href="/login">{text}</Link>,
+            resend: (text) => <Link href="/resend_confirmation">{text}</Link>,
+          },
+        )}
       </p>
     )
   }
@@ -18,7 +23,7 @@ export default async function ConfirmEmail({ ctx }: PageProps): Promise<Componen
   return (
     <Form action="ConfirmEmail" return="/">
       {!signedUpHere && <Field name="password" />}
-      <Submit>Confirm</Submit>
+      <Submit>{ctx.t('Confirm')}</Submit>
     </Form>
   )
 }

@@ -9,7 +9,9 @@ export default async function ResetLostPassword({ ctx }: PageProps): Promise<Com
   ctx.status = 410
   return (
     <p>
-      This link has expired or has already been used. <Link href="/passwordreminder">Get a new one</Link>.
+      {ctx.t.rich('This link has expired or has already been used. <link>Get a new one</link>.', {
+        link: (text) => <Link href="/passwordreminder">{text}</Link>,
+      })}
     </p>
   )
 }
