@@ -94,6 +94,11 @@ export const COMMANDS: Record<string, Command> = {
     },
     load: () => import('./user.js'),
   },
+  po: {
+    summary: 'Bring the catalogues in locales/ up to the source, and list what is not translated',
+    flags: { check: { help: 'Change no file, and fail if anything is not translated' } },
+    load: () => import('./po.js'),
+  },
   adopt: {
     summary: 'Copy a stock page or layout into the app to edit',
     operands: ['[NAME]'],
