@@ -7,5 +7,6 @@ import { rest } from 'jifty-ts/plugins/rest'
 export default defineConfig({
   name: 'Field Notes',
   lang: 'en-GB',
+  languages: ['en-GB', 'de'],
   plugins: [passwords(), comments(), rest({ models: ['Post'] }), admin()],
 })

@@ -4,6 +4,7 @@ import { Post } from './models/post'
 
 export default dispatcher(
   before('/blog/new', (ctx) => ctx.user.id || ctx.tangent('/login')),
+  on('/about', (ctx) => ctx.language === 'de' && ctx.show('/_de/about')),
   on('/posts', (ctx) => ctx.redirect('/blog', 301)),
   feed('/feed', {
     title: 'Field Notes',

@@ -12,7 +12,7 @@ export const SendMessage = action('SendMessage', {
   authorize: () => true,
   run({ name, email, desk }, ctx) {
     ctx.log.info({ email, desk }, 'A visitor sent a message')
-    return { message: `Thank you, ${name}. Your message is with the ${desk} desk.` }
+    return { message: ctx.t('Thank you, {name}. Your message is with the {desk} desk.', { name, desk: ctx.t(desk) }) }
   },
 })
 

@@ -4,13 +4,13 @@ import './reading-time.css'
 
 export const hydrate = 'visible'
 
-export default function ReadingTime({ words }: { words: number }): ComponentChildren {
+export default function ReadingTime({ words, label }: { words: number; label: string }): ComponentChildren {
   const [pace, setPace] = useState(240)
   const id = useId()
   return (
     <p class="reading-time">
       <label for={id}>
-        {Math.ceil((words / pace) * 60)} seconds at {pace} words a minute
+        {label.replace('{seconds}', String(Math.ceil((words / pace) * 60))).replace('{pace}', String(pace))}
       </label>
       <input
         id={id}

@@ -8,7 +8,7 @@ export default class ArticleLayout extends SiteLayout {
     return (
       <div class="article">
         <article>{super.instrumentContent()}</article>
-        <Slot name="sidebar" wrap={(content) => <nav aria-label="More posts">{content}</nav>} />
+        <Slot name="sidebar" wrap={(content) => <nav aria-label={this.ctx.t('More posts')}>{content}</nav>} />
       </div>
     )
   }

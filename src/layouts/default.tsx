@@ -33,9 +33,9 @@ export default class SiteLayout extends Layout {
         <HeadLink rel="icon" href="/favicon.svg" />
         <HeadLink rel="alternate" type="application/atom+xml" title="Atom" href="/feed/atom" />
         <HeadLink rel="alternate" type="application/rss+xml" title="RSS" href="/feed/rss" />
-        <HeadMeta name="description" content="The example site of jifty-ts." />
+        <HeadMeta name="description" content={this.ctx.t('The example site of jifty-ts.')} />
         {super.renderPage()}
-        <footer>The example site of jifty-ts. Its source is the project’s src folder.</footer>
+        <footer>{this.ctx.t('The example site of jifty-ts. Its source is the project’s src folder.')}</footer>
       </>
     )
   }

@@ -17,17 +17,18 @@ export default async function Home({ ctx }: PageProps): Promise<ComponentChildre
     <>
       <section class="hero">
         <div>
-          <h1>Declare it once, on the server.</h1>
+          <h1>{ctx.t('Declare it once, on the server.')}</h1>
           <p>
-            This small blog is built with jifty-ts. Its pages are TSX files, its layout is a class, and all of it works
-            without JavaScript. Save this file to add a page.
+            {ctx.t(
+              'This small blog is built with jifty-ts. Its pages are TSX files, its layout is a class, and all of it works without JavaScript. Save this file to add a page.',
+            )}
           </p>
         </div>
         <pre>
           <code>{SAMPLE}</code>
         </pre>
       </section>
-      <h2>Latest posts</h2>
+      <h2>{ctx.t('Latest posts')}</h2>
       <PostList posts={posts} />
     </>
   )

@@ -17,22 +17,22 @@ export default region(
             type="search"
             name="q"
             value={q ?? ''}
-            aria-label="Search posts"
-            placeholder="Search posts"
+            aria-label={ctx.t('Search posts')}
+            placeholder={ctx.t('Search posts')}
           />
-          <button type="submit">Search</button>
+          <button type="submit">{ctx.t('Search')}</button>
         </RegionForm>
-        {records.length === 0 && <p role="status">No posts found.</p>}
+        {records.length === 0 && <p role="status">{ctx.t('No posts found.')}</p>}
         <PostList posts={records} />
-        <nav class="pager" aria-label="Pages">
+        <nav class="pager" aria-label={ctx.t('Pages')}>
           {page > 1 && (
             <RegionLink class="button secondary" state={{ page: page - 1 }} shortcut="p">
-              Newer
+              {ctx.t('Newer')}
             </RegionLink>
           )}
           {hasNext && (
             <RegionLink class="button secondary" state={{ page: page + 1 }} shortcut="n">
-              Older
+              {ctx.t('Older')}
             </RegionLink>
           )}
         </nav>

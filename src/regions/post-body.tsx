@@ -12,7 +12,7 @@ export default region(
         <small>
           <Day date={post.createdOn} />
           {post.author && ` · ${post.author.name}`}
-          {post.draft && ' · Draft'}
+          {post.draft && ` · ${ctx.t('Draft')}`}
         </small>
         {post.body.split(/\n{2,}/).map((text) => (
           <p>{text}</p>
@@ -20,10 +20,10 @@ export default region(
         {(await Post.as(ctx.user).can('update', id)) && (
           <Form action={Post.Delete} record={post} redirect="/blog">
             <RegionLink class="button secondary" to={PostEditor} shortcut="e">
-              Edit
+              {ctx.t('Edit')}
             </RegionLink>
             <Submit class="danger" confirm="Delete this post and its comments?">
-              Delete post
+              {ctx.t('Delete post')}
             </Submit>
           </Form>
         )}

@@ -6,7 +6,7 @@ export default region({ props: { id: field.integer({ required: true }) } }, asyn
     <Field name="title" autofocus />
     <Field name="body" />
     <Field name="draft" />
-    <Submit>Save</Submit>
-    <RegionLink reset>Cancel</RegionLink>
+    <Submit>{ctx.t('Save')}</Submit>
+    <RegionLink reset>{ctx.t('Cancel')}</RegionLink>
   </Form>
 ))

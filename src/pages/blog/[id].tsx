@@ -22,8 +22,11 @@ export default async function PostPage({ ctx, params }: PageProps<{ id: string }
       <PostBody id={post.id} />
       <Comments subject={Post.forCommenting(post)} />
       <Fill slot="sidebar">
-        <ReadingTime words={post.body.split(/\s+/).length} />
-        <h2>More posts</h2>
+        <ReadingTime
+          words={post.body.split(/\s+/).length}
+          label={ctx.t('{seconds} seconds at {pace} words a minute', { seconds: '{seconds}', pace: '{pace}' })}
+        />
+        <h2>{ctx.t('More posts')}</h2>
         <ul>
           {others.map(({ id, title }) => (
             <li>
