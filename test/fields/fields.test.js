@@ -14,7 +14,7 @@ async function check(declared, input, conventions) {
     { locale: 'en', timeZone: 'UTC', ...conventions },
     {},
   )
-  return { value: values.x, error: errors.x, warning: warnings.x }
+  return { value: values.x, error: errors.x?.toString(), warning: warnings.x?.toString() }
 }
 
 describe('what people type is read right', () => {
