@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs'
 import { job, superuser } from 'jifty-ts'
+import { userWithId } from 'jifty-ts/plugins/users'
 import { testApp } from 'jifty-ts/testing'
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest'
 import { JOBS_APP } from '../support/jobs-app.js'
@@ -108,7 +109,24 @@ describeDatabases('jobs', (newDatabase) => {
     ])
   })
 
+  test('run as a user whom a script has looked up, while that account lasts', async () => {
+    const users = app.model('User').as(superuser)
+    const { id } = await users.create({ email: 'bo@site.test', name: 'Bo', isAdmin: true })
+    await add('Whoami', undefined, { user: await userWithId(app, id) })
+    await users.update(id, { isAdmin: false })
+    await app.runJobs()
+    expect([await traces(), await userWithId(app, id + 1)]).toEqual([['Bo,false,'], undefined])
+  })
+
+  test('keep what was thrown, and outlive a mistake in their backoff', async () => {
+    await add('Odd')
+    expect(await app.runJobs()).toEqual([{ name: 'Odd', error: '{ code: 42 }' }])
+    expect(await app.jobs.list({ name: 'Odd' })).toMatchObject([{ state: 'waiting', failures: 1 }])
+  })
+
   test('mistakes are explained when they are enqueued', async () => {
+    await expect(app.enqueue('Note')).rejects.toThrow('takes the job itself')
+    await expect(add('Whoami', {}, { user: 1 })).rejects.toThrow('needs a whole user')
     await expect(add('Ntoe')).rejects.toThrow('Did you mean Note?')
     await expect(add('Note', { text: { say() {} } })).rejects.toThrow('cannot store args.text.say')
     await expect(add('Note', 'x'.repeat(2 ** 20))).rejects.toThrow('limit of 1 MB')

@@ -50,6 +50,7 @@ describeDatabases('workers', (newDatabase, dialect) => {
       ['end', 'shutdown'],
       [{ state: 'waiting', failures: 0 }, { state: 'done' }],
     ])
+    expect(worker.output).not.toContain('has failed')
   })
 
   test('run a schedule once between them', async () => {

@@ -30,6 +30,7 @@ export const JOBS_APP = {
         return trace(app, 'attempt ' + app.attempt)
       },
     })
+    export const Odd = job('Odd', { backoff: () => NaN, run() { throw { code: 42 } } })
     export const Hang = job('Hang', { seconds: 0.05, attempts: 1, run: (_args, app) => delay(60_000, 0, { signal: app.signal }).catch(() => trace(app, 'aborted')) })
     export const Slow = job('Slow', {
       attempts: 1,

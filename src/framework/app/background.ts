@@ -102,6 +102,8 @@ export class Background {
   }
 
   async #enqueue(given: { name: string }, args: unknown, options: EnqueueOptions): Promise<number | undefined> {
+    if (typeof given === 'string')
+      throw new UsageError(`enqueue() takes the job itself. Import ${given}, and pass that.`)
     const jobs = this.#app?.jobs ?? new Map()
     const job = jobs.get(given?.name)
     if (job === undefined)

@@ -6,6 +6,8 @@ import type { Flags } from './command.js'
 import { withApp } from './open-app.js'
 import { columns } from './print.js'
 
+const MOMENTS: Record<JobState, string> = { waiting: 'due', running: 'lease ends', done: 'ended', failed: 'ended' }
+
 /** Arguments and errors may hold a visitor's text, which must not steer the terminal. */
 const inBrief = (text: string | undefined = ''): string =>
   (text.split('\n')[0] ?? '').replace(/\p{Cc}/gu, ' ').slice(0, 160)
@@ -32,15 +34,18 @@ async function overview(jobs: Jobs, state: JobState): Promise<string> {
   ])
   const rows = (await jobs.list({ state })).map(({ id, name, at, args, error }) => [
     ...[String(id), name, at.toISOString()],
-    ...[inspect(args, { breakLength: Number.POSITIVE_INFINITY, compact: true }), error].map(inBrief),
+    ...[args === undefined ? '' : inspect(args, { breakLength: Number.POSITIVE_INFINITY, compact: true }), error].map(
+      inBrief,
+    ),
   ])
-  return `${columns([['', ...STATES], ...totals])}${rows.length > 0 ? `\n\nThe latest that are ${state}:\n${columns(rows)}` : ''}`
+  return `${columns([['', ...STATES], ...totals])}${rows.length > 0 ? `\n\nThe latest that are ${state}:\n${columns([['id', 'name', MOMENTS[state], 'arguments', 'error'], ...rows])}` : ''}`
 }
 
 export default function listOrChange(flags: Flags): Promise<void> {
   const { state = 'failed' } = flags as { state?: JobState }
   if (!STATES.includes(state)) throw new UsageError(`--state takes one of: ${STATES.join(', ')}.`)
-  return withApp(flags, false, async ({ handle: { jobs } }) => {
+  return withApp(flags, false, async ({ handle: { jobs }, services: { db } }) => {
+    if (!db.exists) return console.log(`There are no jobs: there is no database at ${db.location}.`)
     const verbs = (['retry', 'discard'] as const).filter((verb) => flags[verb] !== undefined)
     for (const verb of verbs) console.log(await change(jobs, verb, String(flags[verb])))
     if (verbs.length === 0) console.log(await overview(jobs, state))

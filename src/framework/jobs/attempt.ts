@@ -1,4 +1,5 @@
 // One attempt at one job, and what follows from how it ends.
+import { inspect } from 'node:util'
 import { parse, stringify } from 'devalue'
 import type { Logger } from 'pino'
 import type { JobContext } from '../request/context.js'
@@ -13,20 +14,31 @@ const LONGEST_ERROR = 2000
 /** The random part keeps jobs that failed together from coming back together. */
 const usualBackoff = (failures: number): number => Math.min(2 ** failures, 3600) * (0.85 + Math.random() * 0.3)
 
-function secondsToWait({ definition: { backoff } }: Job<unknown>, failures: number): number {
+function secondsToWait(
+  { name, definition: { backoff = usualBackoff } }: Job<unknown>,
+  failures: number,
+  log: Logger,
+): number {
   try {
-    const seconds = backoff?.(failures) ?? Number.NaN
+    const seconds = backoff(failures)
     if (seconds >= 0 && seconds < 1e9) return seconds
-  } catch {
+    throw new Error(`It gave ${seconds}, and has to give a number of seconds.`)
+  } catch (err) {
     // A mistake in it must not cost the job its retry.
+    log.warn({ err }, `The backoff of the job ${name} failed, so the usual one is used`)
+    return usualBackoff(failures)
   }
-  return usualBackoff(failures)
 }
 
 function describe(error: unknown): string {
-  const text =
-    error instanceof GaveUp ? error.message : error instanceof Error ? (error.stack ?? error.message) : String(error)
-  return text.slice(0, LONGEST_ERROR).replaceAll('\0', '')
+  const brief =
+    error instanceof GaveUp ? error.message : error instanceof Error ? (error.stack ?? error.message) : error
+  return (typeof brief === 'string' ? brief : inspect(brief)).slice(0, LONGEST_ERROR).replaceAll('\0', '')
+}
+
+/** Why a job is stopped when its worker shuts down. That counts as no attempt. */
+export class HandedBack extends Error {
+  override message = 'Its worker is shutting down.'
 }
 
 interface Surroundings {
@@ -52,12 +64,13 @@ export async function attempt(
     })
     return { id, state: 'done', args: job.remains && stringify(job.remains(parse(claimed.args) as never)) }
   } catch (err) {
+    if (stop.signal.reason instanceof HandedBack) return { id, state: 'waiting' }
     const failures = claimed.failures + 1
     if (err instanceof GaveUp || failures >= attempts) {
       log.error({ err }, `The job ${name} ${id} has failed for good. To try again: jifty jobs --retry ${id}`)
       return { id, state: 'failed', error: describe(err) }
     }
-    const wait = secondsToWait(job, failures)
+    const wait = secondsToWait(job, failures, log)
     log.warn({ err }, `The job ${name} ${id} failed, and will be tried again in ${Math.round(wait)} s`)
     return { id, state: 'waiting', due: Math.ceil(now() + wait * 1000), error: describe(err) }
   }

@@ -21,6 +21,8 @@ function encode({ name }: Job<unknown>, args: unknown): string {
 /** The account is left out: it may hold private columns, and is read again when the job runs. */
 function describeActor({ name, definition }: Job<unknown>, user: CurrentUser | undefined): string | null {
   if (!definition.asUser) return null
+  if (typeof user !== 'object' && user !== undefined)
+    throw new UsageError(`The job ${name} needs a whole user, such as ctx.user, and was given ${user}.`)
   if (!user) throw new UsageError(`The job ${name} runs as a user, and there is none here. Enqueue it with { user }.`)
   return JSON.stringify({ ...user, account: Object(user).account && {} })
 }
@@ -28,7 +30,9 @@ function describeActor({ name, definition }: Job<unknown>, user: CurrentUser | u
 function dueAt({ name }: Job<unknown>, { at = new Date(), afterSeconds = 0 }: EnqueueOptions): number {
   const due = Math.ceil((at instanceof Date ? at.getTime() : Number.NaN) + afterSeconds * 1000)
   if (Number.isNaN(new Date(due).getTime()))
-    throw new UsageError(`The job ${name} needs a valid Date as its at, and a number as its afterSeconds.`)
+    throw new UsageError(
+      `The job ${name} needs a valid Date as its at, and a number as its afterSeconds that leads to one.`,
+    )
   return due
 }
 

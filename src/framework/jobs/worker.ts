@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto'
 import type { Logger } from 'pino'
 import { waitAtMost } from '../support/deadline.js'
 import { Semaphore } from '../support/semaphore.js'
-import { attempt, type ContextMaker } from './attempt.js'
+import { attempt, type ContextMaker, HandedBack } from './attempt.js'
 import type { Job } from './job.js'
 import type { Claimed, Ending, JobTable } from './job-table.js'
 import type { Schedules } from './schedules.js'
@@ -89,7 +89,8 @@ export class Worker {
     this.#running.clear()
     for (const [id, stop] of running) {
       this.#ended.push({ id, state: 'waiting' })
-      stop.abort(new Error('Its worker is shutting down.'))
+      this.parts.log.info(`The job ${id} was still running, and is handed back`)
+      stop.abort(new HandedBack())
     }
     this.wake()
   }

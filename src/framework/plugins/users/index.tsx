@@ -63,11 +63,19 @@ export async function userWithStamp(
   return found && found.stamp === stamp ? asUser(ctx, found) : undefined
 }
 
+/** The user who has this account, for a script or a job to act as. */
+export async function userWithId(
+  app: Pick<Context, 'model' | 'languages'>,
+  id: CurrentUser['id'],
+): Promise<CurrentUser | undefined> {
+  const found = await app.model('User').as(superuser).get(id)
+  return found && asUser(app, found)
+}
+
 /** A job's user is never more than they were, nor more than they now are. */
 const jobUser: Plugin['jobUser'] = async (app, user) => {
   if (user.account === undefined) return user
-  const found = await app.model('User').as(superuser).get(user.id)
-  const now = found && asUser(app, found)
+  const now = await userWithId(app, user.id)
   return now && { ...user, ...now, isSuperuser: user.isSuperuser === true && now.isSuperuser }
 }
 
