@@ -28,9 +28,9 @@ const APP = {
   'src/pages/index.tsx': `
     import { Form } from 'jifty-ts'
     export const meta = { title: 'Welcome' }
-    export default ({ ctx, ctx: { t } }) => {
+    export default ({ ctx, ctx: { t, t: say } }) => {
       ctx.navigation.add('Start', '/')
-      return [t('Hello there, {name}', { name: 1 }), ctx.t.rich('<b>Bold</b>', {}), t('Open', { $context: 'door' }), t('Sign in'), <Form submit="Go" />]
+      return [t('Hello there, {name}', { name: 1 }), say.rich('<b>Bo' + 'ld</b>', {}), say('Open', { $context: 'door' }), t('Sign in'), <Form submit="G&#111;" />]
     }`,
 }
 const entriesOf = (project, file) => parsePo(readFileSync(project.path(file)), file).slice(1)

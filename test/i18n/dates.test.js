@@ -5,7 +5,7 @@ import { field } from '../../lib/index.js'
 
 async function read(kind, typed, locale) {
   const { values, errors, notes } = await checkFields(
-    { it: field[kind]() },
+    { it: field[kind](kind === 'money' ? { currency: 'CHF' } : {}) },
     { it: typed },
     { locale, timeZone: 'UTC' },
     { user: {} },
@@ -38,11 +38,23 @@ test.each([
   ['en-JP', '1/2/2026'],
   ['ja', '1/2/2026'],
   ['tlh', '1/2/2026'],
-  ['de', '1.2.26'],
+  ['en', '1.2.26'],
   ['de', '1.2/2026'],
   ['de', '1.2.20261'],
 ])('in %s, %s is not guessed at', async (locale, typed) => {
   expect((await read('date', typed, locale)).error).toContain('the year, the month and the day in that order')
+})
+
+test.each([
+  ['date', 'de', '1.2.26', { error: 'Write the year with all four digits.' }],
+  ['date', 'th', '1/2/2569', { error: expect.stringContaining('Gregorian') }],
+  ['time', 'ar-EG', '٢:٣٠ م', { value: '14:30' }],
+  ['decimal', 'ar-EG', (-3.5).toLocaleString('ar-EG'), { value: -3.5 }],
+  ['money', 'de-CH', 'Fr. 1’200.50', { value: 120050 }],
+  ['money', 'de-CH', '1,200', { error: expect.stringContaining('two ways') }],
+  ['money', 'de', '1.200', { value: 120000 }],
+])('as a %s in %s, %s gives %j', async (kind, locale, typed, wanted) => {
+  expect(await read(kind, typed, locale)).toEqual(wanted)
 })
 
 test('the parts are never swapped to make a day that exists', async () => {

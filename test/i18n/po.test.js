@@ -46,6 +46,7 @@ test.each([
   [po({ 'Hi {name}': 'Hallo {Name}' }), '6: The translation has {Name}, and its source has {name}'],
   [po({ 'Hi {name}': 'Hallo {name' }), '6: The translation is no ICU message'],
   [po({ '{n} files': '{n, plural, one {Datei}}' }), '6: The translation is no ICU message: missing other clause'],
+  [po({ '{n} files': '{n, plural, un {a} other {b}}' }), '6: A plural has no form “un”'],
   [po({ '<a>Go</a>': '<script>Los</script>' }), '6: The translation has <script>'],
   [po({ 'The {name}': "L'{name}" }), '6: The apostrophe turns {name} into plain text'],
   [`${HEADER}\nmsgid "a"\nmsgid_plural "as"\nmsgstr[0] "b"\nmsgstr[1] "bs"`, '8: Write a plural in one msgid'],

@@ -20,6 +20,7 @@ const PAGES = {
     export const meta = { title: 'Notes' }
     export default ({ ctx }) => <><Link href="/about">About</Link><img alt="" src={ctx.url('/logo.svg')} /></>`,
   'src/pages/about.tsx': "export const meta = { title: 'Notes' }; export default () => 'About'",
+  'src/pages/locale.tsx': 'export default ({ ctx }) => ctx.text(ctx.locale)',
   'src/pages/secret.tsx': "export default () => 'Secret'",
   'src/pages/notes.tsx': `
     import { Form } from 'jifty-ts'
@@ -42,7 +43,7 @@ describe('with a prefix, under a base path', () => {
       select(text, 'main a')[0].href,
       select(text, 'img')[0].src,
       headers.vary,
-    ]).toEqual(['de', '/app/de/about', '/app/logo.svg', 'Accept-Encoding'])
+    ]).toEqual(['de', '/app/de/about', '/app/logo.svg', 'Accept-Language, Cookie, Accept-Encoding'])
     expect(select(text, 'link').flatMap(({ hreflang, href }) => (hreflang ? `${hreflang} ${href}` : []))).toEqual([
       'en https://site.test/app/en/?page=2',
       'de https://site.test/app/de/?page=2',
@@ -63,6 +64,11 @@ describe('with a prefix, under a base path', () => {
       await ask('/app/de/de/about', 'text/html'),
     ]
     expect(replies.map(({ status }) => status)).toEqual([200, 200, 404])
+  })
+
+  test('the browser’s region counts, if it is one of that language', async () => {
+    const ask = (path) => site.text(path, { headers: { 'accept-language': 'de-CH' } })
+    expect([await ask('/app/de/locale'), await ask('/app/en/locale')]).toEqual(['de-CH', 'en'])
   })
 
   test.each(['/de/secret', '/DE/secret', '/pt-br/secret?x'])('middleware guards %s too', async (path) => {

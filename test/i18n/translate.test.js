@@ -111,6 +111,8 @@ describeModes('a translated site, %s', (mode) => {
     ['de', ['{who, select, she {Her} other {Their}} turn', { who: 'constructor' }], 'Jemand ist dran'],
     ['de', ['Open', { $context: 'state' }], 'Offen'],
     ['de', ['Open'], 'Öffnen'],
+    ['de', ['{day, date, long}', { day: '2026-02-01' }], '1. Februar 2026'],
+    ['ar', ['Use {email}', { email: 'a@b.test' }], 'استخدام \u2068a@b.test\u2069'],
     ['de', ["It's"], "Geht's"],
     ['de', ['Use {braces'], 'Mit {Klammern'],
     ['de', ['Unsure'], 'Unsure'],

@@ -1,5 +1,7 @@
 // Finds the text to translate in source files.
+
 import { readdirSync, readFileSync } from 'node:fs'
+import { parseFragment } from 'parse5'
 import { type ESTree, parseAst, Visitor } from 'vite'
 import { messageOf, UsageError } from '../support/errors.js'
 
@@ -74,6 +76,19 @@ function sourcesOf(node: Node, constants: ReadonlyMap<string, Node>): Node[] {
   }
 }
 
+function pastesIntoWords(node: Node): boolean {
+  if (node.type === 'TemplateLiteral') return node.quasis.some(({ value }) => hasWords(value.raw))
+  if (node.type === 'Literal') return typeof node.value === 'string' && hasWords(node.value)
+  return node.type === 'BinaryExpression' && node.operator === '+' && [node.left, node.right].some(pastesIntoWords)
+}
+
+/** In JSX, `&amp;` in an attribute is an ampersand. */
+function withoutEntities(value: Node | null): Node | null {
+  if (value?.type !== 'Literal' || typeof value.value !== 'string') return value
+  const decode = (entity: string): string => Object(parseFragment(entity).childNodes[0]).value ?? entity
+  return { ...value, value: value.value.replace(/&#?\w+;/g, decode) } as Node
+}
+
 function constantsOf({ body }: ESTree.Program): Map<string, Node> {
   const declarations = body.map((node) => (node.type === 'ExportNamedDeclaration' ? node.declaration : node))
   return new Map(
@@ -100,7 +115,14 @@ export function scanFile(code: string, file: string): { found: Found[]; untransl
   const constants = constantsOf(program)
   const result = { found: [] as Found[], untranslatable: [] as string[] }
   const placeOf = ({ start }: Node): string => `${file}:${code.slice(0, start).split('\n').length}`
+  const aliases = [...code.matchAll(/[{,]\s*t:\s*(\w+)\s*[,}]|\b(\w+) = [\w.()]+\.t\b(?![.(])/g)].map(
+    ([, one, other]) => one ?? other,
+  )
   const textOf = (node: Node): string | undefined => {
+    if (node.type === 'BinaryExpression' && node.operator === '+') {
+      const parts = [node.left, node.right].map(textOf)
+      return parts.includes(undefined) ? undefined : parts.join('')
+    }
     if (node.type === 'TemplateLiteral')
       return node.expressions.length === 0 ? (node.quasis[0]?.value.cooked ?? '') : undefined
     return node.type === 'Literal' && typeof node.value === 'string' ? node.value : undefined
@@ -111,13 +133,12 @@ export function scanFile(code: string, file: string): { found: Found[]; untransl
     seen.add(node)
     const source = textOf(node)
     if (source && hasWords(source)) result.found.push({ source, context, place: placeOf(node) })
-    else if (node.type === 'TemplateLiteral' && node.quasis.some(({ value }) => hasWords(value.raw)))
-      result.untranslatable.push(placeOf(node))
+    else if (pastesIntoWords(node)) result.untranslatable.push(placeOf(node))
     for (const inner of sourcesOf(node, constants)) take(inner, context, seen)
   }
 
   function visitCall({ callee, arguments: given }: ESTree.CallExpression | ESTree.NewExpression): void {
-    const name = nameOf(callee)
+    const name = aliases.includes(nameOf(callee)) ? 't' : nameOf(callee)
     const target = code.slice(callee.start, callee.end)
     const context = propertyOf(given[1], '$context')
     const isLogging = /\b(?:log|logger|console)\.\w+$/.test(target)
@@ -141,7 +162,7 @@ export function scanFile(code: string, file: string): { found: Found[]; untransl
     JSXOpeningElement({ name, attributes }) {
       const wanted = Object.hasOwn(ATTRIBUTES, nameOf(name)) ? ATTRIBUTES[nameOf(name)] : []
       for (const own of attributes)
-        if (own.type === 'JSXAttribute' && wanted?.includes(nameOf(own.name))) take(own.value)
+        if (own.type === 'JSXAttribute' && wanted?.includes(nameOf(own.name))) take(withoutEntities(own.value))
     },
   }).visit(program)
   take(propertyOf(constants.get('meta'), 'title'))

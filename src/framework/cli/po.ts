@@ -86,7 +86,7 @@ export default function updateCatalogues(flags: Flags): Promise<void> {
     const plans = planCatalogues(app, [...found, ...(await declaredIn(app))])
     for (const place of untranslatable)
       console.warn(
-        `${place}: a text with \${…} in it cannot be translated. Write it like ctx.t('Hello, {name}', { name }).`,
+        `${place}: a text with values pasted in cannot be translated. Write it like ctx.t('Hello, {name}', { name }).`,
       )
     for (const { file, entries, missing } of plans) {
       if (!flags.check) {

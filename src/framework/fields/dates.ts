@@ -14,6 +14,7 @@ const withColons = (text: string): string =>
     .replace(/(\d) ?[時时点시] ?(?:(\d\d?) ?[分분](?: ?(\d\d?) ?[秒초])?)?$/, (_, hour, minute = '0', second) =>
       [hour, ...[minute, second ?? []].flat().map((part) => part.padStart(2, '0'))].join(':'),
     )
+    .replace(/[صم]$/, (half) => (half === 'م' ? 'pm' : 'am'))
     .replace(/^(\s*\d\d?) ?(?:Uhr|h)$/i, '$1:00')
     .replace(/^(\s*\d\d?)(?:[:.]| ?h ?)(\d\d)(?: ?Uhr)?$/i, '$1:$2')
 

@@ -6,7 +6,7 @@ import { Misread, type Reading } from './field.js'
 
 const YEAR_FIRST = /^(\d{4})(?:[-/]|\. ?)(\d\d?)(?:[-/]|\. ?)(\d\d?)(?!\d)\.?/
 const WITH_UNITS = /^(\d{4}) ?[年년] ?(\d\d?) ?[月월] ?(\d\d?) ?[日号일]/
-const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4})(?!\d)\.?/
+const YEAR_LAST = /^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)\.?/
 
 /** What a locale puts first in a date that ends with its year, if that is certain. */
 function firstPartIn(locale: string, separator: string): 'day' | 'month' | undefined {
@@ -47,6 +47,7 @@ export function readDay(typed: string, { locale, scope }: Reading, example: stri
   const [year = '', month = '', date = ''] = parts
   if (matched === undefined)
     throw new Misread(phrase('Write the year, the month and the day in that order, like {example}.', { example }))
+  if (year.length < 4) throw new Misread('Write the year with all four digits.')
   if (!/^\d{4}-\d\d-\d\d/.test(text) && isOfOtherCalendar(year, locale))
     throw new Misread(phrase('Write the date by the Gregorian calendar, like {example}.', { example }))
   const day = `${year}-${month.padStart(2, '0')}-${date.padStart(2, '0')}`

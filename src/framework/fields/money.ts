@@ -22,7 +22,7 @@ export function currencySign(
   return parts.find(({ type }) => type === 'currency')?.value ?? currency
 }
 
-const OWN_WORDS: Record<string, string[]> = { JPY: ['円'], CNY: ['元'], KRW: ['원'] }
+const OWN_WORDS: Record<string, string[]> = { JPY: ['円'], CNY: ['元'], KRW: ['원'], CHF: ['Fr.', 'Fr'] }
 
 /** Takes the currency's own sign or code from either end. */
 function withoutSign(text: string, currency: string, { locale }: Conventions): string {
@@ -53,7 +53,9 @@ export function moneyCodec({ currency, min, max }: MoneyOptions): Codec<number> 
   function parse(text: string, conventions: Conventions): number {
     const number = text.length > 100 ? text : withoutSign(text, currency, conventions)
     const { isNegative, whole, fraction, doubt } = readDigits(number, conventions)
-    if (decimals === 3 && doubt) throw doubt
+    // Where thousands are parted by a space or an apostrophe, 1,200 or 1.200 may be meant otherwise.
+    const isOwnGrouping = /[.,]/.test(numberFormat(conventions.locale, { numberingSystem: 'latn' }).format(1e6))
+    if (doubt && (decimals === 3 || !isOwnGrouping)) throw doubt
     if (hasMoreDecimals(fraction, decimals))
       throw new Misread(
         decimals > 0

@@ -8,7 +8,7 @@ export interface LengthBounds {
   maxLength?: number
 }
 
-const INVISIBLE = /[\s\u200B\u2060\u200E\u200F]/
+const INVISIBLE = /[\s\u200B\u2060\u200E\u200F\u061C]/
 
 /** Also trims the invisible characters that come along with pasted text. */
 function trim(text: string): string {

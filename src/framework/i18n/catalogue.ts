@@ -38,6 +38,14 @@ function namesIn(elements: Elements, isText = false): string[] {
   })
 }
 
+function pluralFormsIn(elements: Elements): string[] {
+  return elements.flatMap((element) => {
+    const options = 'options' in element ? element.options : {}
+    const inner = [...Object.values(options).map(({ value }) => value), 'children' in element ? element.children : []]
+    return [...('pluralType' in element ? Object.keys(options) : []), ...inner.flatMap(pluralFormsIn)]
+  })
+}
+
 function namesOfSource(source: string): string[] | undefined {
   try {
     return namesIn(parseMessage(source, hasTags(source)))
@@ -61,6 +69,8 @@ export function problemWith({ source, translation, plural }: Entry): string | un
   const unknown = namesIn(elements).find((name) => !known.includes(name))
   if (unknown)
     return `The translation has ${unknown}, and its source has ${[...new Set(known)].join(', ') || 'no such thing'}.`
+  const form = pluralFormsIn(elements).find((own) => !/^(?:=\d+|zero|one|two|few|many|other)$/.test(own))
+  if (form) return `A plural has no form “${form}”. Keep zero, one, two, few, many and other in English.`
   const quoted = namesIn(elements, true).find((name) => known.includes(name))
   return quoted && `The apostrophe turns ${quoted} into plain text. Write it as ’, or twice.`
 }

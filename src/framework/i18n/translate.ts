@@ -6,6 +6,7 @@ import { Phrase, type Wording } from '../support/phrase.js'
 import { hasTags } from './catalogue.js'
 import type { Languages } from './languages.js'
 import { keyOf } from './po.js'
+import { readTag } from './tags.js'
 
 type Value = string | number | bigint | boolean | Date | null | undefined
 type RichValue = Value | ComponentChildren | ((text: ComponentChildren) => ComponentChildren)
@@ -45,7 +46,8 @@ function fill(languages: Languages, who: Who, source: string, values: Values, is
   const translation = languages.translationOf(keyOf({ source, context: values.$context as string }), language)
   const manner = { language, conventions: who, hasTags: isRich && hasTags(source) }
   try {
-    if (translation !== undefined) return formatMessage(translation, values, manner)
+    if (translation !== undefined)
+      return formatMessage(translation, values, { ...manner, isolates: readTag(language)?.direction === 'rtl' })
   } catch {
     // A translator may have taken a name for a date. If the mistake is in the call, the source fails too.
   }
@@ -53,7 +55,7 @@ function fill(languages: Languages, who: Who, source: string, values: Values, is
     return formatMessage(source, values, { ...manner, language: languages.source })
   } catch (cause) {
     throw new UsageError(
-      `t() at ${callSite()} cannot use “${source}”. ${messageOf(cause).replace(/\.?$/, '.')} Give a value for each name and a function for each tag, and write a plain brace as '{'.`,
+      `t() at ${callSite()} cannot use “${source}”. ${messageOf(cause).replace(/\.?$/, '.')} Give each name a value of its kind and each tag a function, and write a plain brace as '{'.`,
       { cause },
     )
   }

@@ -20,8 +20,7 @@ export class LanguageChoice {
     const { cookie, 'accept-language': header } = req.headers
     this.#inUrl = prefixOf(req)
     this.#switched = cookie?.includes(LANGUAGE_COOKIE) ? languages.match(parse(cookie)[LANGUAGE_COOKIE]) : undefined
-    // A URL with a prefix is the same page in every browser.
-    this.#accepted = this.#inUrl ? [] : languages.accepted(header)
+    this.#accepted = languages.accepted(header)
   }
 
   languageFor({ locale }: CurrentUser): string {
@@ -40,11 +39,7 @@ export class LanguageChoice {
   }
 }
 
-export function languageHeaders({
-  req,
-  language,
-  languages,
-}: Pick<Context, 'req' | 'language' | 'languages'>): string[] {
-  const isNegotiated = languages.length > 1 && prefixOf(req) === undefined
-  return ['Content-Language', language, ...(isNegotiated ? ['Vary', 'Accept-Language, Cookie'] : [])]
+/** Also under a prefix, the browser's region decides how numbers are written. */
+export function languageHeaders({ language, languages }: Pick<Context, 'language' | 'languages'>): string[] {
+  return ['Content-Language', language, ...(languages.length > 1 ? ['Vary', 'Accept-Language, Cookie'] : [])]
 }

@@ -21,14 +21,30 @@ type Compiled = { pieces: string[] } | { elements: Elements }
 
 let compiled: LRUCache<string, Compiled> | undefined
 
-function compile(message: string, hasTags: boolean): Compiled {
+const [ISOLATE, END_ISOLATE] = ['\u2068', '\u2069']
+/** The library's types for `{name}`, a date and a time. */
+const ISOLATED = [1, 3, 4]
+
+function withIsolates(elements: Elements): Elements {
+  return elements.flatMap((element) => {
+    for (const option of 'options' in element ? Object.values(element.options) : [])
+      option.value = withIsolates(option.value)
+    if ('children' in element) element.children = withIsolates(element.children)
+    return ISOLATED.includes(element.type)
+      ? [{ type: 0, value: ISOLATE }, element, { type: 0, value: END_ISOLATE }]
+      : element
+  })
+}
+
+function compile(message: string, hasTags: boolean, isolates: boolean): Compiled {
   compiled ??= new LRUCache({ max: 20_000 })
-  const key = hasTags ? `\0${message}` : message
+  const key = hasTags || isolates ? `\0${hasTags} ${isolates} ${message}` : message
   let found = compiled.get(key)
   if (found === undefined) {
     const pieces = message.split(PLACEHOLDER)
-    const isSimple = !hasTags && !QUOTING.test(message) && !pieces.some((piece) => /[{}]/.test(piece))
-    found = isSimple ? { pieces } : { elements: parseMessage(message, hasTags) }
+    const isSimple = !hasTags && !isolates && !QUOTING.test(message) && !pieces.some((piece) => /[{}]/.test(piece))
+    const elements = isSimple ? undefined : parseMessage(message, hasTags)
+    found = elements ? { elements: isolates ? withIsolates(elements) : elements } : { pieces }
     compiled.set(key, found)
   }
   return found
@@ -39,15 +55,17 @@ interface Manner {
   language: string
   conventions: Conventions
   hasTags?: boolean
+  /** In right-to-left text, keeps a Latin name from mixing with the digits beside it. */
+  isolates?: boolean
 }
 
 /** Gives the message's text, with any values that are no text in their places. A value is never read as a message. */
 export function formatMessage(
   message: string,
   values: Readonly<Record<string, unknown>>,
-  { language, conventions, hasTags = false }: Manner,
+  { language, conventions, hasTags = false, isolates = false }: Manner,
 ): unknown[] {
-  const found = compile(message, hasTags)
+  const found = compile(message, hasTags, isolates)
   if ('pieces' in found)
     return found.pieces.map((piece, index) => {
       if (index % 2 === 0) return piece
@@ -58,7 +76,14 @@ export function formatMessage(
   const { locale, timeZone } = conventions
   const formatters: Library.Formatters = {
     getNumberFormat: (_, options) => numberFormat(locale, options as Intl.NumberFormatOptions),
-    getDateTimeFormat: (_, options) => dateFormat(locale, { timeZone, ...options }),
+    getDateTimeFormat: (_, options) => {
+      // A calendar day comes as text, and is the same in every zone.
+      const format = (value: Date | string): string =>
+        dateFormat(locale, { timeZone: /^\d{4}-\d\d-\d\d$/.test(String(value)) ? 'UTC' : timeZone, ...options }).format(
+          new Date(value ?? Number.NaN),
+        )
+      return { format } as Intl.DateTimeFormat
+    },
     getPluralRules: (_, options) => pluralRules(language, options),
   }
   const parts = formatToParts(

@@ -48,7 +48,7 @@ async function checkChosen(ctx: Context, id: number, chosen: Values): Promise<vo
 /** Makes an account, or writes over the one with this id. `chosen` is the visitor's word, and `fixed` is ours. */
 export function saveAccount(ctx: Context, chosen: Values, fixed: Values, over?: number): Promise<number> {
   const accounts = ctx.model('User').as(superuser)
-  const values = { ...chosen, ...fixed, ...(keepsLocale(ctx) && { locale: chosen.locale ?? ctx.language }) }
+  const values = { ...chosen, ...fixed, ...(keepsLocale(ctx) && { locale: chosen.locale ?? ctx.locale }) }
   return ctx.db.transaction(async () => {
     const { id } = await (over === undefined ? accounts.create(values) : accounts.update(over, values))
     await checkChosen(ctx, id, chosen)
