@@ -116,7 +116,12 @@ export class Layout {
 
   /** Who is signed in, and the language switcher. */
   renderSalutation(): ComponentChildren {
-    return <div id="salutation">{[this.#layoutProps.part('salutation'), this.renderLanguageSwitcher()]}</div>
+    return (
+      <div id="salutation">
+        {this.#layoutProps.part('salutation')}
+        {this.renderLanguageSwitcher()}
+      </div>
+    )
   }
 
   /** Nothing, unless the app has several languages. */

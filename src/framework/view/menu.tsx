@@ -2,7 +2,7 @@ import type { ComponentChildren } from 'preact'
 import { encodePath, hasScheme, parseQuery, withoutFinalSlash } from '../http/path.js'
 import type { Context } from '../request/context.js'
 
-type CurrentPage = Pick<Context, 'path' | 'get' | 'url' | 't'>
+type CurrentPage = Pick<Context, 'path' | 'get' | 'url' | 't' | 'languages'>
 
 interface ItemOptions {
   /** What `get` and `remove` know the item by. The label by default. */
@@ -50,6 +50,9 @@ export class Menu {
   }
 }
 
+/** Most pages of an app that is not translated then never make a `t`. */
+const labelFor = (label: string, ctx: CurrentPage): string => (ctx.languages.length > 0 ? ctx.t(label) : label)
+
 function isCurrent({ url }: Menu, ctx: CurrentPage): boolean {
   if (!url?.startsWith('/') || url.includes('#')) return false
   const [path = '', query] = url.split('?')
@@ -69,13 +72,13 @@ function renderItems(items: readonly Menu[], ctx: CurrentPage): ComponentChildre
       {items.map((item) => (
         <li class={isActive(item, ctx) ? 'active' : undefined}>
           {item.url === undefined ? (
-            <span>{ctx.t(item.label)}</span>
+            <span>{labelFor(item.label, ctx)}</span>
           ) : (
             <a
               href={item.url.startsWith('/') ? ctx.url(item.url) : item.url}
               aria-current={isCurrent(item, ctx) ? 'page' : item.active ? 'true' : undefined}
             >
-              {ctx.t(item.label)}
+              {labelFor(item.label, ctx)}
             </a>
           )}
           {renderItems(item.items, ctx)}
@@ -88,7 +91,7 @@ function renderItems(items: readonly Menu[], ctx: CurrentPage): ComponentChildre
 export function renderMenu({ items }: Menu, ctx: CurrentPage, id: string, label: string): ComponentChildren {
   return (
     items.length > 0 && (
-      <nav id={id} aria-label={ctx.t(label)}>
+      <nav id={id} aria-label={labelFor(label, ctx)}>
         {renderItems(items, ctx)}
       </nav>
     )
