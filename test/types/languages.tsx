@@ -1,4 +1,4 @@
-import { type Context, job, notification } from 'jifty-ts'
+import { type Context, definePlugin, Field, job, type MailLayoutProps, notification, type Reader } from 'jifty-ts'
 
 export function texts({ t, format }: Context, any: string) {
   const plain: string[] = [
@@ -31,3 +31,9 @@ export const Hello = notification<{ name: string }>('Hello', {
 export const Greet = job('Greet', {
   run: (_args, app) => app.mail(Hello, 'a@b.test', { name: app.readerFor(app.user).t('you') }, { reader: 'de' }),
 })
+
+const plugin = definePlugin({ name: 'mine', mailLayout: (_props: MailLayoutProps, { t }: Reader) => t('Hello') })
+
+// The first release allowed both.
+export const wrapped = (props: MailLayoutProps) => plugin.mailLayout?.(props)
+export const called = () => Field({ name: 'text' }).then((control) => control)

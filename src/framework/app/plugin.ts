@@ -1,9 +1,11 @@
 import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { RequestHandler } from 'express'
+import type { ComponentChildren } from 'preact'
 import { Dispatcher } from '../dispatcher/rules.js'
 import { type PoFiles, readPoFiles } from '../i18n/catalogue.js'
-import type { MailLayout } from '../mail/compose.js'
+import type { Reader } from '../i18n/reader.js'
+import type { MailLayoutProps } from '../mail/notification.js'
 import type { Model } from '../model-actions/model.js'
 import type { Region } from '../regions/region.js'
 import type { Context } from '../request/context.js'
@@ -38,7 +40,8 @@ export interface Plugin {
   jobs?: Named
   /** The default layout of an app that has none. */
   layout?: LayoutClass
-  mailLayout?: MailLayout
+  /** It is always given `reader`. Code that calls another plugin's layout may leave that out. */
+  mailLayout?(props: MailLayoutProps, reader?: Reader): ComponentChildren
   /** A static root, usually `new URL('./public', import.meta.url)`. */
   publicDir?: URL
   /** A folder of PO files, usually `new URL('./locales', import.meta.url)`. */

@@ -71,7 +71,7 @@ export function Field({
   readonly,
   children,
   ...options
-}: FieldProps): ComponentChildren {
+}: FieldProps): Promise<ComponentChildren> {
   const ctx = useInnerCtx()
   const form = useContext(EnclosingAction)
   const part = useContext(EnclosingPart)
