@@ -7,6 +7,7 @@ import { BUILT_PREFIX } from '../assets/built-assets.js'
 import { decodePath, splitTarget } from '../http/path.js'
 import { createExpressApp } from '../request/express-app.js'
 import { messageOf, UsageError } from '../support/errors.js'
+import { namesBelow } from '../support/files.js'
 import type { Flags } from './command.js'
 import { Crawl, type Report } from './export-crawl.js'
 import { columns } from './print.js'
@@ -30,9 +31,7 @@ function readPaths(file: string): string[] {
 
 /** What nothing need link to: pages with no parameter, and the files of the app and of its build. */
 function startingPoints({ pages, site, staticRoots }: App): string[] {
-  const root = join(site.root, 'public')
-  const inPublic = existsSync(root) ? readdirSync(root, { recursive: true, encoding: 'utf8' }) : []
-  const files = inPublic.map((name) => `/${name.replaceAll('\\', '/')}`.normalize('NFC'))
+  const files = namesBelow(join(site.root, 'public')).map((name) => `/${name}`.normalize('NFC'))
   return [
     '/',
     '/favicon.ico',

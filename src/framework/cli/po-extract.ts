@@ -1,9 +1,10 @@
 // Finds the text to translate in source files.
 
-import { readdirSync, readFileSync } from 'node:fs'
+import { readFileSync } from 'node:fs'
 import { parseFragment } from 'parse5'
 import { type ESTree, parseAst, Visitor } from 'vite'
 import { messageOf, UsageError } from '../support/errors.js'
+import { namesBelow } from '../support/files.js'
 
 export interface Found {
   source: string
@@ -170,8 +171,7 @@ export function scanFile(code: string, file: string): { found: Found[]; untransl
 }
 
 export function sourceFilesIn(folder: string): string[] {
-  const names = readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => name.replaceAll('\\', '/'))
-  return names
+  return namesBelow(folder)
     .filter((name) => /\.[jt]sx?$/.test(name) && !NOT_SOURCE.test(name))
     .sort()
     .map((name) => `${folder}/${name}`)

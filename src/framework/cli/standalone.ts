@@ -22,7 +22,7 @@ import { readPackageJson } from '../app/package-json.js'
 import { BUILT_PREFIX } from '../assets/built-assets.js'
 import { loadDriver } from '../db/engine.js'
 import { hasOwnSqlite } from '../db/sqlite-driver.js'
-import { filesIn } from '../vite/install-build.js'
+import { filesIn } from '../support/files.js'
 
 export const STANDALONE_FOLDER = 'dist/standalone'
 

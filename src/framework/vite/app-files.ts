@@ -1,8 +1,9 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { readdirSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { isCSSRequest, normalizePath, type ResolvedConfig } from 'vite'
 import { ROLES } from '../app/site.js'
+import { namesBelow } from '../support/files.js'
 import { EXTRAS, ISLAND_RUNTIME, RUNTIME } from '../view/required-assets.js'
 
 export const MARKDOWN_PLUGIN = 'jifty:markdown'
@@ -20,13 +21,6 @@ export const RUNTIME_FILES = new Map([
 
 export const DEV_CLIENT = ownFile('../client/dev.js')
 
-function listFolder(root: string, folder: string): string[] {
-  if (!existsSync(join(root, folder))) return []
-  return readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' }).map(
-    (name) => `${folder}/${name.replaceAll('\\', '/')}`,
-  )
-}
-
 /** Whether a file is Markdown in an app that has not turned that on, and so has no role wherever it lies. */
 export function isIdleMarkdown({ plugins }: Pick<ResolvedConfig, 'plugins'>, file: string): boolean {
   return MARKDOWN_FILE.test(file) && !plugins.some(({ name }) => name === MARKDOWN_PLUGIN)
@@ -41,7 +35,7 @@ function isOtherThanJob(root: string, file: string): boolean {
 /** The files that have a role in the app, named from its root. */
 export function findAppFiles({ root, plugins }: Pick<ResolvedConfig, 'root' | 'plugins'>): string[] {
   const roles = Object.values(ROLES)
-  const files = [...readdirSync(root), ...listFolder(root, 'src')]
+  const files = [...readdirSync(root), ...namesBelow(join(root, 'src')).map((name) => `src/${name}`)]
   return files
     .filter((file) => roles.some((role) => role.test(file)) && !NOT_SOURCE.test(file))
     .filter((file) => !isIdleMarkdown({ plugins }, file) && !isOtherThanJob(root, file))

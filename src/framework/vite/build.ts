@@ -3,8 +3,9 @@ import { isCSSRequest, type Plugin, type RenderBuiltAssetUrl, type Rolldown } fr
 import type { BuildManifest } from '../app/built-site.js'
 import { isServerFile, ROLES } from '../app/site.js'
 import { BUILT_PREFIX } from '../assets/built-assets.js'
+import { filesIn } from '../support/files.js'
 import { findAppFiles, RUNTIME_FILES, stylesheetsBelow } from './app-files.js'
-import { filesIn, STAGING_FOLDER } from './install-build.js'
+import { STAGING_FOLDER } from './install-build.js'
 import { isFileId } from './paths.js'
 
 const ASSETS_DIR = BUILT_PREFIX.slice(1, -1)

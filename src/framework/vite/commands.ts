@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs'
 import { join, posix } from 'node:path'
 import type { Plugin } from 'vite'
 import type { BuildManifest } from '../app/built-site.js'
-import { filesIn } from './install-build.js'
+import { filesIn } from '../support/files.js'
 
 const FOLDER = 'scripts'
 const USES_THE_APP = /from\s*['"](?:jifty-ts['"/]|(?:\.\.\/)+src\/)|^export default\b/m

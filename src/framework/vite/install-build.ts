@@ -1,18 +1,9 @@
 // Moves a finished build into dist/, under a server that may be running from there.
-import {
-  copyFileSync,
-  existsSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs'
+
+import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
-import { normalizePath } from 'vite'
 import { type BuildManifest, MANIFEST_FILE } from '../app/built-site.js'
+import { filesIn } from '../support/files.js'
 
 /** Beside dist/, so that paths from a chunk to the source are the same in both. */
 export const STAGING_FOLDER = '.jifty-next'
@@ -21,12 +12,6 @@ export const STAGING_FOLDER = '.jifty-next'
 const LEDGER_FILE = 'replaced.json'
 /** A server that has not been restarted may still import a chunk for the first time. */
 const KEPT_MS = 7 * 86_400_000
-
-export function filesIn(folder: string): string[] {
-  if (!existsSync(folder)) return []
-  const names = readdirSync(folder, { recursive: true, encoding: 'utf8' })
-  return names.filter((name) => statSync(join(folder, name)).isFile()).map(normalizePath)
-}
 
 /** A reader finds the old file or the new one, never a part. */
 function replaceFile(file: string, write: (draft: string) => void): void {
