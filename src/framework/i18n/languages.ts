@@ -8,6 +8,8 @@ export const STOCK_LOCALES = fileURLToPath(new URL('../locales', import.meta.url
 const LONGEST_HEADER = 300
 
 export class Languages {
+  /** Whether the app names any. */
+  readonly isTranslated: boolean
   /** Whether there is more than one. */
   readonly isChoice: boolean
   /** For a reader who asks for none of them. */
@@ -21,9 +23,10 @@ export class Languages {
     readonly source: string,
     folders: () => PoFiles[],
   ) {
+    this.isTranslated = offered.length > 0
     this.isChoice = offered.length > 1
     this.usual = offered[0] ?? source
-    if (offered.length === 0) return
+    if (!this.isTranslated) return
     const stock = readPoFiles(STOCK_LOCALES)
     const all = [...folders(), stock]
     for (const language of offered) {

@@ -70,7 +70,7 @@ export function translatorFor(languages: Languages, who: Who): Translate {
 
   function t(given: Wording, values?: Values): string {
     if (given instanceof Phrase) {
-      if (languages.offered.length === 0) return String(given)
+      if (!languages.isTranslated) return String(given)
       if (given.isNoun) return asNoun(t(given.source), who.language)
       const own = Object.entries(given.values ?? {}).map(([name, value]) => [
         name,
@@ -80,7 +80,7 @@ export function translatorFor(languages: Languages, who: Who): Translate {
     }
     if (values !== undefined) return fill(languages, who, given, values, false).map(asText).join('')
     // With no values it may be a label, whose braces are only text.
-    const translation = languages.offered.length === 0 ? undefined : languages.translationOf(given, who.language)
+    const translation = languages.isTranslated ? languages.translationOf(given, who.language) : undefined
     if (translation === undefined) return given
     return translation.includes("'") && !/[{}]/.test(given) ? t(given, {}) : translation
   }

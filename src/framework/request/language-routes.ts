@@ -6,10 +6,10 @@ import { FILES_PREFIX } from '../models/storage.js'
 import { HttpError } from '../support/errors.js'
 import { SWITCH_PATH } from '../view/language-switcher.js'
 import type { Outcome } from './context.js'
-import { LANGUAGE_COOKIE } from './language-choice.js'
 import { languageIn, looksLikeFile, prefixOf } from './language-prefix.js'
 import { mayRunActions } from './read-request.js'
 import type { RequestContext } from './request-context.js'
+import { LANGUAGE_COOKIE } from './request-language.js'
 
 const YEAR_MS = 365 * 86_400_000
 

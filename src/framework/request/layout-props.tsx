@@ -58,7 +58,7 @@ function renderAssets(
   return [
     renderStyles(app, requiredStyles(app, marks, addStyles(app, own, stockStyles ? [stockStylesheet] : []))),
     renderScripts(scripts, ctx.scriptNonce),
-    app.languages.offered.length > 0 && renderLanguageTags(ctx, marks),
+    app.languages.isTranslated && renderLanguageTags(ctx, marks),
   ]
 }
 
@@ -128,7 +128,7 @@ function contentOf(
 /** What a layout gets to work with. */
 export function layoutPropsFor(ctx: RequestContext, page: ChosenPage, props: object | undefined): LayoutProps {
   const { app } = ctx
-  const isTranslated = app.languages.offered.length > 0
+  const { isTranslated } = app.languages
   return {
     ctx,
     meta: page.meta,

@@ -8,7 +8,6 @@ import { ApiRules } from '../actions/api.js'
 import { type Mapped, normalizeMappings } from '../actions/mapper.js'
 import { RequestActions } from '../actions/request-actions.js'
 import type { App } from '../app/app.js'
-import { isLocale } from '../app/config.js'
 import { mailFrom } from '../app/send-mail.js'
 import { type RequestCas, requestCas } from '../assets/request-cas.js'
 import type { KeptUploads } from '../attachments/kept-uploads.js'
@@ -44,8 +43,8 @@ import type { PageComponent } from '../view/page.js'
 import { attachmentOutcome } from './attachment-outcome.js'
 import type { InnerContext, UrlOptions } from './context.js'
 import { HttpContext } from './http-context.js'
-import { LanguageChoice, languageHeaders } from './language-choice.js'
 import { withPrefix } from './language-prefix.js'
+import { RequestLanguage } from './request-language.js'
 import { StepLimit } from './step-limit.js'
 
 interface Parts {
@@ -57,11 +56,9 @@ interface Parts {
   api: ApiRules
   actions: RequestActions
   regions: RequestRegions
-  choice: LanguageChoice
-  language: string
+  language: RequestLanguage
   t: Translate
   format: Formats
-  locale: string
   timeZone: string
   idPrefix: string
 }
@@ -213,7 +210,7 @@ export class RequestContext extends HttpContext implements InnerContext {
   /** For a reply that the app has made. Back shows a stored page without asking, also after a logout. */
   dynamicHeaders(security = this.app.headers(this.secure)): string[] {
     const headers = [...security, 'Cache-Control', this.isPersonal ? 'private, no-store' : 'private, no-cache']
-    return this.app.languages.offered.length > 0 ? [...headers, ...languageHeaders(this)] : headers
+    return this.app.languages.isTranslated ? [...headers, ...this.#language.headers] : headers
   }
 
   get mayHaveMessages(): boolean {
@@ -252,8 +249,8 @@ export class RequestContext extends HttpContext implements InnerContext {
     return this.#part('regions', () => new RequestRegions(this, this.app.registry.regions))
   }
 
-  get #choice(): LanguageChoice {
-    return this.#part('choice', () => new LanguageChoice(this.app.languages, this.req))
+  get #language(): RequestLanguage {
+    return this.#part('language', () => new RequestLanguage(this.app.languages, this))
   }
 
   get languages(): readonly string[] {
@@ -261,15 +258,11 @@ export class RequestContext extends HttpContext implements InnerContext {
   }
 
   get language(): string {
-    const { languages } = this.app
-    const { language, locale } = this.ifUsed
-    if (languages.isChoice) return languages.match(language ?? locale) ?? this.#choice.languageFor(this.user)
-    // An app that is not translated may have a `language` of its own making.
-    return languages.offered[0] ?? language ?? languages.usual
+    return this.#language.language
   }
 
   set language(language: string) {
-    this.ifUsed.language = language
+    this.#language.ruled.language = language
   }
 
   get t(): Translate {
@@ -281,14 +274,11 @@ export class RequestContext extends HttpContext implements InnerContext {
   }
 
   get locale(): string {
-    const { languages } = this.app
-    if (isLocale(this.ifUsed.locale)) return this.ifUsed.locale as string
-    if (languages.isChoice) return this.#choice.localeFor(this.language, this.user, this.ifUsed.language)
-    return languages.localeFor(languages.usual, this.user.locale)
+    return this.#language.locale
   }
 
   set locale(locale: string) {
-    this.ifUsed.locale = locale
+    this.#language.ruled.locale = locale
   }
 
   get timeZone(): string {
