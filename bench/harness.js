@@ -1,14 +1,17 @@
 // Starts servers and loads them with wrk, on loopback only. Every run is bounded in time.
+
 import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { readFileSync } from 'node:fs'
+import { openSync, readFileSync } from 'node:fs'
 import { createServer } from 'node:net'
 import { setTimeout as delay } from 'node:timers/promises'
+import { fileURLToPath } from 'node:url'
 import { promisify } from 'node:util'
 
 export const run = promisify(execFile)
 const MS_PER_UNIT = { us: 0.001, ms: 1, s: 1000 }
 const PROBE = ['--expose-gc', '--import', new URL('./probe.js', import.meta.url).href]
+const POSTING = fileURLToPath(new URL('./post.lua', import.meta.url))
 const running = new Set()
 process.on('exit', () => {
   for (const child of running) child.kill('SIGKILL')
@@ -24,7 +27,7 @@ async function freePort() {
 }
 
 /** Runs a Node program on core 0, and waits for its first reply. */
-export async function startServer({ args, cwd, env, pinned = true, probed = false, nodeFlags = [] }) {
+export async function startServer({ args, cwd, env, pinned = true, probed = false, nodeFlags = [], logsTo }) {
   const port = await freePort()
   const began = performance.now()
   const [command, ...rest] = [
@@ -36,12 +39,12 @@ export async function startServer({ args, cwd, env, pinned = true, probed = fals
   ]
   const child = spawn(command, rest, {
     cwd,
-    stdio: ['pipe', 'pipe', 'pipe', ...(probed ? ['ipc'] : [])],
+    stdio: ['pipe', logsTo ? openSync(logsTo, 'a') : 'pipe', 'pipe', ...(probed ? ['ipc'] : [])],
     env: { ...process.env, NODE_ENV: 'production', LOG_LEVEL: 'warn', HOST: '127.0.0.1', PORT: port, ...env },
   })
   running.add(child)
   let output = ''
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk))
+  for (const stream of [child.stdout, child.stderr]) stream?.on('data', (chunk) => (output += chunk))
   const origin = `http://127.0.0.1:${port}`
   while (
     !(await fetch(origin).then(
@@ -51,7 +54,7 @@ export async function startServer({ args, cwd, env, pinned = true, probed = fals
   ) {
     if (child.exitCode !== null || performance.now() - began > 60_000)
       throw new Error(`${args} did not start:\n${output}`)
-    await delay(10)
+    await delay(2)
   }
   return {
     origin,
@@ -70,34 +73,26 @@ export async function startServer({ args, cwd, env, pinned = true, probed = fals
   }
 }
 
-/** Loads a URL from core 1. */
-export async function load(url, seconds, headers = {}, connections = 32) {
+/** Loads a URL from core 1. With `post`, it sends `post.body`, and with `post.thenGet` a GET after each. */
+export async function load(url, seconds, headers = {}, connections = 32, post = undefined) {
   const flags = Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`])
-  const { stdout } = await run('taskset', [
-    '-c',
-    '1',
-    'wrk',
-    '-t1',
-    `-c${connections}`,
-    `-d${seconds}s`,
-    '--timeout',
-    '10s',
-    '--latency',
-    ...flags,
-    url,
-  ])
+  const wrk = ['wrk', '-t1', `-c${connections}`, `-d${seconds}s`, '--timeout', '10s', '--latency', ...flags]
+  const { stdout } = await run('taskset', ['-c', '1', ...wrk, ...(post ? ['-s', POSTING] : []), url], {
+    env: { ...process.env, BODY: post?.body, THEN_GET: post?.thenGet, RUN: performance.now() },
+  })
   if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests to ${url} failed:\n${stdout}`)
   const [, p99, unit] = /99%\s+([\d.]+)(\w+)/.exec(stdout)
-  return { rate: Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]), p99: p99 * MS_PER_UNIT[unit] }
+  const [rate, count] = [/Requests\/sec:\s+([\d.]+)/, /(\d+) requests in/].map((figure) =>
+    Number(figure.exec(stdout)[1]),
+  )
+  return { rate, count, p99: p99 * MS_PER_UNIT[unit] }
 }
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
 
-/** The median, with the least and the most. */
-export function spread(ratios) {
-  const [middle, least, most] = [median(ratios), Math.min(...ratios), Math.max(...ratios)].map((ratio) =>
-    ratio.toFixed(2),
-  )
+/** The median, or another figure, with the least and the most. */
+export function spread(ratios, figure = median(ratios)) {
+  const [middle, least, most] = [figure, Math.min(...ratios), Math.max(...ratios)].map((ratio) => ratio.toFixed(2))
   return `${middle} (${least}–${most})`
 }
 

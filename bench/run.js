@@ -3,10 +3,11 @@
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 import { measureAccess, measureRooms, measureScan } from './access.js'
+import { measureBoard, measureBoardMemory, measureBoardSetups, measurePosts } from './board.js'
 import { measureFaults } from './faults.js'
 import { run } from './harness.js'
 import { measureJobs } from './jobs.js'
-import { measureGrowth, measurePaging, measureRoutes, measureRules, measureStart } from './scale.js'
+import { measureEdit, measureGrowth, measurePaging, measureRoutes, measureRules, measureStart } from './scale.js'
 import { prepare } from './servers.js'
 import { measureSignals, measureSoak } from './soak.js'
 import { measureSockets } from './sockets.js'
@@ -18,6 +19,9 @@ const { values, positionals } = parseArgs({
 })
 const options = { rounds: Number(values.rounds), seconds: Number(values.seconds) }
 const BENCHMARKS = {
+  board: measureBoard,
+  posts: measurePosts,
+  setups: measureBoardSetups,
   ...Object.fromEntries(
     Object.entries(WORKLOADS).map(([name, workload]) => [name, () => measureThroughput(workload, options)]),
   ),
@@ -25,6 +29,7 @@ const BENCHMARKS = {
   routes: measureRoutes,
   growth: measureGrowth,
   soak: measureSoak,
+  memory: measureBoardMemory,
   signals: measureSignals,
   paging: measurePaging,
   access: measureAccess,
@@ -32,6 +37,7 @@ const BENCHMARKS = {
   rooms: measureRooms,
   sockets: measureSockets,
   start: measureStart,
+  edit: measureEdit,
   faults: measureFaults,
   jobs: measureJobs,
 }

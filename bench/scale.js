@@ -116,12 +116,34 @@ export async function measurePaging(options) {
 }
 
 export async function measureStart({ rounds }) {
-  const starts = []
-  for (let round = 0; round < rounds; round++) {
-    const server = await startServer(SERVERS['jifty-ts'])
-    starts.push(server.startMs)
-    await server.stop()
+  await buildApp('board')
+  const launches = {
+    'Bare Express': SERVERS['Bare Express'],
+    'jifty-ts, the tables and Fortunes': SERVERS['jifty-ts'],
+    'jifty-ts, with the passwords plugin': jiftyIn('board'),
   }
+  const times = Object.values(launches).map(() => [])
+  // The first round makes the databases.
+  for (let round = 0; round <= rounds; round++) {
+    for (const [index, launch] of Object.values(launches).entries()) {
+      const server = await startServer(launch)
+      if (round > 0) times[index].push(server.startMs)
+      await server.stop()
+    }
+  }
+  const [bare] = times
+  const rows = Object.keys(launches).map((App, index) => ({
+    App,
+    'Median ms': Math.round(median(times[index])),
+    '÷ Express (range)': spread(
+      times[index].map((ms, round) => ms / bare[round]),
+      median(times[index]) / median(bare),
+    ),
+  }))
+  printTable('From the start to the first reply', rows)
+}
+
+export async function measureEdit() {
   const folder = generateApp(500)
   const dev = await startServer({
     args: [CLI, 'dev'],
@@ -141,13 +163,7 @@ export async function measureStart({ rounds }) {
     edits.push(performance.now() - began)
   }
   await dev.stop()
-  const row = (What, times) => ({
-    What,
-    'Median ms': Math.round(median(times)),
-    'Slowest ms': Math.round(Math.max(...times)),
-  })
-  printTable('Starting and editing', [
-    row('`jifty start` to its first reply', starts),
-    row('Saving one of 500 pages to its new HTML', edits),
+  printTable('Saving one of 500 pages to its new HTML', [
+    { 'Median ms': Math.round(median(edits)), 'Slowest ms': Math.round(Math.max(...edits)) },
   ])
 }

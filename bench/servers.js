@@ -19,6 +19,15 @@ export const jiftyIn = (folder) => ({ args: [CLI, 'start'], cwd: join(BENCH, fol
 export const SERVERS = {
   'jifty-ts': jiftyIn('app'),
   'Fastify + Kita': peer('kita', { DATABASE: join(BENCH, 'app/var/app.db') }),
+  'Fastify + Kita, by hand': peer('kita-board'),
+  'SvelteKit + Drizzle': {
+    args: [join(BENCH, 'svelte/dist/index.js')],
+    build() {
+      install('svelte')
+      return run(process.execPath, ['node_modules/vite/bin/vite.js', 'build'], { cwd: join(BENCH, 'svelte') })
+    },
+  },
+  'Bare Express': peer('express'),
   'Express + React': peer('react'),
   'Next.js': {
     args: [NEXT, 'start', '--hostname', '127.0.0.1'],
@@ -47,11 +56,17 @@ export function buildApp(folder) {
   return run(process.execPath, [CLI, 'build'], { cwd: join(BENCH, folder) })
 }
 
+function install(folder) {
+  const cwd = join(BENCH, folder)
+  const { dependencies, devDependencies } = JSON.parse(readFileSync(join(cwd, 'package.json'), 'utf8'))
+  const isThere = (name) => existsSync(join(cwd, 'node_modules', name))
+  if (!Object.keys({ ...dependencies, ...devDependencies }).every(isThere))
+    execSync('npm ci', { cwd, stdio: 'inherit' })
+}
+
 /** Installs the peers apart from the project, and builds them and the app. */
 export async function prepare() {
-  const { dependencies } = JSON.parse(readFileSync(join(BENCH, 'package.json'), 'utf8'))
-  if (!Object.keys(dependencies).every((name) => existsSync(join(BENCH, 'node_modules', name))))
-    execSync('npm ci', { cwd: BENCH, stdio: 'inherit' })
+  install('.')
   for (const stale of ['dist', 'app/var']) rmSync(join(BENCH, stale), { recursive: true, force: true })
   for (const name of [
     'data.js',

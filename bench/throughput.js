@@ -3,7 +3,7 @@ import { load, median, printTable, spread, startServer } from './harness.js'
 import { SERVERS } from './servers.js'
 
 // The optimising compiler shares the server's one core, and takes this long to finish.
-const WARM_UP_SECONDS = 10
+export const WARM_UP_SECONDS = 10
 const OURS = 'jifty-ts'
 const KITA = 'Fastify + Kita'
 const GZIP = { 'accept-encoding': 'gzip' }
@@ -43,7 +43,7 @@ function find(node, tag) {
 const bodyOf = async ({ url, headers }) => (await fetch(url, { headers })).text()
 const contentOf = (body, element) => (element ? serialize(find(parse(body), element)) : body)
 
-export async function measureThroughput(workload, { rounds, seconds }) {
+export async function measureThroughput(workload, options) {
   const entrants = []
   let expected
   for (const given of workload.entrants) {
@@ -55,27 +55,39 @@ export async function measureThroughput(workload, { rounds, seconds }) {
     } = { ...workload, ...(typeof given === 'string' ? { name: given } : given) }
     await launch.build?.()
     const server = await startServer(name === 'Fixed bytes' ? { ...launch, env: { BODY: expected } } : launch)
-    const entrant = { name, server, headers, url: server.origin + path, runs: [] }
+    const entrant = { name, server, headers, url: server.origin + path }
     const body = await bodyOf(entrant)
     expected ??= body
     if (contentOf(body, workload.element) !== contentOf(expected, workload.element))
       throw new Error(`${name} returns other content for ${path}`)
-    await load(entrant.url, WARM_UP_SECONDS, headers)
     entrants.push(entrant)
   }
-  for (let round = 0; round < rounds; round++) {
-    for (const { url, headers, runs } of round % 2 ? entrants.toReversed() : entrants)
-      runs.push(await load(url, seconds, headers))
-  }
-  const [first] = entrants
-  const rows = entrants.map(({ name, server, runs }, index) => ({
-    Server: name,
-    'Requests/s': Math.round(median(runs.map(({ rate }) => rate))),
-    [`${first.name} ÷ this (range)`]:
-      index === 0 ? '' : spread(runs.map(({ rate }, round) => first.runs[round].rate / rate)),
-    'p99 ms': median(runs.map(({ p99 }) => p99)).toFixed(1),
-    'Resident MB': Math.round(server.residentMb()),
-  }))
+  const rows = await compareInTurns(entrants, options)
   for (const { server } of entrants) await server.stop()
   printTable(workload.title, rows)
+}
+
+const mean = (values) => values.reduce((sum, value) => sum + value) / values.length
+
+/** Warms each entrant up, and then has them take turns. A ratio is that of the rates beside it, and its range the rounds'. */
+export async function compareInTurns(entrants, { rounds, seconds }) {
+  const loadOf = ({ url, headers, post }, duration) => load(url, duration, headers, 32, post)
+  for (const entrant of entrants) await loadOf(entrant, WARM_UP_SECONDS)
+  const runs = new Map(entrants.map((entrant) => [entrant, []]))
+  for (let round = 0; round < rounds; round++)
+    for (const entrant of round % 2 ? entrants.toReversed() : entrants)
+      runs.get(entrant).push(await loadOf(entrant, seconds))
+  const ratesOf = (entrant) => runs.get(entrant).map(({ rate }) => rate)
+  const ours = ratesOf(entrants[0])
+  return entrants.map((entrant, index) => {
+    const rates = ratesOf(entrant)
+    const ratios = rates.map((rate, round) => ours[round] / rate)
+    return {
+      Server: entrant.name,
+      'Requests/s': Math.round(mean(rates)),
+      [`${entrants[0].name} ÷ this (range)`]: index === 0 ? '' : spread(ratios, mean(ours) / mean(rates)),
+      'p99 ms': median(runs.get(entrant).map(({ p99 }) => p99)).toFixed(1),
+      'Resident MB': Math.round(entrant.server.residentMb()),
+    }
+  })
 }

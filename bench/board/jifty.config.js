@@ -1,0 +1,3 @@
+import { passwords } from 'jifty-ts/plugins/passwords'
+
+export default { plugins: [passwords({ confirm: false })] }

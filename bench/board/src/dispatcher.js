@@ -1,0 +1,3 @@
+import { before, dispatcher } from 'jifty-ts'
+
+export default dispatcher(before('/tickets', (ctx) => ctx.user.id || ctx.tangent('/login')))

@@ -1,0 +1,5 @@
+import Tickets from '../regions/tickets.jsx'
+
+export const meta = { title: 'Tickets' }
+
+export default () => <Tickets />
