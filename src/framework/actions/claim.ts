@@ -57,7 +57,7 @@ export class Claim<Done extends object> {
   #lease<T>(write: (until: number) => Promise<T>): Promise<T> {
     const { db } = this.store
     const writeNow = (): Promise<T> => write(Date.now() + LEASE_MS)
-    return db.dialect === 'sqlite' ? db.transaction(writeNow) : writeNow()
+    return db.dialect === 'sqlite' ? db.noteTransaction(writeNow) : writeNow()
   }
 
   #keepRenewing(): void {

@@ -25,11 +25,11 @@ async function runFirst(connection: Connection, statements: readonly string[]): 
   }
 }
 
-export async function begin(engine: Engine, dialect: Dialect): Promise<Connection> {
-  return runFirst(await engine.acquire(), [dialect === 'sqlite' ? 'begin immediate' : 'begin'])
+export async function begin(engine: Engine, dialect: Dialect, purpose?: 'notes'): Promise<Connection> {
+  return runFirst(await engine.acquire(purpose), [dialect === 'sqlite' ? 'begin immediate' : 'begin'])
 }
 
 /** One process at a time can hold such a transaction, and for as long as it needs. */
 export async function beginSchemaChange(engine: Engine, dialect: Dialect): Promise<Connection> {
-  return runFirst(await engine.acquire(true), BEFORE_CHANGING_SCHEMA[dialect])
+  return runFirst(await engine.acquire('schema'), BEFORE_CHANGING_SCHEMA[dialect])
 }

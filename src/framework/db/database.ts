@@ -1,17 +1,25 @@
 import { existsSync } from 'node:fs'
 import type { Kysely } from 'kysely'
+import { LRUCache } from 'lru-cache'
 import { Ambient } from '../support/ambient.js'
 import type { Timeouts } from '../support/deadline.js'
 import { begin, beginSchemaChange } from './begin.js'
 import { ColumnNames } from './column-names.js'
 import type { Effect } from './effect.js'
-import type { DatabaseOptions, Dialect, Engine, Result } from './engine.js'
+import type { Connection, DatabaseOptions, Dialect, Engine, Result } from './engine.js'
 import type { KnownTables } from './known-tables.js'
 import { upgradeOwnTables } from './own-tables.js'
-import { type AnyTables, createQueryBuilder } from './query-builder.js'
+import { type AnyTables, BUNDLED_KYSELY, createQueryBuilder, installedKysely } from './query-builder.js'
 import { ReadLogs } from './read-logs.js'
 import { KNOWS_UNICODE, TEXT_SQL, type TextSql } from './text.js'
 import { Transaction, type TransactionOptions } from './transaction.js'
+
+interface Notes {
+  waiting: Array<() => Promise<unknown>>
+  results: Promise<unknown[]>
+}
+
+const FOR_SQLITE = new LRUCache<string, string>({ max: 200, memoMethod: (sql) => sql.replace(/\$\d+/g, '?') })
 
 /** The app's database. */
 export interface Db {
@@ -35,8 +43,9 @@ export class Database implements Db {
   onWrite: ((sql: string, parameters: readonly unknown[]) => void) | undefined
   // A model call names only its user, so this is the one way for it to find its request's transaction.
   readonly #ambient = new Ambient<Transaction>()
-  readonly #plainKysely: Kysely<AnyTables>
+  #plainKysely: Kysely<AnyTables> | undefined
   #engine: Promise<Engine> | undefined
+  #notes: Notes | undefined
 
   /** Nothing is opened until the first query. */
   constructor(
@@ -47,11 +56,9 @@ export class Database implements Db {
     this.timeouts = options.timeouts
     this.dialect = /^postgres(?:ql)?:/.test(this.location) ? 'postgres' : 'sqlite'
     this.text = TEXT_SQL[this.dialect]
-    this.kysely = createQueryBuilder(this.dialect, this.columnNames, (...statement) => this.execute(...statement))
-    this.#plainKysely = createQueryBuilder(this.dialect, this.columnNames, (sql, parameters, effect) => {
-      if (effect === 'writes') this.readLogs.current?.notePlainWrite(sql)
-      return this.execute(sql, parameters, effect)
-    })
+    this.kysely = createQueryBuilder(BUNDLED_KYSELY, this.dialect, this.columnNames, (...statement) =>
+      this.execute(...statement),
+    )
   }
 
   /** Whether there can be anything in it. */
@@ -78,11 +85,25 @@ export class Database implements Db {
   }
 
   withoutAccessControl<Tables = KnownTables>(): Kysely<Tables> {
+    this.#plainKysely ??= createQueryBuilder(
+      installedKysely(),
+      this.dialect,
+      this.columnNames,
+      (sql, parameters, effect) => {
+        if (effect === 'writes') this.readLogs.current?.notePlainWrite(sql)
+        return this.execute(sql, parameters, effect)
+      },
+    )
     return this.#plainKysely as unknown as Kysely<Tables>
   }
 
   execute(sql: string, parameters: readonly unknown[], effect: Effect): Promise<Result> {
     return this.columnNames.restoreIn(this.#execute(sql, parameters, effect))
+  }
+
+  /** Runs a statement of the framework's own. Its parameters are `$1`, `$2` and so on, each once and in that order. */
+  run(effect: Effect, sql: string, ...parameters: unknown[]): Promise<Result> {
+    return this.#execute(this.dialect === 'sqlite' ? FOR_SQLITE.memo(sql) : sql, parameters, effect)
   }
 
   async #execute(sql: string, parameters: readonly unknown[], effect: Effect): Promise<Result> {
@@ -112,6 +133,17 @@ export class Database implements Db {
   lazyTransaction<T>(work: () => Promise<T>): Promise<T> {
     const seconds = this.timeouts.transactionSeconds
     return this.#nest({ begin: async () => begin(await this.#open(), this.dialect), seconds }, work)
+  }
+
+  /**
+   * A transaction for notes of the framework's own that mean nothing after a power cut, such as a lease. On SQLite
+   * it does not wait for the disk, and all that are waiting for the write lock share it, so `work` must be only SQL.
+   */
+  noteTransaction<T>(work: () => Promise<T>): Promise<T> {
+    if (this.dialect === 'postgres' || this.isInTransaction) return this.transaction(work)
+    this.#notes ??= this.#gatherNotes()
+    const index = this.#notes.waiting.push(work) - 1
+    return this.#notes.results.then((results) => results[index] as T)
   }
 
   /** A transaction for changing the schema. */
@@ -151,6 +183,22 @@ export class Database implements Db {
     const engine = await this.#engine?.catch(() => undefined)
     this.#engine = undefined
     await engine?.close()
+  }
+
+  #gatherNotes(): Notes {
+    const waiting: Notes['waiting'] = []
+    const admitNoMore = (): void => {
+      if (this.#notes?.waiting === waiting) this.#notes = undefined
+    }
+    const writeAll = async (): Promise<unknown[]> => {
+      admitNoMore()
+      const results = []
+      for (const work of waiting) results.push(await work())
+      return results
+    }
+    const beginning = async (): Promise<Connection> => begin(await this.#open(), this.dialect, 'notes')
+    const transaction = new Transaction(undefined, { begin: beginning, seconds: this.timeouts.transactionSeconds })
+    return { waiting, results: this.#runIn(transaction, () => this.#startThen(writeAll)).finally(admitNoMore) }
   }
 
   #current(): Transaction | undefined {

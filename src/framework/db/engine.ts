@@ -1,4 +1,5 @@
 import type { QueryResult } from 'kysely'
+import type { Awaitable } from '../support/awaitable.js'
 import type { Timeouts } from '../support/deadline.js'
 import { OutageError, UsageError } from '../support/errors.js'
 
@@ -9,17 +10,21 @@ export type Result = QueryResult<Row>
 /** Once it has been released or abandoned, it runs nothing more. */
 export interface Connection {
   query(sql: string, parameters?: readonly unknown[]): Promise<Result>
-  release(): void
+  /** Lets the next one in at once. Await it before reporting a commit, which may still be on its way to the disk. */
+  release(): Awaitable<void>
   /** Rolls back whatever it is doing, without waiting. Later queries throw `reason`. */
   abandon(reason: Error): void
 }
+
+/** Changing the `schema` has no deadlines. What is written for `notes` is not worth waiting for the disk. */
+export type Purpose = 'schema' | 'notes'
 
 /** A database driver. What is the server's fault, and not the statement's, it throws as an OutageError. */
 export interface Engine {
   /** Runs a statement that changes nothing. It never waits for a transaction. */
   read(sql: string, parameters: readonly unknown[], seconds?: number): Promise<Result>
-  /** A connection to write with, which is the caller's alone until released. Changing the schema has no deadlines. */
-  acquire(changesSchema?: boolean): Promise<Connection>
+  /** A connection to write with, which is the caller's alone until released. */
+  acquire(purpose?: Purpose): Promise<Connection>
   close(): Promise<void>
 }
 

@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto'
-import { sql } from 'kysely'
 import type { Database } from './database.js'
 
 type StoredEvent = { id: number; sender: string; payload: string }
@@ -22,10 +21,11 @@ export class EventLog {
 
   send(payload: string): Promise<void> {
     const { database } = this
-    return database.transaction(async () => {
+    return database.noteTransaction(async () => {
       // Ids have to become visible in order, or a reader would pass over one that commits late.
-      if (database.dialect === 'postgres') await sql`select pg_advisory_xact_lock(7469667480)`.execute(database.kysely)
-      await database.kysely.insertInto(TABLE).values({ sender: this.#sender, payload, created: Date.now() }).execute()
+      if (database.dialect === 'postgres') await database.run('locks', 'select pg_advisory_xact_lock(7469667480)')
+      const insert = `insert into ${TABLE} (sender, payload, created) values ($1, $2, $3)`
+      await database.run('writes', insert, this.#sender, payload, Date.now())
     })
   }
 
@@ -70,9 +70,6 @@ export class EventLog {
 
   async sweep(): Promise<void> {
     if (this.database.exists)
-      await this.database.kysely
-        .deleteFrom(TABLE)
-        .where('created', '<', Date.now() - KEPT_MS)
-        .execute()
+      await this.database.run('writes', `delete from ${TABLE} where created < $1`, Date.now() - KEPT_MS)
   }
 }

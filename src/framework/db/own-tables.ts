@@ -51,7 +51,7 @@ export async function upgradeOwnTables(engine: Engine, dialect: Dialect): Promis
       on conflict (owner) do update set version = excluded.version where _jifty_versions.version < excluded.version`,
     )
     await connection.query('commit')
-    connection.release()
+    await connection.release()
   } catch (error) {
     connection.abandon(error as Error)
     throw error

@@ -1,6 +1,6 @@
 import type pg from 'pg'
 import { Semaphore } from '../support/semaphore.js'
-import { type Connection, type DatabaseOptions, type Engine, loadDriver, lockTimedOut } from './engine.js'
+import { type Connection, type DatabaseOptions, type Engine, loadDriver, lockTimedOut, type Purpose } from './engine.js'
 import { PostgresPool } from './postgres-pool.js'
 
 /** The part of the pool that writers may not take, so that reads go on while they wait for each other. */
@@ -12,7 +12,8 @@ export async function openPostgres(options: DatabaseOptions): Promise<Engine> {
   const pool = new PostgresPool(driver, options)
   const writers = new Semaphore(poolSize - Math.ceil(poolSize * KEPT_FOR_READS))
 
-  async function acquire(changesSchema = false): Promise<Connection> {
+  async function acquire(purpose?: Purpose): Promise<Connection> {
+    const changesSchema = purpose === 'schema'
     const seconds = changesSchema ? 0 : timeouts.lockSeconds
     const letNextIn = await writers.acquire({ seconds, giveUp: () => lockTimedOut('PostgreSQL', seconds) })
     let holdsPlace = true

@@ -1,3 +1,5 @@
+import { createRequire } from 'node:module'
+import { fileURLToPath } from 'node:url'
 import {
   type CompiledQuery,
   type DatabaseConnection,
@@ -16,8 +18,20 @@ import type { Dialect, Result, Row } from './engine.js'
 
 export type AnyTables = Record<string, Row>
 
+/** Node takes longer over Kysely's 250 files than over all the rest of a start, so the package bundles these. */
+export const BUNDLED_KYSELY = {
+  ...{ Kysely, PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler },
+  ...{ SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler },
+}
+
+/** The copy that an app imports too, so that `instanceof` holds for its errors. */
+export function installedKysely(): typeof BUNDLED_KYSELY {
+  return createRequire(import.meta.url)(fileURLToPath(import.meta.resolve('kysely')))
+}
+
 /** Kysely over our own connections, so that its queries join whatever transaction they run in. */
 export function createQueryBuilder(
+  kysely: typeof BUNDLED_KYSELY,
   dialect: Dialect,
   names: ColumnNames,
   execute: (sql: string, parameters: readonly unknown[], effect: Effect) => Promise<Result>,
@@ -38,18 +52,18 @@ export function createQueryBuilder(
     releaseConnection: nothing,
     destroy: nothing,
   }
-  class RenamingCompiler extends PostgresQueryCompiler {
+  class RenamingCompiler extends kysely.PostgresQueryCompiler {
     protected override sanitizeIdentifier(name: string): string {
       return super.sanitizeIdentifier(names.stored(name))
     }
   }
   const isSqlite = dialect === 'sqlite'
-  return new Kysely({
+  return new kysely.Kysely({
     dialect: {
       createDriver: () => driver,
-      createAdapter: () => (isSqlite ? new SqliteAdapter() : new PostgresAdapter()),
-      createQueryCompiler: () => (isSqlite ? new SqliteQueryCompiler() : new RenamingCompiler()),
-      createIntrospector: (db) => (isSqlite ? new SqliteIntrospector(db) : new PostgresIntrospector(db)),
+      createAdapter: () => (isSqlite ? new kysely.SqliteAdapter() : new kysely.PostgresAdapter()),
+      createQueryCompiler: () => (isSqlite ? new kysely.SqliteQueryCompiler() : new RenamingCompiler()),
+      createIntrospector: (db) => (isSqlite ? new kysely.SqliteIntrospector(db) : new kysely.PostgresIntrospector(db)),
     },
   })
 }

@@ -10,13 +10,17 @@ import {
   type Engine,
   errorCode,
   lockTimedOut,
+  type Purpose,
   RELEASED,
   type Result,
   type Row,
 } from './engine.js'
 import { loadSqlite, type SqliteFile, type Statement } from './sqlite-driver.js'
 import { foldCase, sortKey } from './text.js'
+import { SYNCS_APART, WalSync } from './wal-sync.js'
 
+/** 16 MB. A checkpoint syncs twice, and copies a page once however often it has been written. */
+const LOG_PAGES = 4000
 const OF_THE_DISK = /^(?:SQLITE_(?:FULL|IOERR|READONLY|CANTOPEN)|E(?:ACCES|ROFS|NOSPC|EXIST|NOTDIR)$)/
 
 function blameDisk(file: string, cause: unknown): unknown {
@@ -26,6 +30,9 @@ function blameDisk(file: string, cause: unknown): unknown {
     { cause },
   )
 }
+
+const notSynced = (file: string, cause: unknown): OutageError =>
+  new OutageError(`A commit to ${file} may not have reached the disk: ${messageOf(cause)}.`, { cause })
 
 function toSqlite(value: unknown): unknown {
   return typeof value === 'boolean' ? Number(value) : value instanceof Date ? value.toISOString() : value
@@ -91,9 +98,9 @@ class Handle {
 
   run(sql: string, parameters: readonly unknown[] = []): Result {
     // A pragma acts when it is prepared, so it cannot be reused.
-    const { statement, columns }: Prepared = sql.startsWith('pragma')
-      ? { statement: this.#database.prepare(sql) }
-      : this.#statements.memo(sql)
+    const { statement, columns }: Prepared =
+      this.#statements.get(sql) ??
+      (sql.startsWith('pragma') ? { statement: this.#database.prepare(sql) } : this.#statements.memo(sql))
     const values = parameters.map(toSqlite)
     if (columns) return { rows: statement.all(values).map((row) => toRow(columns, row as unknown[])) }
     if (statement.reader) return { rows: statement.all(values) as Row[] }
@@ -111,12 +118,15 @@ async function takeTurn(
   writer: Handle,
   turns: Semaphore,
   lockSeconds: number,
-  changesSchema = false,
+  purpose: Purpose | undefined,
+  sync: (() => Promise<void>) | undefined,
 ): Promise<Connection> {
+  const changesSchema = purpose === 'schema'
   const seconds = changesSchema ? 0 : lockSeconds
   const since = Date.now()
   const letNextIn = await turns.acquire({ seconds, giveUp: () => lockTimedOut('SQLite', seconds) })
   let ending: unknown
+  let hasCommitted = false
   const abandon = (reason: unknown): void => {
     if (ending !== undefined) return
     ending = reason
@@ -133,14 +143,19 @@ async function takeTurn(
       if (ending !== undefined) throw ending
       const wasInTransaction = writer.isInTransaction
       try {
-        return await writer.query(sql, parameters, seconds, since)
+        const result = await writer.query(sql, parameters, seconds, since)
+        if (!writer.isInTransaction) hasCommitted = sql !== 'rollback'
+        return result
       } catch (error) {
         // On a full disk SQLite may roll back by itself, and would then commit each later statement alone.
         if (wasInTransaction && !writer.isInTransaction) abandon(error)
         throw error
       }
     },
-    release: () => abandon(RELEASED),
+    async release() {
+      abandon(RELEASED)
+      if (hasCommitted && purpose !== 'notes') await sync?.()
+    },
     abandon,
   }
 }
@@ -158,15 +173,25 @@ function openHandle(file: string, open: (file: string) => SqliteFile): Handle {
 export async function openSqlite({ location, timeouts: { lockSeconds } }: DatabaseOptions): Promise<Engine> {
   const open = await loadSqlite()
   const writer = openHandle(location, open)
-  for (const setting of ['journal_mode = wal', 'synchronous = full', 'foreign_keys = on'])
+  const [mode] = (await writer.query('pragma journal_mode = wal', [], lockSeconds)).rows
+  const [main] = writer.run('pragma database_list').rows
+  const wal = SYNCS_APART && mode?.journal_mode === 'wal' ? new WalSync(`${main?.file}-wal`) : undefined
+  const sync = wal && (() => wal.sync().catch((cause) => Promise.reject(notSynced(location, cause))))
+  for (const setting of [
+    `synchronous = ${wal ? 'normal' : 'full'}`,
+    'foreign_keys = on',
+    'cache_size = -4000',
+    `wal_autocheckpoint = ${LOG_PAGES}`,
+  ])
     await writer.query(`pragma ${setting}`, [], lockSeconds)
   const reader = openHandle(location, open)
   const turns = new Semaphore()
   return {
     read: (sql, parameters) => reader.query(sql, parameters, lockSeconds),
-    acquire: (changesSchema) => takeTurn(writer, turns, lockSeconds, changesSchema),
+    acquire: (purpose) => takeTurn(writer, turns, lockSeconds, purpose, sync),
     close: () =>
       turns.run(async () => {
+        await wal?.close()
         reader.close()
         writer.close()
       }),

@@ -77,7 +77,7 @@ export class Transaction {
     }
     try {
       await connection.query(verdict)
-      connection.release()
+      await connection.release()
     } catch (error) {
       connection.abandon(error as Error)
       throw error

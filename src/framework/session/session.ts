@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { hash } from 'node:crypto'
 import { parse } from 'cookie'
 import type { Database } from '../db/database.js'
 import type { Entries } from '../db/entries.js'
@@ -45,7 +45,7 @@ const prolonging = new Set<string>()
 
 /** The database holds only a hash of the cookie, so a copy of it opens no session. */
 function idOf(token: string): string {
-  return createHash('sha256').update(token).digest('base64url')
+  return hash('sha256', token, 'base64url')
 }
 
 export function sessionIdIn(cookieHeader: string | undefined): string | undefined {
@@ -151,13 +151,13 @@ export class StoredSession implements Session {
   async save(): Promise<void> {
     if (!this.isDirty) return
     const onlyFlashes = this.#changed.size === 1 && this.#changed.has(FLASH) && !this.#renewal && !this.#ended
-    if (!onlyFlashes) return this.#write()
-    const writing = this.#write()
+    if (!onlyFlashes) return this.#write('transaction')
+    const writing = this.#write('noteTransaction')
     this.store.inBackground(writing)
     await waitAtMost(this.#values.has(FLASH) ? 0 : FORGETTING_SECONDS, writing)
   }
 
-  async #write(): Promise<void> {
+  async #write(kind: 'transaction' | 'noteTransaction'): Promise<void> {
     const { db, entries, onEnd } = this.store
     const [changed, ended, previous] = [[...this.#changed], this.#ended, this.id]
     const renewal = this.#renewal ?? (previous === undefined && changed.length > 0 ? {} : undefined)
@@ -168,7 +168,7 @@ export class StoredSession implements Session {
     if (renewal) this.#days = renewal.days ?? this.store.days
     const expires = this.#expiry()
 
-    await db.transaction(async () => {
+    await db[kind](async () => {
       for (const scopeOf of [valuesScope, continuationsScope]) {
         if (ended) await entries.clear(scopeOf(ended))
         if (id && previous && id !== previous) await entries.update(scopeOf(previous), { scope: scopeOf(id) })
