@@ -18,6 +18,7 @@ export type Asked = Question<Fields> & { table: Table }
 type Values = Record<string, unknown>
 
 const isTrue = (verdict: unknown): boolean => verdict === true
+const areAllTrue = (verdicts: readonly unknown[]): boolean => verdicts.every(isTrue)
 
 /**
  * What is left out becomes null, as it will be stored. Left undefined, it would equal whatever the user lacks, and
@@ -111,16 +112,19 @@ export class Guard {
     const doubtful = asksOfEach ? columns : columns.filter(hasRights)
     if (meetsAccess && !asksOfEach && doubtful.length === 0) return (row) => pick(row)
 
+    // Where only `access` speaks for the record, a column has no more to pass than its own rights.
+    const mayRead = (row: Row, column: string): Awaitable<boolean> =>
+      asksOfEach
+        ? this.allows(table, 'read', row, column)
+        : this.#askColumnRights('read', this.#question(table, row, column))
     const show = (row: Row): Awaitable<Row> =>
-      andThen(allOf(doubtful.map((column) => this.allows(table, 'read', row, column))), (verdicts) =>
-        pick(
-          row,
-          doubtful.filter((_, index) => !verdicts[index]),
-        ),
+      andThen(allOf(doubtful.map((column) => mayRead(row, column))), (verdicts) =>
+        pick(row, verdicts.every(isTrue) ? undefined : doubtful.filter((_, index) => !verdicts[index])),
       )
+    if (meetsAccess && !asksOfEach) return show
     return (row) => {
       if (meetsAccess && table.access.length > 0) this.#note(row, 'read', true)
-      return andThen(this.allows(table, 'read', row), (mayRead) => (mayRead ? show(row) : undefined))
+      return andThen(this.allows(table, 'read', row), (isReadable) => (isReadable ? show(row) : undefined))
     }
   }
 
@@ -166,8 +170,12 @@ export class Guard {
   #askColumnRights(right: string, question: Asked): Awaitable<boolean> {
     const { table, column } = question
     if (column === undefined || table.columnRights.length === 0) return true
-    const permits = table.columnRights.flatMap((rights) => rights[column]?.[right === 'read' ? 'read' : 'write'] ?? [])
-    return andThen(allOf(permits.map((permit) => permit(this.user, question))), (verdicts) => verdicts.every(isTrue))
+    const verdicts: Array<Awaitable<unknown>> = []
+    for (const rights of table.columnRights) {
+      const permit = rights[column]?.[right === 'read' ? 'read' : 'write']
+      if (permit) verdicts.push(permit(this.user, question))
+    }
+    return andThen(allOf(verdicts), areAllTrue)
   }
 
   async #allowsOn({ home }: Table, right: string, model: string | { name: string }, given: unknown): Promise<boolean> {

@@ -1,4 +1,4 @@
-// Reads are written as text, since building them with Kysely costs more than running most of them.
+// Models write their SQL as text, since building a statement with Kysely costs more than running most.
 import { LRUCache } from 'lru-cache'
 import type { Database } from '../db/database.js'
 import type { Row } from '../db/engine.js'

@@ -11,6 +11,7 @@ import { isIn } from './condition.js'
 import { hashPassword } from './passwords.js'
 import type { Row } from './record.js'
 import { decodeRows, fetchRows } from './rows.js'
+import { Statement } from './statement.js'
 import { indexName, toStored } from './storage.js'
 import type { Index, Table } from './table.js'
 
@@ -43,11 +44,15 @@ function overlongColumn(table: Table, error: unknown, stored: Values): string | 
 /** The database is the judge of uniqueness, so a race gives the same field error as a plain duplicate. */
 async function run(
   table: Table,
-  query: { execute(): Promise<Values[]> },
+  write: (statement: Statement) => string,
   stored: Values = {},
 ): Promise<Row | undefined> {
+  const statement = new Statement(table)
+  const [text, parameters] = statement.finish(
+    `${write(statement)} returning ${table.selected.map((column) => statement.name(column))}`,
+  )
   try {
-    return decodeRows(table, await query.execute())[0]
+    return decodeRows(table, (await table.home.db.execute(text, parameters, 'writes')).rows)[0]
   } catch (error) {
     if (errorCode(error) === '23503' || (error as Error).message.includes('FOREIGN KEY constraint'))
       throw new HttpError(
@@ -87,14 +92,16 @@ export async function insertRow(table: Table, values: Values): Promise<Row> {
   const { kysely, dialect } = table.home.db
   const stored = { ...table.blanks, ...(await asStored(table, values)) }
   await checkOtherSpellings(table, values)
-  const into = kysely.insertInto(table.tableName)
-  const insert = (Object.keys(stored).length > 0 ? into.values(stored) : into.defaultValues()).returning(table.selected)
+  const columns = Object.keys(stored)
+  const insert = (statement: Statement): string => {
+    const [names, values] = [
+      columns.map((column) => statement.name(column)),
+      columns.map((column) => statement.value(stored[column])),
+    ]
+    return `insert into "${table.tableName}" ${columns.length > 0 ? `(${names}) values (${values})` : 'default values'}`
+  }
   if (dialect === 'sqlite') return (await run(table, insert, stored)) as Row
-  const row = await run(
-    table,
-    insert.onConflict((conflict) => conflict.column('id').doNothing()),
-    stored,
-  )
+  const row = await run(table, (statement) => `${insert(statement)} on conflict (id) do nothing`, stored)
   if (row) return row
   // Rows that were imported with their ids have left the counter behind.
   const counter = sql`pg_get_serial_sequence(quote_ident(${table.tableName}), 'id')`
@@ -107,10 +114,13 @@ export async function insertRow(table: Table, values: Values): Promise<Row> {
 export async function updateRow(table: Table, id: number, changes: Values): Promise<Row> {
   const stored = await asStored(table, changes)
   await checkOtherSpellings(table, changes, id)
-  const update = table.home.db.kysely.updateTable(table.tableName).set(stored).where('id', '=', id)
-  return (await run(table, update.returning(table.selected), stored)) as Row
+  const update = (statement: Statement): string => {
+    const sets = Object.keys(stored).map((column) => `${statement.name(column)} = ${statement.value(stored[column])}`)
+    return `update "${table.tableName}" set ${sets.join(', ')} where id = ${statement.value(id)}`
+  }
+  return (await run(table, update, stored)) as Row
 }
 
 export async function deleteRow(table: Table, id: number): Promise<void> {
-  await run(table, table.home.db.kysely.deleteFrom(table.tableName).where('id', '=', id).returning(table.selected))
+  await run(table, (statement) => `delete from "${table.tableName}" where id = ${statement.value(id)}`)
 }

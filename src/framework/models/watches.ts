@@ -37,7 +37,8 @@ function imageOf(table: Table, row: Row): RowImage {
 }
 
 export function describeChange(table: Table, before: Row | undefined, after: Row | undefined): RowChange {
-  const differs = (column: string): boolean => JSON.stringify(before?.[column]) !== JSON.stringify(after?.[column])
+  const differs = (column: string): boolean =>
+    before?.[column] !== after?.[column] && JSON.stringify(before?.[column]) !== JSON.stringify(after?.[column])
   return {
     before: before ? imageOf(table, before) : null,
     after: after ? imageOf(table, after) : null,
