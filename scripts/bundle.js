@@ -1,17 +1,19 @@
 // Joins the small files of lib/ that always load together. Node takes about 2 ms for each module, and a browser a request.
-import { readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { copyFileSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import { isAbsolute, posix, relative, resolve } from 'node:path'
 import { rolldown } from 'rolldown'
 
 const nameOf = (file) => relative('lib', file).replaceAll('\\', '/').replace(/\.js$/, '')
+/** Packages of many files. Where an app needs the installed Kysely, db/query-builder.ts loads that too. */
+const BUNDLED_PACKAGES = ['kysely']
 const isPackage = (id) => !id.startsWith('.') && !isAbsolute(id)
 
 /** Gives the bundler and what it has read. What is imported on demand stays a file of its own. */
-async function read(files) {
+async function read(files, packages = []) {
   const seen = []
   const bundler = await rolldown({
     input: Object.fromEntries(files.map((file) => [nameOf(file), resolve(file)])),
-    external: isPackage,
+    external: (id) => isPackage(id) && !packages.includes(id),
     makeAbsoluteExternalsRelative: false,
     preserveEntrySignatures: 'allow-extension',
     platform: 'neutral',
@@ -41,11 +43,12 @@ async function bundleServer() {
   // The command reads its flags and the environment before it loads the rest.
   const early = await importedBy('lib/cli/main.js', 'lib/cli/start.js')
   const group = { name: 'server', test: (id) => !early.includes(id), includeDependenciesRecursively: false }
-  const { bundler } = await read(files)
+  const { bundler } = await read(files, BUNDLED_PACKAGES)
   await bundler.write({
     dir: 'lib',
     chunkFileNames: 'bundle/[name].js',
     keepNames: true,
+    comments: false,
     codeSplitting: { groups: [group] },
   })
 }
@@ -66,5 +69,16 @@ async function bundleClient() {
   for (const { fileName, code } of outputs) writeFileSync(`lib/${fileName}`, code)
 }
 
+/** Each plugin becomes its index.js. */
+async function bundlePlugins() {
+  const { bundler, seen } = await read(readdirSync('lib/plugins').map((name) => `lib/plugins/${name}/index.js`))
+  const { output } = await bundler.generate({ chunkFileNames: 'plugins/shared/[name].js', keepNames: true })
+  for (const file of seen) rmSync(file)
+  mkdirSync('lib/plugins/shared')
+  for (const { fileName, code } of output) writeFileSync(`lib/${fileName}`, code)
+}
+
 await bundleClient()
+await bundlePlugins()
 await bundleServer()
+for (const name of BUNDLED_PACKAGES) copyFileSync(`node_modules/${name}/LICENSE`, `lib/bundle/${name}.LICENSE`)

@@ -20,7 +20,8 @@ chmodSync('lib/cli/main.js', 0o755)
 const { precompile } = await import('../lib/vite/precompile.js')
 for (const name of readdirSync('lib', { recursive: true }).filter((file) => file.endsWith('.js'))) {
   const code = readFileSync(`lib/${name}`, 'utf8')
-  const runtime = `${'../'.repeat(name.split(/[\\/]/).length - 1)}html/template.js`
+  const folders = name.split(/[\\/]/).slice(0, -1)
+  const runtime = folders[0] === 'plugins' ? 'jifty-ts/internal' : `${'../'.repeat(folders.length)}html/template.js`
   const output = code.includes('from "preact/jsx-runtime"') && precompile(code, runtime)
   if (output) writeFileSync(`lib/${name}`, output.toString())
 }

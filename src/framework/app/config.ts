@@ -193,7 +193,8 @@ export function resolveSettings(root: string, config: unknown, overrides: Config
   }
   if (!isLocale(settings.lang))
     throw new UsageError(`lang "${settings.lang}" is no language tag. Write it like en or de-CH.`)
-  if (!IANAZone.isValidZone(settings.timeZone))
+  // The first question about a zone loads them all.
+  if (settings.timeZone !== 'UTC' && !IANAZone.isValidZone(settings.timeZone))
     throw new UsageError(`There is no time zone "${settings.timeZone}". Write it like Europe/London.`)
   if (settings.secret !== '' && settings.secret.length < 32) {
     throw new UsageError('JIFTY_SECRET needs at least 32 characters. Make one with: openssl rand -base64 32')

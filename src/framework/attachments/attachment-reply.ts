@@ -1,6 +1,5 @@
 // How a stored file is sent: never as anything that a browser would run.
 import { buffer } from 'node:stream/consumers'
-import { create as disposition } from 'content-disposition'
 import type { Asset } from '../assets/send-asset.js'
 import type { Attachment, ThumbnailSize } from '../fields/attachment.js'
 import type { Attachments } from './attachments.js'
@@ -12,6 +11,7 @@ const SHOWN = /^(?:image\/(?:jpeg|a?png|webp|gif|avif|bmp)|(?:audio|video)\/[\w.
 const DOWNLOADED_AS_ITSELF = /^(?:image\/[\w.+-]+|application\/pdf|text\/(?:plain|csv))$/
 
 export async function asAsset(attachments: Attachments, file: Attachment, thumbnail?: ThumbnailSize): Promise<Asset> {
+  const { create: disposition } = await import('content-disposition')
   const { key, name } = file
   const { part, size } = thumbnail
     ? await thumbnailOf(attachments, key, thumbnail)

@@ -9,6 +9,10 @@ export const GRACE_MS = 10_000
 export function readyForProduction(): void {
   process.env.NODE_ENV ??= 'production'
   process.setSourceMapsEnabled(true)
+}
+
+/** It has to wait until the app is loaded: with any flag changed, Node compiles its own modules anew. */
+function collectSooner(): void {
   // Left alone, V8 lets garbage grow to four times the live heap on a machine with memory to spare.
   if (!process.execArgv.some((flag) => /^--heap.growing.percent/.test(flag)))
     setFlagsFromString('--heap-growing-percent=50')
@@ -17,6 +21,7 @@ export function readyForProduction(): void {
 /** On a signal, waits for `drain` and for the jobs, closes the app and exits. */
 export function runUntilStopped({ services }: App, drain?: () => Promise<unknown>): void {
   const { log } = services
+  collectSooner()
   // One request's forgotten `await`, or a throw in its timer, must not take down everyone else's.
   process.on('unhandledRejection', (err) => {
     if (err !== HALT) log.error({ err }, 'A promise was rejected and nothing awaited it')

@@ -70,7 +70,8 @@ async function filesNeeded(root: string): Promise<string[]> {
     ['var', STANDALONE_FOLDER].some((name) => isWithin(join(root, name), file)) ||
     (isWithin(LIB, file) && !framework.includes(file))
   const drivers = driversOf(root)
-  const entries = [...chunks, ...framework.filter((file) => file.endsWith('.js')), ...drivers.entries]
+  const kysely = fileURLToPath(import.meta.resolve('kysely'))
+  const entries = [...chunks, kysely, ...framework.filter((file) => file.endsWith('.js')), ...drivers.entries]
   const { fileList } = await nodeFileTrace(entries, {
     base,
     processCwd: root,

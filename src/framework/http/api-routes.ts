@@ -1,5 +1,4 @@
 // The paths that programs call, and the other sites whose scripts may.
-import cors from 'cors'
 import type { Request, RequestHandler } from 'express'
 import { decodePath, splitTarget } from './path.js'
 
@@ -42,11 +41,13 @@ export function isInvited(api: ApiSettings, req: Request): boolean {
 }
 
 export function corsFor(api: ApiSettings): RequestHandler {
-  const answer = cors({
-    origin: api.origins.includes('*') ? '*' : api.origins,
-    credentials: api.credentials,
-    exposedHeaders: ['ETag', 'Location', 'Retry-After'],
-    maxAge: 600,
-  })
-  return (req, res, next) => (isApiPath(api, req) ? answer(req, res, next) : next())
+  const answering = import('cors').then(({ default: cors }) =>
+    cors({
+      origin: api.origins.includes('*') ? '*' : api.origins,
+      credentials: api.credentials,
+      exposedHeaders: ['ETag', 'Location', 'Retry-After'],
+      maxAge: 600,
+    }),
+  )
+  return async (req, res, next) => (isApiPath(api, req) ? (await answering)(req, res, next) : next())
 }

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream'
-import busboy from 'busboy'
+import type busboy from 'busboy'
 import type { Request } from 'express'
 import { HttpError, messageOf, type OutageError } from '../support/errors.js'
 import { phrase } from '../support/phrase.js'
@@ -19,9 +19,10 @@ const UNCOUNTED_BYTES = 4 * 2 ** 20
 const malformed = (error: unknown): HttpError =>
   new HttpError(400, phrase('The form is malformed: {reason}.', { reason: messageOf(error) }))
 
-function createParser({ headers }: Request, { fields, files, bodyBytes }: Limits): busboy.Busboy {
+async function createParser({ headers }: Request, { fields, files, bodyBytes }: Limits): Promise<busboy.Busboy> {
+  const { default: makeParser } = await import('busboy')
   try {
-    return busboy({ headers, defParamCharset: 'utf8', limits: { fields, files, fieldSize: bodyBytes + 1 } })
+    return makeParser({ headers, defParamCharset: 'utf8', limits: { fields, files, fieldSize: bodyBytes + 1 } })
   } catch (error) {
     throw malformed(error)
   }
@@ -34,8 +35,8 @@ export async function readMultipart(
   folder: string,
   received: ReceivedFile[],
 ): Promise<MultipartForm> {
+  const parser = await createParser(req, limits)
   checkReadable(req)
-  const parser = createParser(req, limits)
   const fields = new URLSearchParams()
   const writes: Array<Promise<OutageError | undefined>> = []
   const used = { text: 0, files: 0, all: 0 }
