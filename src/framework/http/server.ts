@@ -1,5 +1,6 @@
 import { createServer, IncomingMessage, type Server, ServerResponse } from 'node:http'
 import type { Express } from 'express'
+import { startAbreast } from './abreast.js'
 
 /**
  * An HTTP server whose requests and responses are born with the app's prototypes. Express swaps both prototypes on
@@ -13,7 +14,7 @@ export function createHttpServer(app: Express): Server {
   Object.assign(app, { request: Request.prototype, response: Response.prototype })
   // Longer than the usual proxy's idle limit of 60 s, so that the proxy is the one to close a connection.
   const options = { IncomingMessage: Request, ServerResponse: Response, keepAliveTimeout: 65_000 }
-  return createServer(options as object, app)
+  return createServer(options as object, (req, res) => startAbreast().then(() => app(req, res)))
 }
 
 /** Stops accepting connections and waits for the requests in flight, cutting off those that outlast `graceMs`. */
