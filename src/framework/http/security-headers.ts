@@ -19,6 +19,8 @@ const FALLS_BACK_TO_DEFAULT = /^(?:connect|media|frame|child|worker|manifest)-sr
 
 export class ContentSecurityPolicy {
   readonly header: string
+  #aroundScripts: string[] | undefined
+  #ownScripts: string | undefined
 
   constructor(private readonly directives: CspSources = DEFAULT_POLICY) {
     this.header = Object.entries(directives)
@@ -45,8 +47,10 @@ export class ContentSecurityPolicy {
   allowScripts(sources: readonly string[]): { header: string } {
     const own = this.directives['script-src']
     if (!own || own.includes("'unsafe-inline'")) return this
-    const allowed = `script-src ${[...own.filter((source) => source !== "'none'"), ...new Set(sources)].join(' ')}`
-    return { header: this.header.replace(/(?<=^|; )script-src [^;]*/, () => allowed) }
+    this.#aroundScripts ??= this.header.split(/(?<=^|; )script-src [^;]*/)
+    this.#ownScripts ??= ['script-src', ...own.filter((source) => source !== "'none'")].join(' ')
+    const [before, after] = this.#aroundScripts
+    return { header: `${before}${this.#ownScripts} ${[...new Set(sources)].join(' ')}${after}` }
   }
 }
 
@@ -56,10 +60,8 @@ function isSource(source: unknown): boolean {
 
 /** Names and values in turn, as `writeHead` takes them. */
 export function securityHeaders(policy: { header: string } | undefined, secure: boolean): string[] {
-  return [
-    ...(policy ? ['Content-Security-Policy', policy.header] : []),
-    ...['X-Content-Type-Options', 'nosniff'],
-    ...['Referrer-Policy', 'strict-origin-when-cross-origin'],
-    ...(secure ? ['Strict-Transport-Security', 'max-age=15552000'] : []),
-  ]
+  const headers = ['X-Content-Type-Options', 'nosniff', 'Referrer-Policy', 'strict-origin-when-cross-origin']
+  if (policy) headers.unshift('Content-Security-Policy', policy.header)
+  if (secure) headers.push('Strict-Transport-Security', 'max-age=15552000')
+  return headers
 }

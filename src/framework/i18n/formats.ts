@@ -22,6 +22,7 @@ export interface Formats {
 
 const DAY = /^\d{4}-\d\d-\d\d$/
 const TIME_OF_DAY = /^\d\d:\d\d(?::\d\d)?$/
+const PART = /^(?:weekday|era|year|month|day|hour|minute|second)$/
 
 export const currencyDecimals = (currency: string): number =>
   numberFormat('en', { style: 'currency', currency }).resolvedOptions().maximumFractionDigits ?? 2
@@ -53,28 +54,30 @@ function distanceOf(value: Moment, now: Date, zone: string): [number, Intl.Relat
   return Math.abs(months) < 12 ? [months, 'month'] : [years, 'year']
 }
 
-export function formatsFor(who: Conventions): Formats {
-  const moment =
-    (usual: Intl.DateTimeFormatOptions): Formats['date'] =>
-    (value, options = {}) => {
-      if (value == null) return ''
-      // A day or a time of day is the same in every zone.
-      const isZoneless = typeof value === 'string' && (DAY.test(value) || TIME_OF_DAY.test(value))
-      const picksParts = Object.keys(options).some((key) =>
-        /^(?:weekday|era|year|month|day|hour|minute|second)$/.test(key),
-      )
-      const all = {
-        timeZone: who.timeZone,
-        ...(!picksParts && usual),
-        ...options,
-        ...(isZoneless && { timeZone: 'UTC' }),
-      }
-      return dateFormat(who.locale, all).format(toDate(value))
+/** Writes moments in one style. A page mostly asks for the same formatter again and again. */
+function momentWriter(who: Conventions, usual: Intl.DateTimeFormatOptions): Formats['date'] {
+  let latest: { locale: string; timeZone: string; formatter: Intl.DateTimeFormat } | undefined
+  return (value, options) => {
+    if (value == null) return ''
+    // A day or a time of day is the same in every zone.
+    const isZoneless = typeof value === 'string' && (DAY.test(value) || TIME_OF_DAY.test(value))
+    const [locale, timeZone] = [who.locale, isZoneless ? 'UTC' : who.timeZone]
+    if (options !== undefined) {
+      const picksParts = Object.keys(options).some((key) => PART.test(key))
+      const all = { timeZone, ...(!picksParts && usual), ...options, ...(isZoneless && { timeZone }) }
+      return dateFormat(locale, all).format(toDate(value))
     }
+    if (latest?.locale !== locale || latest.timeZone !== timeZone)
+      latest = { locale, timeZone, formatter: dateFormat(locale, { timeZone, ...usual }) }
+    return latest.formatter.format(toDate(value))
+  }
+}
+
+export function formatsFor(who: Conventions): Formats {
   return {
-    date: moment({ dateStyle: 'medium' }),
-    time: moment({ timeStyle: 'short' }),
-    dateTime: moment({ dateStyle: 'medium', timeStyle: 'short' }),
+    date: momentWriter(who, { dateStyle: 'medium' }),
+    time: momentWriter(who, { timeStyle: 'short' }),
+    dateTime: momentWriter(who, { dateStyle: 'medium', timeStyle: 'short' }),
     number: (value, options) => (value == null ? '' : numberFormat(who.locale, options).format(value)),
     money(value, currency, options) {
       if (value == null) return ''

@@ -1,4 +1,12 @@
-import { createCipheriv, createDecipheriv, createHmac, randomBytes, timingSafeEqual } from 'node:crypto'
+import {
+  createCipheriv,
+  createDecipheriv,
+  createHmac,
+  type Hmac,
+  randomBytes,
+  randomFillSync,
+  timingSafeEqual,
+} from 'node:crypto'
 import { linkSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname } from 'node:path'
 import { hasCode, messageOf, OutageError } from '../support/errors.js'
@@ -6,8 +14,14 @@ import { hasCode, messageOf, OutageError } from '../support/errors.js'
 const DAY_MS = 86_400_000
 const PAGE_TOKEN_DAYS = 7
 
+/** A call for random bytes costs much the same whatever their number. Each of these is handed out once. */
+const pool = Buffer.alloc(4096)
+let pooled = 0
+
 export function randomToken(bytes = 24): string {
-  return randomBytes(bytes).toString('base64url')
+  if (pooled < bytes) pooled = randomFillSync(pool).length
+  pooled -= bytes
+  return pool.toString('base64url', pooled, pooled + bytes)
 }
 
 const unusable = (file: string, cause: unknown): OutageError =>
@@ -59,20 +73,20 @@ export class Signer {
   constructor(private readonly loadSecret: () => string) {}
 
   digest(purpose: string, text: string): string {
-    return this.#hmac(purpose, text).toString('base64url').slice(0, 27)
+    return this.#hmac(purpose, text).digest('base64url').slice(0, 27)
   }
 
   /** Encrypts text that is to be stored, with AES-256-GCM: 12 bytes of nonce, 16 of tag, and the rest, in base64. */
   seal(purpose: string, text: string): string {
     const nonce = randomBytes(12)
-    const cipher = createCipheriv('aes-256-gcm', this.#hmac('sealing key', purpose), nonce)
+    const cipher = createCipheriv('aes-256-gcm', this.#hmac('sealing key', purpose).digest(), nonce)
     const content = [cipher.update(text), cipher.final()]
     return Buffer.concat([nonce, cipher.getAuthTag(), ...content]).toString('base64')
   }
 
   /** The text, unless it has been changed or was sealed with another secret. */
   unseal(purpose: string, sealed: string): string | undefined {
-    const [bytes, key] = [Buffer.from(sealed, 'base64'), this.#hmac('sealing key', purpose)]
+    const [bytes, key] = [Buffer.from(sealed, 'base64'), this.#hmac('sealing key', purpose).digest()]
     try {
       const cipher = createDecipheriv('aes-256-gcm', key, bytes.subarray(0, 12), { authTagLength: 16 })
       cipher.setAuthTag(bytes.subarray(12, 28))
@@ -82,9 +96,9 @@ export class Signer {
     }
   }
 
-  #hmac(purpose: string, text: string): Buffer {
+  #hmac(purpose: string, text: string): Hmac {
     this.#secret ??= this.loadSecret()
-    return createHmac('sha256', this.#secret).update(`${purpose}\n${text}`).digest()
+    return createHmac('sha256', this.#secret).update(`${purpose}\n${text}`)
   }
 
   sign(purpose: string, data: unknown, expires = pageTokenExpiry()): string {

@@ -8,9 +8,8 @@ function cached<Options, Made extends object>(
   return (locale, options) => {
     made ??= new LRUCache({ max: 500 })
     const key = options === undefined ? locale : locale + JSON.stringify(options)
-    const formatter = made.get(key) ?? new Maker(locale, options)
-    made.set(key, formatter)
-    return formatter
+    if (!made.has(key)) made.set(key, new Maker(locale, options))
+    return made.get(key) as Made
   }
 }
 
