@@ -32,11 +32,15 @@ const PEER_SCHEMA = `create table users (id integer primary key, name text, emai
   insert into users (name, email) values ('Visitor', 'visitor@example.test');
   insert into sessions values ('token', 1, 'kq3Zr8Lw1mXv7TnB4sYe0hGc9JdUa2Pf', 9e15);`
 
-async function startPeer(name) {
+export async function startPeer(name, options) {
   const DATABASE = join(scratchFolder(), 'peer.db')
   new Sqlite(DATABASE).exec(PEER_SCHEMA + ticketsSql()).close()
   await SERVERS[name].build?.()
-  const server = await startServer({ ...SERVERS[name], env: { DATABASE, PROTOCOL_HEADER: 'x-forwarded-proto' } })
+  const server = await startServer({
+    ...SERVERS[name],
+    env: { DATABASE, PROTOCOL_HEADER: 'x-forwarded-proto' },
+    ...options,
+  })
   const headers = { ...BROWSER, cookie: 'session=token', origin: server.origin, 'x-forwarded-proto': 'http' }
   return { name, server, headers, url: `${server.origin}/tickets`, database: DATABASE }
 }

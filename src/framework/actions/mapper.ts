@@ -37,21 +37,24 @@ export function isMapping(value: unknown): value is Record<string, unknown> {
   return isRecord(value)
 }
 
+function normalize(key: string, { name, ...rest }: Record<string, unknown>): object {
+  const [[spelling = '', source] = [], extra] = Object.entries(rest)
+  if (!Object.hasOwn(SOURCES, spelling) || extra || !source)
+    throw new UsageError(`The mapping for "${key}" needs exactly one of result, argument and requestArgument.`)
+  return {
+    [SOURCES[spelling] as string]: String(nameOf(source as Named)),
+    name: name === undefined ? undefined : String(name),
+  }
+}
+
 /** Puts mappings in one spelling, as plain JSON. */
 export function normalizeMappings(values: Record<string, unknown> = {}): Record<string, unknown> {
-  const normalize = (key: string, { name, ...rest }: Record<string, unknown>): object => {
-    const [[spelling = '', source] = [], extra] = Object.entries(rest)
-    if (!Object.hasOwn(SOURCES, spelling) || extra || !source) {
-      throw new UsageError(`The mapping for "${key}" needs exactly one of result, argument and requestArgument.`)
-    }
-    return {
-      [SOURCES[spelling] as string]: String(nameOf(source as Named)),
-      name: name === undefined ? undefined : String(name),
-    }
+  const normalized = { ...values }
+  for (const key in normalized) {
+    const value = normalized[key]
+    if (isMapping(value)) normalized[key] = normalize(key, value)
   }
-  return Object.fromEntries(
-    Object.entries(values).map(([key, value]) => [key, isMapping(value) ? normalize(key, value) : value]),
-  )
+  return normalized
 }
 
 const own = (holder: Record<string, unknown> | undefined, key: string): unknown =>

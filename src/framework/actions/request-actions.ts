@@ -1,5 +1,6 @@
 import { type Fields, type Inputs, NEUTRAL } from '../fields/field.js'
 import type { InnerContext } from '../request/context.js'
+import { randomToken } from '../session/signer.js'
 import { UsageError } from '../support/errors.js'
 import { type Action, type ActionResult, type Named, nameOf } from './action.js'
 import { Attempt } from './attempt.js'
@@ -13,6 +14,17 @@ export interface AddOptions {
   moniker?: string
   /** Lower runs first. 0 by default. */
   order?: number
+}
+
+/** What forms have in common that, as in a table's rows, differ only in the number that `field` is bound to. */
+export interface RowKind {
+  action: string
+  region: string
+  field: string
+  /** The other bound values. */
+  others: string
+  /** How their monikers start. */
+  stem: string
 }
 
 export function checkMoniker(moniker: string): string {
@@ -34,11 +46,20 @@ export class RequestActions {
   hasRun = false
   /** The monikers that forms in the page have taken. */
   readonly monikers = new Set<string>()
+  /** Those that forms in the page have lately been of, newest first. */
+  readonly rowKinds: RowKind[] = []
+  #pageNonce: string | undefined
 
   constructor(
     readonly ctx: InnerContext,
     private readonly registry: ReadonlyMap<string, Action>,
   ) {}
+
+  /** For the forms that this request renders. One serves them all, as a claim also names the moniker. */
+  get pageNonce(): string {
+    this.#pageNonce ??= randomToken(12)
+    return this.#pageNonce
+  }
 
   get active(): Attempt[] {
     return this.attempts.filter(({ submission }) => submission.active)

@@ -41,6 +41,11 @@ export interface Registration extends Conventions {
   shown?: Record<string, string>
 }
 
+export interface SignedRegistration extends Registration {
+  /** A bound field, and its value in further forms that are otherwise the same. Their monikers end in that value. */
+  rows?: [field: string, ...values: number[]]
+}
+
 /** One action in a request. Apart from uploads it is plain JSON, which a continuation can store. */
 export interface Submission extends Registration {
   inputs: Record<string, unknown>
@@ -107,6 +112,14 @@ function staleRegistration(
   return { ...claimed, moniker, offered, locale: ctx.locale, timeZone: ctx.timeZone }
 }
 
+/** What a token says of the form with this moniker, if it is for that form. */
+function registrationIn({ rows, ...first }: SignedRegistration, moniker: string): Registration | undefined {
+  if (first.moniker === moniker) return first
+  const [field = '', ...values] = rows ?? []
+  const value = values.find((own) => moniker === first.moniker.replace(/\d+$/, String(own)))
+  return value === undefined ? undefined : { ...first, moniker, bound: { ...first.bound, [field]: value } }
+}
+
 export function readStep(ctx: Pick<InnerContext, 'signer'>, params: URLSearchParams): Step | 'stale' {
   const button = [...params.keys()].find((name) => name.startsWith(WIRE.button))?.slice(WIRE.button.length)
   const [form, pressed] = [params.get(WIRE.step), button].map((token) =>
@@ -130,9 +143,10 @@ export function readSubmissions(
     const moniker = name.slice('J:A-'.length)
     if (!MONIKER.test(moniker)) throw new HttpError(400, 'The form names an action in a way that this site never does.')
     const fields = posted.get(moniker) ?? new Map<string, unknown[]>()
-    const signed = ctx.signer.verify<Registration>('form', token)
-    const isStale = signed?.moniker !== moniker || step === 'stale'
-    const registration = signed && !isStale ? signed : staleRegistration(ctx, token, moniker, [...fields.keys()])
+    const signed = step === 'stale' ? undefined : ctx.signer.verify<SignedRegistration>('form', token)
+    const vouched = signed && registrationIn(signed, moniker)
+    const isStale = vouched === undefined
+    const registration = vouched ?? staleRegistration(ctx, token, moniker, [...fields.keys()])
     const offered = new Set(registration.offered)
     const ofRows = [...fields.keys()].filter((path) => offered.has(patternOf(path)))
     const inputs = Object.fromEntries([...offered, ...ofRows].map((field) => [field, fields.get(field) ?? []]))

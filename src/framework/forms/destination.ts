@@ -21,7 +21,17 @@ export interface Destination {
 
 const WAYS = ['redirect', 'tangent', 'return'] as const
 
+/** Back to the same page. */
+export const NO_STEP: Step = Object.freeze({})
+
+export function hasDestination({ redirect, tangent, return: fallback, update, query, results }: Destination): boolean {
+  return (
+    redirect !== undefined || tangent !== undefined || fallback !== undefined || Boolean(update || query || results)
+  )
+}
+
 export function stepFor(ctx: Pick<InnerContext, 'regions'>, region: string, destination: Destination): Step {
+  if (!hasDestination(destination)) return NO_STEP
   const { update, query, results } = destination
   const ways = WAYS.filter((way) => destination[way] !== undefined)
   if (ways.length + (update ? 1 : 0) > 1)

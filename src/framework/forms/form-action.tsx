@@ -1,14 +1,11 @@
-import { createHash } from 'node:crypto'
 import type { ComponentChildren } from 'preact'
-import { useContext } from 'preact/hooks'
 import type { ActionRef } from '../actions/action.js'
-import { digestOf } from '../actions/attempt.js'
 import { normalizeMappings } from '../actions/mapper.js'
 import { type Arguments, checkMoniker } from '../actions/request-actions.js'
-import { type Registration, registrationName } from '../actions/wire.js'
-import type { Field as FieldDefinition, Fields, Inputs } from '../fields/field.js'
-import { labelAt, patternOf } from '../fields/structured.js'
-import { Deferred } from '../html/instructions.js'
+import type { Fields, Inputs } from '../fields/field.js'
+import { labelAt } from '../fields/structured.js'
+import { readContext } from '../html/components.js'
+import { Deferred, Framed, Providing } from '../html/instructions.js'
 import type { Translate } from '../i18n/translate.js'
 import type { InnerContext } from '../request/context.js'
 import { checkKeys, UsageError } from '../support/errors.js'
@@ -16,8 +13,10 @@ import { Phase } from '../view/phases.js'
 import { EnclosingRegion } from '../view/region-scope.js'
 import { useInnerCtx } from '../view/use-ctx.js'
 import { Field, type Layout, laidOut } from './field.js'
-import { type ActionScope, controlId, EnclosingAction, EnclosingForm } from './form-scope.js'
+import { type ActionScope, controlId, EnclosingAction, EnclosingForm, type FormScope } from './form-scope.js'
 import { renderNotices } from './messages.js'
+import { chooseMoniker, type Naming } from './moniker.js'
+import { renderRegistration } from './registration.js'
 
 export interface ActionProps<F extends Fields, C> {
   action: ActionRef<F, C>
@@ -33,27 +32,6 @@ export interface ActionProps<F extends Fields, C> {
   record?: { readonly id: number }
   /** `<Field>`s and any other markup. By default, every field that is not bound. */
   children?: Layout<NoInfer<F>>
-}
-
-const shortHash = (text: string): string => createHash('sha256').update(text).digest('hex').slice(0, 8)
-
-/**
- * Tells the browser which record the action is about. A switch such as `done` says nothing of that, and nor does
- * anything but the id once the page has named the action itself.
- */
-function subjectOf(bound: Record<string, unknown>, isNamed: boolean): string | undefined {
-  const telling = Object.values(bound).filter((value) => !isNamed && typeof value !== 'boolean')
-  const values = bound.id === undefined ? telling : [bound.id]
-  if (values.length === 0) return undefined
-  return values.length === 1 && typeof values[0] === 'number' ? String(values[0]) : shortHash(JSON.stringify(values))
-}
-
-function chooseMoniker(ctx: InnerContext, name: string, region: string, bound: object): string {
-  const place = JSON.stringify([region, bound])
-  const stem = place === '["",{}]' ? name : `${name}_${shortHash(place)}`
-  let moniker = stem
-  for (let copy = 2; ctx.actions.monikers.has(moniker); copy++) moniker = `${stem}_${copy}`
-  return moniker
 }
 
 function renderErrorSummary({ messages, action, moniker, offered }: ActionScope, t: Translate): ComponentChildren {
@@ -96,61 +74,30 @@ function renderErrorSummary({ messages, action, moniker, offered }: ActionScope,
   )
 }
 
-function renderRegistration(
-  ctx: InnerContext,
-  scope: ActionScope,
-  { order, record, moniker: chosen }: Pick<ActionProps<Fields, unknown>, 'order' | 'record' | 'moniker'>,
-): ComponentChildren {
-  const { action, moniker, bound, values, attempt, conventions } = scope
-  const offered = Object.keys(action.fields).filter((name) => scope.offered.has(name))
-  const parts = new Set([...scope.offered.keys()].map(patternOf).filter((pattern) => pattern.includes('.')))
-  const fieldOf = (name: string): FieldDefinition => action.fields[name] as FieldDefinition
-  if (action.fields.id?.options.required && !('id' in bound) && !scope.offered.has('id'))
-    throw new UsageError(`The form for ${action.name} on ${ctx.path} has no id. Give it record={…} or bind={{ id }}.`)
-  const isBound = Object.keys(bound).length > 0
-  const secret = offered.filter((name) => fieldOf(name).kind === 'password')
-  // A form that shows typed text keeps the digests that it started from.
-  const digest = (name: string): string =>
-    attempt?.submission.shown?.[name] ?? digestOf(fieldOf(name), values[name], conventions)
-  const registration: Registration = {
-    ...conventions,
-    ...{ action: action.name, moniker, order, offered: [...offered, ...parts], secret },
-    ...(isBound && { bound }),
-    // A change of user is still to be confirmed if the form came back without being run.
-    user: (attempt?.submission.active === false && attempt.submission.user) || ctx.user.id,
-    ...(record && {
-      shown: {
-        ...attempt?.submission.shown,
-        ...scope.shown,
-        ...Object.fromEntries(offered.map((name) => [name, digest(name)])),
-      },
-    }),
-  }
-  return (
-    <input
-      type="hidden"
-      name={registrationName(moniker)}
-      value={ctx.signer.sign('form', registration)}
-      data-action={action.name}
-      data-about={subjectOf(bound, chosen !== undefined)}
-      data-named={chosen && ''}
-    />
-  )
+/** A column that the user may not read is missing from the record. Offering it blank would erase it. */
+function renderUsualFields({ action, bound, values }: ActionScope, hasRecord: boolean): ComponentChildren {
+  return Object.entries(action.fields).map(([name, { kind, options }]) => {
+    const isKnown = !hasRecord || name in values || kind === 'password' || !('isColumn' in options)
+    return !(name in bound) && options.related === undefined && isKnown && <Field name={name} />
+  })
 }
 
-/** One of several actions in a `<Form>`. */
-export function Action<F extends Fields, C>({ record, children, ...props }: ActionProps<F, C>): ComponentChildren {
-  const ctx = useInnerCtx()
-  const form = useContext(EnclosingForm)
-  const region = useContext(EnclosingRegion)
-  if (form === undefined) throw new UsageError('<Action> must be inside a <Form>.')
+export function renderAction<F extends Fields, C>(
+  ctx: InnerContext,
+  form: FormScope,
+  region: string,
+  props: ActionProps<F, C>,
+): ComponentChildren {
+  const { record, bind, values } = props
+  const { actions } = ctx
   const action = ctx.api.find(props.action)
-  const bound = normalizeMappings({ ...(record && { id: record.id }), ...props.bind })
+  const bound = normalizeMappings(record ? Object.assign({ id: record.id }, bind) : bind)
   checkKeys(bound, Object.keys(action.fields), `bind for ${action.name}`)
-  const moniker = checkMoniker(props.moniker ?? chooseMoniker(ctx, action.name, region, bound))
-  ctx.actions.monikers.add(moniker)
+  const { moniker, row }: Naming =
+    props.moniker == null ? chooseMoniker(actions, action.name, region, bound) : { moniker: props.moniker }
+  actions.monikers.add(row ? moniker : checkMoniker(moniker))
 
-  const attempt = ctx.actions.attempts.find(
+  const attempt = actions.attempts.find(
     ({ result, isSticky }) => result.moniker === moniker && result.action === action.name && isSticky,
   )
   const { locale, timeZone } = attempt?.submission ?? ctx
@@ -158,7 +105,7 @@ export function Action<F extends Fields, C>({ record, children, ...props }: Acti
     action,
     moniker,
     bound,
-    values: { ...record, ...props.values },
+    values: Object.assign({}, record, values),
     offered: new Map(),
     shown: {},
     attempt,
@@ -166,20 +113,20 @@ export function Action<F extends Fields, C>({ record, children, ...props }: Acti
     conventions: { locale, timeZone },
   }
   form.actions.push(scope)
-  // A column that the user may not read is missing from the record. Offering it blank would erase it.
-  const isOffered = ([name, { kind, options }]: [string, FieldDefinition]): boolean =>
-    !(name in bound) &&
-    options.related === undefined &&
-    (!record || name in scope.values || kind === 'password' || !('isColumn' in options))
-  return (
-    <EnclosingAction value={scope}>
-      {renderNotices(ctx, moniker)}
-      {attempt && new Deferred(Phase.content, () => renderErrorSummary(scope, ctx.t))}
-      {laidOut(children) ??
-        Object.entries(action.fields)
-          .filter(isOffered)
-          .map(([name]) => <Field name={name} />)}
-      {new Deferred(Phase.content, () => renderRegistration(ctx, scope, { ...props, record }))}
-    </EnclosingAction>
+  const content = [
+    renderNotices(ctx, moniker),
+    attempt && new Deferred(Phase.content, () => renderErrorSummary(scope, ctx.t)),
+    laidOut(props.children) ?? renderUsualFields(scope, Boolean(record)),
+  ]
+  return new Framed(Phase.content, undefined, new Providing(EnclosingAction, scope, content), () =>
+    renderRegistration(ctx, scope, props, row),
   )
+}
+
+/** One of several actions in a `<Form>`. */
+export function Action<F extends Fields, C>(props: ActionProps<F, C>): ComponentChildren {
+  const ctx = useInnerCtx().page
+  const form = readContext(EnclosingForm)
+  if (form === undefined) throw new UsageError('<Action> must be inside a <Form>.')
+  return renderAction(ctx, form, readContext(EnclosingRegion), props)
 }

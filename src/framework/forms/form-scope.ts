@@ -26,8 +26,9 @@ export interface FormScope {
   step: Step
   /** Whether it has buttons of its lists, which Enter must not press. */
   hasRowButtons: boolean
-  /** The attributes of its first `<Submit>`. */
-  firstButton?: object
+  hasButton: boolean
+  /** The attributes of its first `<Submit>`, unless that has none to speak of. */
+  firstButton: object | undefined
 }
 
 /** The group, or the row of a list, that a `<Field>` stands in. */

@@ -19,18 +19,23 @@ interface LinkProps extends AnchorAttributes, Pick<Destination, 'tangent' | 'ret
   children?: ComponentChildren
 }
 
+/** Most links are like this, and can be precompiled markup. */
+function hasNothingElse(props: LinkProps): boolean {
+  for (const name in props) if (name !== 'href' && name !== 'children' && name !== 'class') return false
+  return true
+}
+
 /** A link that adds the base path and carries the current continuation, or takes a tangent, or returns from one. */
-export function Link({
-  href,
-  tangent,
-  return: fallback,
-  query,
-  results,
-  shortcut,
-  children,
-  ...attributes
-}: LinkProps): ComponentChildren {
-  const ctx = useInnerCtx()
+export function Link(props: LinkProps): ComponentChildren {
+  const ctx = useInnerCtx().page
+  if (props.href !== undefined && ctx.continuation === undefined && hasNothingElse(props)) {
+    return (
+      <a class={props.class} href={ctx.url(props.href)}>
+        {props.children}
+      </a>
+    )
+  }
+  const { href, tangent, return: fallback, query, results, shortcut, children, ...attributes } = props
   if ([href, tangent, fallback].filter((given) => given !== undefined).length !== 1)
     throw new UsageError('Give a <Link> one of href, tangent and return.')
   let url: string

@@ -6,9 +6,11 @@ import { inWords } from '../fields/field.js'
 import { fieldAt, labelAt, patternOf } from '../fields/structured.js'
 import type { Translate } from '../i18n/translate.js'
 import type { InnerContext } from '../request/context.js'
+import { FLASH } from '../session/session.js'
 import { UNAVAILABLE } from '../support/errors.js'
 
 export function renderNotices(ctx: InnerContext, moniker?: string): ComponentChildren {
+  if (ctx.actions.attempts.length === 0 && ctx.session.get(FLASH) === undefined) return undefined
   return takeNotices(ctx, moniker).map(({ kind, text }) => (
     <p class={`notice ${kind}`} role={kind === 'error' ? 'alert' : 'status'}>
       {text}

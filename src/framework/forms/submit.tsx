@@ -1,7 +1,7 @@
 import type { ComponentChildren } from 'preact'
-import { useContext } from 'preact/hooks'
 import { type Named, nameOf } from '../actions/action.js'
 import { type Step, WIRE } from '../actions/wire.js'
+import { readContext } from '../html/components.js'
 import { Deferred } from '../html/instructions.js'
 import { optional } from '../i18n/translate.js'
 import { suggest, UsageError } from '../support/errors.js'
@@ -9,7 +9,7 @@ import { Phase } from '../view/phases.js'
 import { EnclosingRegion } from '../view/region-scope.js'
 import { EXTRAS } from '../view/required-assets.js'
 import { useInnerCtx } from '../view/use-ctx.js'
-import { type Destination, stepFor } from './destination.js'
+import { type Destination, hasDestination, stepFor } from './destination.js'
 import { EnclosingForm, type FormScope } from './form-scope.js'
 
 interface SubmitProps extends Destination {
@@ -44,12 +44,31 @@ function monikersOf(form: FormScope, wanted: readonly Named[]): string[] {
 
 /** A button that sends its form. It may pick the actions, and a destination of its own. */
 export function Submit(props: SubmitProps): ComponentChildren {
-  const ctx = useInnerCtx()
+  const ctx = useInnerCtx().page
   const { actions, confirm, name, value, children = ctx.t('Send') } = props
-  const region = useContext(EnclosingRegion)
-  const form = useContext(EnclosingForm)
+  const region = readContext(EnclosingRegion)
+  const form = readContext(EnclosingForm)
   if (form === undefined) throw new UsageError('<Submit> must be inside a <Form>.')
 
+  const isFirst = !form.hasButton
+  form.hasButton = true
+  const onlySends = !(
+    actions ||
+    confirm ||
+    name !== undefined ||
+    value !== undefined ||
+    props.formaction ||
+    props.shortcut
+  )
+  if (onlySends && !hasDestination(props)) {
+    return (
+      <button type="submit" id={props.id} class={props.class} aria-label={props['aria-label']}>
+        {children}
+      </button>
+    )
+  }
+
+  // The form's actions are all known only once it has rendered.
   const content = new Deferred(Phase.content, () => {
     const step: Step = { ...stepFor(ctx, region, props), ...(actions && { active: monikersOf(form, actions) }) }
     // After a tangent, the form's own destination still applies.
@@ -69,7 +88,7 @@ export function Submit(props: SubmitProps): ComponentChildren {
       'data-actions': step.active?.join('!'),
       'data-target': step.change?.target,
     }
-    form.firstButton ??= sending
+    if (isFirst) form.firstButton = sending
     const button = (
       <button
         type="submit"

@@ -14,8 +14,8 @@ export interface Attribute {
   read(value: unknown, base: string): string | undefined
   /** ` name="value"`, or nothing. */
   write(value: unknown, base: string): string
-  /** A short cut for text that is not empty: write ` name="`, then this, then a quotation mark. */
-  quote(text: string, base: string): string
+  /** A short cut for text that is not empty: write ` name="`, then this, escaped, then a quotation mark. */
+  clean(text: string, base: string): string
 }
 
 export const INVALID_NAME = /[\s\\/='"\0<>]/
@@ -80,12 +80,6 @@ function cleanerFor(name: string): (text: string, base: string) => string {
   return name === 'value' ? (text) => text : withBase
 }
 
-// Closures that share their code cannot be inlined, and these two run for most attributes.
-const COMMON_QUOTES = new Map<unknown, Attribute['quote']>([
-  [safeUrl, (url, base) => escapeHtml(safeUrl(url, base))],
-  [withBase, (text, base) => escapeHtml(withBase(text, base))],
-])
-
 const escapeInXml = (text: string): string => escapeXml(text).replace(/[\t\n]/g, (space) => `&#${space.charCodeAt(0)};`)
 
 /** The current value of a Preact signal; any other value as it is. */
@@ -101,8 +95,6 @@ function describe(prop: string, owner: Owner): Attribute | null {
   const words = wordsFor(name, owner, isBoolean)
   const clean = cleanerFor(name)
   const escapeText = owner === 'xml' ? escapeInXml : escapeHtml
-  const quote: Attribute['quote'] =
-    (owner !== 'xml' && COMMON_QUOTES.get(clean)) || ((text, base) => escapeText(clean(text, base)))
   const [opening, empty] = [` ${name}="`, owner === 'xml' ? ` ${name}=""` : ` ${name}`]
 
   const read: Attribute['read'] = (value, base) => {
@@ -118,14 +110,10 @@ function describe(prop: string, owner: Owner): Attribute | null {
   }
   const write: Attribute['write'] = (value, base) => {
     if (typeof value === 'number' && !isBoolean) return `${opening}${value}"`
-    if (name === 'style' && value?.constructor === Object) {
-      const css = styleText(value, base, quote)
-      return css && `${opening}${css}"`
-    }
     const text = read(value, base)
     return text === undefined ? '' : text === '' ? empty : `${opening}${escapeText(text)}"`
   }
-  return { name, read, write, quote }
+  return { name, read, write, clean }
 }
 
 const known: Record<Owner, Map<string, Attribute | null>> = {

@@ -1,6 +1,7 @@
 // Calls components through Preact's private fields. check-preact.ts makes sure that they are what this expects.
 
-import { type ComponentChildren, options, type VNode } from 'preact'
+import { type ComponentChildren, type Context, options, type VNode } from 'preact'
+import { useContext } from 'preact/hooks'
 import { installed } from './option-hooks.js'
 
 export type ContextMap = Record<string, unknown>
@@ -159,12 +160,24 @@ export function callComponent(
 
 const subscribe = (): void => {}
 
+/** The contexts with one more, whose value is `props.value`. */
+export function withContext(contexts: ContextMap, context: object, props: object): ContextMap {
+  const below = { ...contexts }
+  below[(context as { __c: string }).__c] = { props, sub: subscribe }
+  return below
+}
+
 /** What is in context below the node, if it is a Provider. Running one would set up subscriptions that nothing uses. */
 export function provided({ type, props }: ComponentNode, contexts: ContextMap): ContextMap | undefined {
-  if (type.Provider !== type || type.__c === undefined) return undefined
-  const below = Object.assign({}, contexts)
-  below[type.__c] = { props, sub: subscribe }
-  return below
+  return type.Provider === type && type.__c !== undefined ? withContext(contexts, type, props) : undefined
+}
+
+/** `useContext` without a hook's state, which only a second render would need. */
+export function readContext<T>(context: Context<T>): T {
+  if (running === undefined) return useContext(context)
+  const { __c: id, __: fallback } = context as unknown as { __c: string; __: T }
+  const provider = running.__c.__n[id] as { props: { value: T } } | undefined
+  return provider === undefined ? fallback : provider.props.value
 }
 
 export function catchesErrors(node: ComponentNode): boolean {

@@ -1,21 +1,13 @@
 // A parser would read a bare carriage return as a line feed.
+export const ENTITIES: Readonly<Record<string, string>> = { '"': '&quot;', '&': '&amp;', '<': '&lt;', '\r': '&#13;' }
 const NEEDS_ESCAPING = /["&<\r]/
+const ALL_TO_ESCAPE = new RegExp(NEEDS_ESCAPING, 'g')
+
+const entityFor = (character: string): string => ENTITIES[character] as string
 
 /** Escapes text for an element's content or a double-quoted attribute. */
 export function escapeHtml(text: string): string {
-  if (!NEEDS_ESCAPING.test(text)) return text
-  let escaped = ''
-  let copied = 0
-  for (let index = 0; index < text.length; index++) {
-    const code = text.charCodeAt(index)
-    if (code > 60) continue
-    const entity =
-      code === 38 ? '&amp;' : code === 60 ? '&lt;' : code === 34 ? '&quot;' : code === 13 ? '&#13;' : undefined
-    if (entity === undefined) continue
-    escaped += text.slice(copied, index) + entity
-    copied = index + 1
-  }
-  return escaped + text.slice(copied)
+  return NEEDS_ESCAPING.test(text) ? text.replace(ALL_TO_ESCAPE, entityFor) : text
 }
 
 const NOT_IN_XML = /[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu

@@ -1,4 +1,4 @@
-import type { ComponentChildren } from 'preact'
+import type { ComponentChildren, Context } from 'preact'
 import type { Mark } from './output.js'
 import type { Syntax } from './syntax.js'
 
@@ -7,6 +7,28 @@ export class Deferred {
   constructor(
     readonly phase: number,
     readonly render: (marks: readonly Mark[]) => ComponentChildren,
+  ) {}
+}
+
+/**
+ * Markup around `children` that depends on what they turn out to be. It is rendered as soon as they have been,
+ * or in `phase` if any of them had to wait.
+ */
+export class Framed {
+  constructor(
+    readonly phase: number,
+    readonly before: (() => ComponentChildren) | undefined,
+    readonly children: ComponentChildren,
+    readonly after: () => ComponentChildren,
+  ) {}
+}
+
+/** Does what a context's Provider does, at less cost. */
+export class Providing<T> {
+  constructor(
+    readonly context: Context<T>,
+    readonly value: T,
+    readonly children: ComponentChildren,
   ) {}
 }
 

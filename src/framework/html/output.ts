@@ -1,3 +1,4 @@
+import { Bytes } from './bytes.js'
 import { keyComment } from './keys.js'
 
 /** Something that content tells the rest of the page, such as a title. It keeps its place in document order. */
@@ -13,101 +14,116 @@ export const WITH_KEYS = Object.assign(new Mark(), { needsKeys: true })
 
 export const needKeys = (marks: readonly Mark[]): boolean => marks.some(({ needsKeys }) => needsKeys)
 
-/** V8 maps fresh memory for every string over 128 kB, which costs more than rendering it. Long pages stay in pieces. */
-const PIECE_LENGTH = 24 * 1024
+/** Markup that is written last of all, when it is certain which others of its kind are sent along with it. */
+export abstract class LateText {
+  /** `all` are in document order, and this is one of them. */
+  abstract write(bytes: Bytes, all: readonly LateText[]): void
+}
+
+class Key {
+  constructor(readonly key: unknown) {}
+}
+
+/** All that one render has written, in the order of time. */
+export class Draft extends Bytes {
+  /** The parts of the stretch that has been written to since `from`. */
+  open: Part[] | undefined = undefined
+  from = 0
+
+  /** Notes in the open stretch what has been written for it. */
+  close(): void {
+    if (this.length > this.from) this.open?.push(this.from, this.length)
+    this.open = undefined
+  }
+}
+
+/** Numbers come in pairs, as offsets in the draft. */
+type Part = number | Output | Mark | LateText | Key
 
 /** A stretch of the page. Work that finishes later gets a stretch of its own, so order never depends on timing. */
 export class Output {
-  /** The text after the last part. */
-  html = ''
-  #parts: Array<string | Output | Mark> = []
-  /** In threes: the index of a part, an offset in its text, and the key that starts or ends there. */
-  #keys: unknown[] | undefined
+  #parts: Part[] = []
 
   /** `finish` changes the stretch's text once all of it is there. */
-  constructor(private readonly finish?: (text: string) => string) {}
+  constructor(
+    readonly draft: Draft,
+    private readonly finish?: (text: string) => string,
+  ) {}
 
-  add(part: Output | Mark): void {
-    this.#parts.push(this.html, part)
-    this.html = ''
+  /** Where to write this stretch's next bytes, until anything else is done with any stretch. */
+  get bytes(): Bytes {
+    const { draft } = this
+    if (draft.open !== this.#parts) {
+      draft.close()
+      draft.open = this.#parts
+      draft.from = draft.length
+    }
+    return draft
+  }
+
+  add(part: Output | Mark | LateText | Key): void {
+    this.draft.close()
+    this.#parts.push(part)
   }
 
   /** Only the end of a render shows whether keys are needed, so until then their places are merely noted. */
   noteKey(key: unknown): void {
-    this.#keys ??= []
-    this.#keys.push(this.#parts.length, this.html.length, key)
-  }
-
-  cutIfLong(): void {
-    if (this.html.length < PIECE_LENGTH) return
-    this.#parts.push(this.html)
-    this.html = ''
+    this.add(new Key(key))
   }
 
   reserve(finish?: (text: string) => string): Output {
-    const later = new Output(finish)
+    const later = new Output(this.draft, finish)
     this.add(later)
     return later
   }
 
   clear(): void {
     this.#parts = []
-    this.#keys = undefined
-    this.html = ''
   }
 
-  pieces(withKeys: boolean, found: string[] = ['']): string[] {
-    const hasKeys = withKeys && this.#keys !== undefined
-    for (const part of hasKeys ? this.#partsWithKeys() : this.#parts) {
-      if (typeof part === 'string') append(found, part)
-      else if (part instanceof Output && part.finish) append(found, part.finish(part.text(false)))
-      else if (part instanceof Output) part.pieces(withKeys, found)
-    }
-    if (!hasKeys) append(found, this.html)
-    return found
+  /** Writes the stretch in its order at the end of the draft, and gives the offset where that starts. */
+  assemble(withKeys: boolean): number {
+    this.draft.close()
+    const start = this.draft.length
+    this.#assemble(withKeys, this.#lateTexts([]))
+    return start
   }
 
   text(withKeys: boolean): string {
-    return joinPieces(this.pieces(withKeys))
-  }
-
-  #partsWithKeys(): Array<string | Output | Mark> {
-    const keys = this.#keys ?? []
-    let next = 0
-    return [...this.#parts, this.html].map((part, index) => {
-      if (typeof part !== 'string') return part
-      let text = ''
-      let from = 0
-      for (; keys[next] === index; next += 3) {
-        const offset = keys[next + 1] as number
-        text += part.slice(from, offset) + keyComment(keys[next + 2])
-        from = offset
-      }
-      return text + part.slice(from)
-    })
+    return this.draft.takeText(this.assemble(withKeys))
   }
 
   marks(found: Mark[] = []): Mark[] {
     for (const part of this.#parts) {
-      if (typeof part === 'string') continue
+      if (typeof part === 'number') continue
       if (part instanceof Output) {
         part.marks(found)
-      } else {
+      } else if (part instanceof Mark) {
         found.push(part)
         part.content?.marks(found)
       }
     }
     return found
   }
-}
 
-function append(pieces: string[], text: string): void {
-  const last = pieces.length - 1
-  if ((pieces[last] as string).length < PIECE_LENGTH) pieces[last] += text
-  else pieces.push(text)
-}
+  #assemble(withKeys: boolean, late: readonly LateText[]): void {
+    const [{ draft }, parts] = [this, this.#parts]
+    for (let index = 0; index < parts.length; index++) {
+      const part = parts[index]
+      if (typeof part === 'number') draft.repeat(part, parts[++index] as number)
+      else if (part instanceof Output && part.finish) draft.text(part.finish(part.text(false)))
+      else if (part instanceof Output) part.#assemble(withKeys, late)
+      else if (part instanceof LateText) part.write(draft, late)
+      else if (withKeys && part instanceof Key) draft.text(keyComment(part.key))
+    }
+  }
 
-/** Unlike `join`, this copies nothing until the text is read. */
-export function joinPieces(pieces: readonly string[]): string {
-  return pieces.reduce((text, piece) => text + piece)
+  #lateTexts(found: LateText[]): LateText[] {
+    for (const part of this.#parts) {
+      if (typeof part === 'number') continue
+      if (part instanceof LateText) found.push(part)
+      else if (part instanceof Output && !part.finish) part.#lateTexts(found)
+    }
+    return found
+  }
 }

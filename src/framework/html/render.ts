@@ -1,23 +1,40 @@
 import { type ComponentChildren, Fragment, isValidElement, type VNode } from 'preact'
 import { withBase } from './base-path.js'
+import { type Bytes, Encoded } from './bytes.js'
 import {
   type Caught,
   type ComponentNode,
+  type ContextMap,
   callComponent,
   catchesErrors,
   createIdRoot,
   explainLateHook,
   provided,
+  withContext,
 } from './components.js'
 import { readElement } from './element.js'
-import { escapeHtml, escapeXml, RawHtml } from './escape.js'
-import { Boundary, Captured, Deferred, InPlace, InSyntax, type Place, Within } from './instructions.js'
+import { escapeXml, RawHtml } from './escape.js'
+import {
+  Boundary,
+  Captured,
+  Deferred,
+  Framed,
+  InPlace,
+  InSyntax,
+  type Place,
+  Providing,
+  Within,
+} from './instructions.js'
 import { KEY_END, takesKeys } from './keys.js'
 import { afterElement, beforeElement, elements } from './option-hooks.js'
-import { Mark, Output } from './output.js'
+import { LateText, Mark, Output } from './output.js'
 import { type Rendered, RenderPass } from './render-pass.js'
+import { StartTag } from './start-tag.js'
+import { writeStyle } from './style.js'
 import type { Syntax } from './syntax.js'
 import { expand, type Plan, type Step, TemplateNode } from './template.js'
+
+const QUOTATION_MARK = new Encoded('"')
 
 /** What a node inherits from its ancestors. */
 interface Scope extends Place {
@@ -62,26 +79,20 @@ function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && value !== null && typeof (value as PromiseLike<unknown>).then === 'function'
 }
 
-function escapeFor(syntax: Syntax, text: string): string {
-  if (syntax === 'raw' || syntax === 'text') return text
-  return syntax === 'xml' ? escapeXml(text) : escapeHtml(text)
+function writeText(text: string, syntax: Syntax, bytes: Bytes): void {
+  if (syntax === 'raw' || syntax === 'text') bytes.text(text)
+  else if (syntax === 'xml') bytes.text(escapeXml(text))
+  else bytes.escaped(text)
 }
 
 function renderNode(node: unknown, scope: Scope, out: Output): void {
-  if (typeof node === 'string') out.html += escapeFor(scope.syntax, node)
-  else if (typeof node !== 'object') out.html += typeof node === 'number' || typeof node === 'bigint' ? node : ''
-  else if (node === null) return
+  if (typeof node === 'string') writeText(node, scope.syntax, out.bytes)
+  else if (typeof node === 'number' || typeof node === 'bigint') out.bytes.text(`${node}`)
+  else if (typeof node !== 'object' || node === null) return
+  else if (Array.isArray(node)) for (let index = 0; index < node.length; index++) renderNode(node[index], scope, out)
   else if (node instanceof TemplateNode) renderTemplate(node, scope, out)
-  else if (Array.isArray(node)) renderList(node, scope, out)
   else if (isValidElement(node)) renderVNode(node, scope, out)
   else renderInstruction(node, scope, out)
-}
-
-function renderList(nodes: readonly unknown[], scope: Scope, out: Output): void {
-  for (let index = 0; index < nodes.length; index++) {
-    renderNode(nodes[index], scope, out)
-    out.cutIfLong()
-  }
 }
 
 function renderTemplate(node: TemplateNode, scope: Scope, out: Output): void {
@@ -101,28 +112,28 @@ function renderTemplate(node: TemplateNode, scope: Scope, out: Output): void {
 }
 
 function renderPlan({ steps, after }: Plan, values: readonly unknown[], scope: Scope, out: Output): void {
-  let html = out.html
-  let inQuotes: 0 | 1 = 0
+  let { bytes } = out
   for (let index = 0; index < steps.length; index++) {
-    const step = steps[index] as Step
-    const value = step.hole < 0 ? step.constant : values[step.hole]
-    if (step.attribute !== undefined && typeof value === 'string' && value !== '') {
-      html = html + step.opened[inQuotes] + step.attribute.quote(value, scope.pass.base)
-      inQuotes = 1
+    const { hole, constant, before, opened, attribute, syntax } = steps[index] as Step
+    const value = hole < 0 ? constant : values[hole]
+    if (attribute !== undefined && typeof value === 'string' && value !== '') {
+      bytes.encoded(opened)
+      bytes.escaped(attribute.clean(value, scope.pass.base))
+      bytes.encoded(QUOTATION_MARK)
       continue
     }
-    html += step.before[inQuotes]
-    inQuotes = 0
-    if (step.attribute !== undefined) html += step.attribute.write(value, scope.pass.base)
-    else if (typeof value === 'string') html += escapeHtml(value)
-    else if (typeof value === 'number') html += value
+    bytes.encoded(before)
+    if (value === undefined) continue
+    if (attribute?.name === 'style' && value?.constructor === Object) writeStyle(value, scope.pass.base, bytes)
+    else if (attribute !== undefined) bytes.text(attribute.write(value, scope.pass.base))
+    else if (typeof value === 'string') bytes.escaped(value)
+    else if (typeof value === 'number') bytes.text(`${value}`)
     else {
-      out.html = html
-      renderNode(value, step.syntax === scope.syntax ? scope : { ...scope, syntax: step.syntax }, out)
-      html = out.html
+      renderNode(value, syntax === scope.syntax ? scope : { ...scope, syntax }, out)
+      bytes = out.bytes
     }
   }
-  out.html = html + after[inQuotes]
+  bytes.encoded(after)
 }
 
 function renderVNode(node: VNode, scope: Scope, out: Output): void {
@@ -138,8 +149,12 @@ function renderByType(node: VNode, scope: Scope, out: Output): void {
   else {
     const contexts = provided(node as unknown as ComponentNode, scope.contexts)
     if (contexts === undefined) renderComponent(node as unknown as ComponentNode, scope, out)
-    else renderNode(node.props.children, { ...scope, contexts }, out)
+    else renderNode(node.props.children, withContexts(scope, contexts), out)
   }
+}
+
+function withContexts({ pass, idRoot, syntax, chosen, fail }: Scope, contexts: ContextMap): Scope {
+  return { pass, contexts, idRoot, syntax, chosen, fail }
 }
 
 function renderComponent(node: ComponentNode, scope: Scope, out: Output, caught?: Caught): void {
@@ -173,25 +188,31 @@ function renderElement(node: VNode, scope: Scope, out: Output): void {
   const isWatched = elements.areWatched
   if (isWatched) beforeElement(node)
   const { start, children, syntax, chosen, finish, end } = readElement(node, scope, scope.pass.base)
-  out.html += start
+  out.bytes.text(start)
   const inside = syntax === scope.syntax && chosen === scope.chosen ? scope : { ...scope, syntax, chosen }
   renderNode(children, inside, finish ? out.reserve(finish) : out)
-  out.html += end
+  out.bytes.text(end)
   if (isWatched) afterElement(node)
 }
 
 function renderInstruction(node: object, scope: Scope, out: Output): void {
   if (node instanceof RawHtml) {
-    out.html += withBase(node.html, scope.pass.base)
+    out.bytes.text(withBase(node.html, scope.pass.base))
   } else if (node instanceof Mark) {
-    scope.pass.hasMarks = true
+    scope.pass.marksAreStale = true
+    out.add(node)
+  } else if (node instanceof Framed) {
+    renderFramed(node, scope, out)
+  } else if (node instanceof Providing) {
+    renderNode(node.children, withContexts(scope, withContext(scope.contexts, node.context, node)), out)
+  } else if (node instanceof StartTag) {
+    renderPlan(node.plan, node.values, scope, out)
+  } else if (node instanceof LateText) {
     out.add(node)
   } else if (node instanceof Deferred) {
-    const place = out.reserve()
-    const run = (marks: readonly Mark[]): void => attempt(scope, () => renderNode(node.render(marks), scope, place))
-    scope.pass.defer({ phase: node.phase, run })
+    defer(node.phase, node.render, scope, out.reserve())
   } else if (node instanceof Captured) {
-    node.mark.content = new Output()
+    node.mark.content = new Output(out.draft)
     renderInstruction(node.mark, scope, out)
     renderNode(node.children, scope, node.mark.content)
   } else if (node instanceof InSyntax) {
@@ -206,6 +227,23 @@ function renderInstruction(node: object, scope: Scope, out: Output): void {
     renderPromise(Promise.resolve(node), scope, out)
   } else {
     throw new Error(explainChild(node))
+  }
+}
+
+function defer(phase: number, make: Deferred['render'], scope: Scope, place: Output): void {
+  scope.pass.defer({ phase, run: (marks) => attempt(scope, () => renderNode(make(marks), scope, place)) })
+}
+
+function renderFramed({ phase, before, children, after }: Framed, scope: Scope, out: Output): void {
+  const { postponed } = scope.pass
+  const front = before && out.reserve()
+  renderNode(children, scope, out)
+  if (scope.pass.postponed === postponed) {
+    if (front) renderNode(before(), scope, front)
+    renderNode(after(), scope, out)
+  } else {
+    if (front) defer(phase, before, scope, front)
+    defer(phase, after, scope, out.reserve())
   }
 }
 
@@ -245,6 +283,7 @@ function renderGuarded(
       if (failed) return
       failed = true
       place.clear()
+      scope.pass.marksAreStale = true
       attempt(scope, () => recover(error, place))
     },
   }

@@ -1,7 +1,9 @@
 // What precompiled TSX calls at run time. vite/precompile.ts writes the shapes.
+
 import { Fragment, h, type VNode } from 'preact'
 import { type Attribute, attributeFor, ownerOf } from './attributes.js'
 import { FRAMEWORK_PREFIX } from './base-path.js'
+import { Encoded } from './bytes.js'
 import { escapeHtml } from './escape.js'
 import { elements } from './option-hooks.js'
 import { isVoid, type Syntax, syntaxInside, syntaxOf } from './syntax.js'
@@ -14,17 +16,11 @@ export interface ElementShape {
 }
 export type Shape = string | number | boolean | null | { hole: number } | ElementShape | Shape[]
 
-/**
- * Constant markup as it is, and with a quotation mark in front for when it follows an attribute's text.
- * The cost of a page is mostly the number of pieces that are joined, so marks ride along with their neighbours.
- */
-type Markup = readonly [plain: string, closing: string]
-
 export interface Step {
   /** What comes before the value. */
-  before: Markup
+  before: Encoded
   /** The same, up to the attribute's first quotation mark. */
-  opened: Markup
+  opened: Encoded
   /** Absent for a child. */
   attribute: Attribute | undefined
   /** The index of the value, or -1 for `constant`. */
@@ -36,18 +32,15 @@ export interface Step {
 
 export interface Plan {
   steps: Step[]
-  after: Markup
+  after: Encoded
 }
 
-// Joining flattens a string, so that no request walks its pieces again.
-const markupOf = (text: string): Markup => [[...text].join(''), ['"', ...text].join('')]
-
-function planFor(root: ElementShape, rootSyntax: Syntax): Plan {
+export function planFor(root: ElementShape, rootSyntax: Syntax, staysOpen = false): Plan {
   const steps: Step[] = []
   let markup = ''
   const addStep = (hole: number, constant: unknown, syntax: Syntax, attribute?: Attribute): void => {
-    const opened = markupOf(attribute ? `${markup} ${attribute.name}="` : markup)
-    steps.push({ before: markupOf(markup), opened, attribute, hole, constant, syntax })
+    const opened = new Encoded(attribute ? `${markup} ${attribute.name}="` : markup)
+    steps.push({ before: new Encoded(markup), opened, attribute, hole, constant, syntax })
     markup = ''
   }
 
@@ -82,12 +75,13 @@ function planFor(root: ElementShape, rootSyntax: Syntax): Plan {
       return
     }
     markup += '>'
+    if (staysOpen) return
     addChild(children, syntaxInside(tag, syntax))
     markup += `</${tag}>`
   }
 
   addElement(root, rootSyntax)
-  return { steps, after: markupOf(markup) }
+  return { steps, after: new Encoded(markup) }
 }
 
 /** One piece of TSX in the source. */

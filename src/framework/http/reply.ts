@@ -13,6 +13,8 @@ export type StreamSource = Readable | ReadableStream<Uint8Array> | AsyncIterable
 
 export const HTML = 'text/html; charset=utf-8'
 const WORTH_COMPRESSING = 1024
+/** V8 maps fresh memory for every string over 128 kB. */
+const LONGEST_STRING = 100_000
 const compress = compression({ threshold: WORTH_COMPRESSING })
 
 /**
@@ -52,14 +54,6 @@ function mayCompress(res: Response, type: string): boolean {
   return type === HTML || compressible(contentType(type) || '') === true
 }
 
-function toBody(pieces: readonly string[]): string | Buffer {
-  if (pieces.length === 1) return pieces[0] as string
-  const bytes = Buffer.allocUnsafe(pieces.reduce((sum, piece) => sum + Buffer.byteLength(piece), 0))
-  let written = 0
-  for (const piece of pieces) written += bytes.write(piece, written)
-  return bytes.subarray(0, written)
-}
-
 /** Answers a conditional read by the validators that the app has set, if any. Returns whether it sent a 304. */
 function sentNotModified(req: Request, res: Response, status: number, headers: string[]): boolean {
   const isRead = req.method === 'GET' || req.method === 'HEAD'
@@ -71,13 +65,26 @@ function sentNotModified(req: Request, res: Response, status: number, headers: s
   return true
 }
 
+/** Node sends a string in one piece with the headers, and Latin-1 keeps bytes exact. Fresh memory for a Buffer costs more. */
+function endWith(res: Response, body: string | Buffer): void {
+  if (typeof body === 'string' || res.end !== ServerResponse.prototype.end) {
+    res.end(typeof body === 'string' ? body : Buffer.from(body))
+    return
+  }
+  let at = 0
+  for (; at + LONGEST_STRING < body.length; at += LONGEST_STRING)
+    res.write(body.toString('latin1', at, at + LONGEST_STRING), 'latin1')
+  res.end(body.toString('latin1', at), 'latin1')
+}
+
+/** It keeps no hold on `body`. */
 export function sendBody(
   req: Request,
   res: Response,
   status: number,
   common: readonly string[],
   type: string,
-  text: string | readonly string[],
+  body: string | Buffer,
 ): void {
   if (status === 204 || status === 304) {
     writeHead(res, status, [...common])
@@ -86,13 +93,12 @@ export function sendBody(
   }
   const headers = dynamicHeaders(common, type)
   if (sentNotModified(req, res, status, headers)) return
-  const body = typeof text === 'string' ? text : toBody(text)
   const length = Buffer.byteLength(body)
   const encoding = length < WORTH_COMPRESSING ? 'identity' : chooseEncoding(req)
   if (encoding !== 'identity' && length <= COMPRESSED_AT_ONCE_UP_TO && mayCompress(res, type)) {
     const compressed = compressAtOnce(body, encoding)
     writeHead(res, status, [...headers, 'Content-Encoding', encoding, 'Content-Length', String(compressed.length)])
-    res.end(compressed)
+    endWith(res, compressed)
     return
   }
   headers.push('Content-Length', String(length))
@@ -102,8 +108,7 @@ export function sendBody(
   } else {
     writeHead(res, status, headers)
   }
-  // Node sends a string in one write with the headers. If it is all ASCII, Latin-1 gives the same bytes by a plain copy.
-  res.end(body, length === body.length ? 'latin1' : 'utf8')
+  endWith(res, body)
 }
 
 /** Pipes a body to the visitor. A visitor who leaves early is no error. */

@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache'
 import { type ComponentChildren, h } from 'preact'
 import { useContext } from 'preact/hooks'
 import { asNestedReads } from '../bus/reads.js'
@@ -5,7 +6,7 @@ import { checkFields, defaultOf } from '../fields/check.js'
 import { NEUTRAL } from '../fields/field.js'
 import { raw } from '../html/escape.js'
 import { Boundary, Deferred, Within } from '../html/instructions.js'
-import { startTag } from '../html/start-tag.js'
+import { startTagFor } from '../html/start-tag.js'
 import { withQuery } from '../http/path.js'
 import type { InnerContext } from '../request/context.js'
 import { HttpError, refusalIn, UsageError } from '../support/errors.js'
@@ -26,14 +27,16 @@ function inside(tag: string, content: ComponentChildren): ComponentChildren {
 }
 
 /** The request as a region sees it: `abort` ends the region, not the page. */
-function regionContext(ctx: InnerContext, own: Partial<InnerContext>): InnerContext {
+function regionContext(ctx: InnerContext, { subs, headTags }: Partial<InnerContext>): InnerContext {
   const abort = (status = 403, message?: string): never => {
     throw new HttpError(status, message)
   }
-  const overrides: Record<PropertyKey, unknown> = { __proto__: null, abort, ...own }
+  const overrides: Record<PropertyKey, unknown> = { abort, subs, headTags }
   return new Proxy(ctx.page, {
     get(page, key) {
-      const value = key in overrides ? overrides[key] : Reflect.get(page, key)
+      // The framework's own components ask only for this, and often.
+      if (key === 'page') return page
+      const value = Object.hasOwn(overrides, key) ? overrides[key] : Reflect.get(page, key)
       // A bound `t` would have no `rich`.
       return typeof value === 'function' && key !== 't' ? value.bind(page) : value
     },
@@ -95,8 +98,8 @@ function renderContent(
   const definition = ctx.regions.find(showing.path)
   const own = regionContext(ctx, { subs, headTags })
   const Content = definition.render
-  const content = readInput(ctx, mount.name, definition, showing.props).then((input) =>
-    h(Content, { ...input, ctx: own, name: mount.name, event }),
+  const content = readInput(ctx, mount.name, definition, showing.props).then(({ props, state }) =>
+    h(Content, { props, state, ctx: own, name: mount.name, event }),
   )
   subs.isLive = definition.isLive
   const tracked = definition.isLive && !isPushed ? new Within(asNestedReads, content) : content
@@ -110,6 +113,16 @@ function renderContent(
     ),
   ]
 }
+
+const ATTRIBUTES = [
+  'id',
+  'class',
+  ...['region', 'live', 'lazy', 'head', 'every', 'transition'].map((name) => `data-${name}`),
+]
+const startTags = new LRUCache<string, ReturnType<typeof startTagFor>>({
+  max: 100,
+  memoMethod: (tag) => startTagFor(tag, ATTRIBUTES),
+})
 
 /** Renders what the URL says to show at a mount, in a page or as a fragment. */
 export function renderMount(ctx: InnerContext, mount: Mount, rendering: Rendering = {}): ComponentChildren {
@@ -125,15 +138,10 @@ export function renderMount(ctx: InnerContext, mount: Mount, rendering: Renderin
   const opening = (): ComponentChildren => {
     const { token, isLive } = ctx.regions.tokenFor(mount, subs) ?? {}
     const { every, hasTransition } = ctx.regions.find(showing.path)
-    const marks = {
-      'data-region': token,
-      'data-live': isLive ? '' : undefined,
-      'data-lazy': placeholder && '',
-      'data-head': headTags.length > 0 ? ctx.signer.digest('head', String(headTags.sort())).slice(0, 8) : undefined,
-      'data-every': placeholder ? undefined : every,
-      'data-transition': hasTransition ? '' : undefined,
-    }
-    return startTag(tag, { id: `region-${name}`, class: mount.class, ...marks })
+    const head = headTags.length > 0 ? ctx.signer.digest('head', String(headTags.sort())).slice(0, 8) : undefined
+    const flag = (isSet: unknown): string | undefined => (isSet ? '' : undefined)
+    const timing = [flag(isLive), flag(placeholder), head, placeholder ? undefined : every, flag(hasTransition)]
+    return startTags.memo(tag)([`region-${name}`, mount.class, token, ...timing])
   }
   return [RUNTIME, new Deferred(Phase.content, opening), content, raw(`</${tag}>`)]
 }

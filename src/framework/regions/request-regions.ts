@@ -84,14 +84,16 @@ export class RequestRegions {
       guards: guards.length > 0 ? guards : undefined,
       user: user.id,
     }
-    return signer.sign(purpose, { ...data, ...grant })
+    return signer.sign(purpose, Object.assign({}, data, grant))
   }
 
   /** Signs a region's token, or with no mount the page's own, and readies the socket if it subscribes to anything. */
   tokenFor(mount: Mount | undefined, subscriptions: Subscriptions): { token: string; isLive: boolean } | undefined {
     const subs = subscriptions.signable()
     if (subs) this.ctx.acceptSockets()
-    return (mount || subs) && { token: this.sign('region', { ...mount, subs }), isLive: subs !== undefined }
+    return (
+      (mount || subs) && { token: this.sign('region', Object.assign({}, mount, { subs })), isLive: subs !== undefined }
+    )
   }
 
   /** A token counts on the page that it came from, and for the user who got it. A visitor's counts for anyone. */

@@ -13,6 +13,7 @@ import type { Outcome, ReplyOptions } from './context.js'
 
 const DELETED = Symbol('deleted')
 const CONTINUATION = 'J:C'
+const ONE_SLASH = /^\/(?![/\\\t\n\r])/
 
 /** The part of the context that is plain HTTP: arguments, URLs and replies. */
 export class HttpContext {
@@ -70,7 +71,7 @@ export class HttpContext {
   }
 
   get continuation(): string | undefined {
-    return this.query.get(CONTINUATION) ?? undefined
+    return this.search === '' ? undefined : (this.query.get(CONTINUATION) ?? undefined)
   }
 
   set continuation(id: string | undefined) {
@@ -132,13 +133,13 @@ export class HttpContext {
   }
 
   url(path: string, query?: Query): string {
-    const url = hasScheme(path) ? path : this.base + this.appUrl(path)
+    const url = !path.startsWith('/') && hasScheme(path) ? path : this.base + this.appUrl(path)
     return query === undefined ? url : withQuery(url, query)
   }
 
   /** Makes a URL absolute within the app. Browsers read `//x` and `/\x` as another host, so those become `/x`. */
   appUrl(url: string): string {
-    if (hasScheme(url)) return url
+    if (ONE_SLASH.test(url) || hasScheme(url)) return url
     if (url === '' || url.startsWith('?') || url.startsWith('#')) return encodePath(this.path) + url
     return (url.startsWith('/') ? url : `${encodePath(this.folder)}/${url}`).replace(/^[/\\\t\n\r]+/, '/')
   }

@@ -92,11 +92,6 @@ export class RequestContext extends HttpContext implements InnerContext {
     this.socketRequest = socketRequestOf(req)
   }
 
-  #part<Name extends keyof Parts>(name: Name, make: () => Parts[Name]): Parts[Name] {
-    this.ifUsed[name] ??= make()
-    return this.ifUsed[name] as Parts[Name]
-  }
-
   get page(): InnerContext {
     return this
   }
@@ -218,39 +213,48 @@ export class RequestContext extends HttpContext implements InnerContext {
   }
 
   get log(): Logger {
-    return this.#part('log', () => this.app.services.log.child({ method: this.method, path: this.path }))
+    this.ifUsed.log ??= this.app.services.log.child({ method: this.method, path: this.path })
+    return this.ifUsed.log
   }
 
   get cas(): RequestCas {
-    return this.#part('cas', () => requestCas(this, this.app.services.cas))
+    this.ifUsed.cas ??= requestCas(this, this.app.services.cas)
+    return this.ifUsed.cas
   }
 
   get navigation(): Menu {
-    return this.#part('navigation', () => new Menu())
+    this.ifUsed.navigation ??= new Menu()
+    return this.ifUsed.navigation
   }
 
   get pageNavigation(): Menu {
-    return this.#part('pageNavigation', () => new Menu())
+    this.ifUsed.pageNavigation ??= new Menu()
+    return this.ifUsed.pageNavigation
   }
 
   get session(): StoredSession {
-    return this.#part('session', () => new StoredSession(this, this.app.services.sessions))
+    this.ifUsed.session ??= new StoredSession(this, this.app.services.sessions)
+    return this.ifUsed.session
   }
 
   get api(): ApiRules {
-    return this.#part('api', () => new ApiRules(this.app.registry.actions, () => this.isSafeMethod))
+    this.ifUsed.api ??= new ApiRules(this.app.registry.actions, () => this.isSafeMethod)
+    return this.ifUsed.api
   }
 
   get actions(): RequestActions {
-    return this.#part('actions', () => new RequestActions(this, this.app.registry.actions))
+    this.ifUsed.actions ??= new RequestActions(this, this.app.registry.actions)
+    return this.ifUsed.actions
   }
 
   get regions(): RequestRegions {
-    return this.#part('regions', () => new RequestRegions(this, this.app.registry.regions))
+    this.ifUsed.regions ??= new RequestRegions(this, this.app.registry.regions)
+    return this.ifUsed.regions
   }
 
   get #language(): RequestLanguage {
-    return this.#part('language', () => new RequestLanguage(this.app.languages, this))
+    this.ifUsed.language ??= new RequestLanguage(this.app.languages, this)
+    return this.ifUsed.language
   }
 
   get languages(): readonly string[] {
@@ -266,11 +270,13 @@ export class RequestContext extends HttpContext implements InnerContext {
   }
 
   get t(): Translate {
-    return this.#part('t', () => translatorFor(this.app.languages, this))
+    this.ifUsed.t ??= translatorFor(this.app.languages, this)
+    return this.ifUsed.t
   }
 
   get format(): Formats {
-    return this.#part('format', () => formatsFor(this))
+    this.ifUsed.format ??= formatsFor(this)
+    return this.ifUsed.format
   }
 
   get locale(): string {
@@ -282,7 +288,8 @@ export class RequestContext extends HttpContext implements InnerContext {
   }
 
   get timeZone(): string {
-    return [this.ifUsed.timeZone, this.user.timeZone].find(isTimeZone) ?? this.app.settings.timeZone
+    if (isTimeZone(this.ifUsed.timeZone)) return this.ifUsed.timeZone
+    return isTimeZone(this.user.timeZone) ? this.user.timeZone : this.app.settings.timeZone
   }
 
   set timeZone(zone: string) {
@@ -291,7 +298,8 @@ export class RequestContext extends HttpContext implements InnerContext {
 
   /** A fragment joins a page that is already open, so its ids must differ from any in there. */
   get idPrefix(): string {
-    return this.#part('idPrefix', () => (this.isFragment ? `F_${randomToken(6)}` : 'I'))
+    this.ifUsed.idPrefix ??= this.isFragment ? `F_${randomToken(6)}` : 'I'
+    return this.ifUsed.idPrefix
   }
 
   uniqueId(): string {

@@ -26,15 +26,17 @@ export function choosePage({ app, path }: RequestContext, page: Outcomes['show']
 export async function showPage(ctx: RequestContext, page: ChosenPage, props?: object): Promise<undefined> {
   const { app } = ctx
   const layoutProps = layoutPropsFor(ctx, page, props)
-  const { html, pieces, marks } = await (page.contentType
+  const rendered = await (page.contentType
     ? renderData(layoutProps, page.contentType)
     : renderDocument(layoutProps, page.meta.layout ?? app.layout))
   if (ctx.outcome !== undefined) throw HALT
   if (ctx.ifUsed.session?.isDirty) await ctx.session.save()
   if (ctx.requestKind) ctx.res.setHeader('Jifty-Reply', 'page')
-  const sources = inlineScriptHashes(marks)
+  const sources = inlineScriptHashes(rendered.marks)
   if (ctx.scriptNonce) sources.push(`'nonce-${ctx.scriptNonce}'`)
   const headers =
     sources.length > 0 ? securityHeaders(app.policy?.allowScripts(sources), ctx.secure) : app.headers(ctx.secure)
-  sendBody(ctx.req, ctx.res, ctx.status, ctx.dynamicHeaders(headers), page.contentType ?? HTML, pieces ?? html)
+  rendered.takeBytes((body) =>
+    sendBody(ctx.req, ctx.res, ctx.status, ctx.dynamicHeaders(headers), page.contentType ?? HTML, body),
+  )
 }

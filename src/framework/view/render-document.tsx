@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import type { ComponentChildren } from 'preact'
 import { type Mark, WITH_KEYS } from '../html/output.js'
 import { render } from '../html/render.js'
-import type { Rendered } from '../html/render-pass.js'
+import { Rendered } from '../html/render-pass.js'
 import { syntaxFor } from '../html/syntax.js'
 import type { InnerContext } from '../request/context.js'
 import { type Awaitable, andThen } from '../support/awaitable.js'
@@ -10,6 +10,8 @@ import { checkSpelling } from './check-layout.js'
 import { collectHead, HeadTag, renderTags } from './head.js'
 import type { LayoutClass, LayoutProps } from './layout.js'
 import { CurrentRequest } from './use-ctx.js'
+
+const XML_DECLARATION = '<?xml version="1.0" encoding="utf-8"?>\n'
 
 function renderIn({ ctx }: LayoutProps, node: ComponentChildren): Promise<Rendered> {
   const inner = ctx as InnerContext
@@ -21,7 +23,7 @@ function renderIn({ ctx }: LayoutProps, node: ComponentChildren): Promise<Render
 async function renderBare(layoutProps: LayoutProps): Promise<Rendered> {
   const { html, marks } = await renderIn(layoutProps, layoutProps.content)
   const headEnd = html.indexOf('</head>')
-  if (headEnd < 0) return { html, marks }
+  if (headEnd < 0) return Rendered.of(html, marks)
   const tags = collectHead(marks)
   const title = tags.find(({ tag }) => tag === 'title')?.text ?? layoutProps.title
   const head = await renderIn(layoutProps, [
@@ -32,14 +34,15 @@ async function renderBare(layoutProps: LayoutProps): Promise<Rendered> {
     renderTags(tags, 'script'),
   ])
   const doctype = html.startsWith('<html') ? '<!doctype html>' : ''
-  return { html: doctype + html.slice(0, headEnd) + head.html + html.slice(headEnd), marks }
+  return Rendered.of(doctype + html.slice(0, headEnd) + head.html + html.slice(headEnd), marks)
 }
 
 /** XML or text has no layout, and no head to add to. */
 export async function renderData(layoutProps: LayoutProps, contentType: string): Promise<Rendered> {
-  const { html, marks } = await renderIn(layoutProps, layoutProps.content)
-  const lacksDeclaration = syntaxFor(contentType) === 'xml' && !/^\s*<\?xml\s/.test(html)
-  return { html: lacksDeclaration ? `<?xml version="1.0" encoding="utf-8"?>\n${html}` : html, marks }
+  const rendered = await renderIn(layoutProps, layoutProps.content)
+  if (syntaxFor(contentType) !== 'xml') return rendered
+  const xml = rendered.html
+  return Rendered.of(/^\s*<\?xml\s/.test(xml) ? xml : XML_DECLARATION + xml, rendered.marks)
 }
 
 export function renderDocument(layoutProps: LayoutProps, Chosen: LayoutClass | false): Awaitable<Rendered> {

@@ -1,11 +1,11 @@
 import { createContext } from 'preact'
-import { useContext } from 'preact/hooks'
+import { readContext } from '../html/components.js'
 import type { Context, InnerContext } from '../request/context.js'
 
 export const CurrentRequest = createContext<InnerContext | undefined>(undefined)
 
 export function useInnerCtx(): InnerContext {
-  const ctx = useContext(CurrentRequest)
+  const ctx = readContext(CurrentRequest)
   if (!ctx) throw new Error('useCtx() found no request. Use this component inside a page, a layout or a region.')
   return ctx
 }
