@@ -8,9 +8,11 @@ import { POSTGRES, sql, startPostgres } from '../test/support/daemons.js'
 import { readForm, texts } from '../test/support/html.js'
 import { load, printTable, startServer } from './harness.js'
 import { buildApp, jiftyIn, SERVERS } from './servers.js'
-import { compareInTurns, WARM_UP_SECONDS } from './throughput.js'
+import { compareInTurns } from './throughput.js'
 
 const BROWSER = { accept: 'text/html', 'accept-encoding': 'br' }
+// Much of this page's code runs once a request, so the compiler takes longer to come round to it.
+const WARM_UP_SECONDS = 20
 const NAMES = ['Ada', 'Bo', 'Chidi', 'Dara', 'Emil', 'Farah', 'Gus', 'Hana', 'Ivo']
 const FAULTS = ['is slow', 'shows <b> & "quotes"', 'loses its filter', 'cannot be printed', 'is blank on a phone']
 const PLACES = ['The invoice', 'Search', 'The calendar', 'A long report', 'The inbox', 'Checkout', 'The map']
@@ -108,9 +110,11 @@ export function measureBoard(options) {
   return withEntrants(ALL, async (entrants) => {
     const sizes = []
     for (const entrant of entrants) sizes.push(await sizeOf(entrant))
-    const rows = await compareInTurns(entrants, options)
+    const rows = await compareInTurns(entrants, { ...options, warmUp: WARM_UP_SECONDS })
     const withSizes = (row, index) => ({ ...row, 'Body bytes': sizes[index].body, 'With headers': sizes[index].all })
     printTable('The signed-in page, with Brotli', rows.map(withSizes))
+    for (const entrant of entrants) entrant.connections = 1
+    printTable('The same, one request at a time', await compareInTurns(entrants, { ...options, warmUp: 1 }))
   })
 }
 
@@ -124,7 +128,10 @@ export function measurePosts(options) {
       const { count } = await load(entrant.url, 1, entrant.headers, 32, entrant.post)
       if (votesIn(entrant) - before < count) throw new Error(`${entrant.name} answered posts that it did not store.`)
     }
-    printTable('A form post, answered by its redirect', await compareInTurns(entrants, options))
+    printTable(
+      'A form post, answered by its redirect',
+      await compareInTurns(entrants, { ...options, warmUp: WARM_UP_SECONDS }),
+    )
     for (const { post } of entrants) post.thenGet = true
     printTable('Posts, and as many of the page that they lead to', await compareInTurns(entrants, options))
   })
@@ -153,7 +160,10 @@ export async function measureBoardSetups(options) {
     ...(postgres ? [() => startOurs('PostgreSQL, no request log', { postgres })] : []),
   ]
   await withEntrants(starters, async (entrants) => {
-    printTable('The signed-in page in other setups', await compareInTurns(entrants, options))
+    printTable(
+      'The signed-in page in other setups',
+      await compareInTurns(entrants, { ...options, warmUp: WARM_UP_SECONDS }),
+    )
     if (postgres) console.log(`\nQueries for each page: ${await countQueries(entrants[2], postgres)}`)
   })
 }
@@ -165,8 +175,7 @@ export function measureBoardMemory() {
     const rows = []
     let sent = 0
     for (let stretch = 0; stretch < 5; stretch++) {
-      sent +=
-        (await load(url, WARM_UP_SECONDS, headers)).count + (await load(url, WARM_UP_SECONDS, headers, 32, post)).count
+      sent += (await load(url, 10, headers)).count + (await load(url, 10, headers, 32, post)).count
       const resident = Math.round(server.residentMb())
       const heap = ((await server.heapBytes(true)) / 2 ** 20).toFixed(1)
       rows.push({ Requests: sent, 'Resident MB': resident, 'Heap after collection, MB': heap })

@@ -3,7 +3,7 @@ import { load, median, printTable, spread, startServer } from './harness.js'
 import { SERVERS } from './servers.js'
 
 // The optimising compiler shares the server's one core, and takes this long to finish.
-export const WARM_UP_SECONDS = 10
+const WARM_UP_SECONDS = 10
 const OURS = 'jifty-ts'
 const KITA = 'Fastify + Kita'
 const GZIP = { 'accept-encoding': 'gzip' }
@@ -70,9 +70,9 @@ export async function measureThroughput(workload, options) {
 const mean = (values) => values.reduce((sum, value) => sum + value) / values.length
 
 /** Warms each entrant up, and then has them take turns. A ratio is that of the rates beside it, and its range the rounds'. */
-export async function compareInTurns(entrants, { rounds, seconds }) {
-  const loadOf = ({ url, headers, post }, duration) => load(url, duration, headers, 32, post)
-  for (const entrant of entrants) await loadOf(entrant, WARM_UP_SECONDS)
+export async function compareInTurns(entrants, { rounds, seconds, warmUp = WARM_UP_SECONDS }) {
+  const loadOf = ({ url, headers, post, connections }, duration) => load(url, duration, headers, connections, post)
+  for (const entrant of entrants) await loadOf(entrant, warmUp)
   const runs = new Map(entrants.map((entrant) => [entrant, []]))
   for (let round = 0; round < rounds; round++)
     for (const entrant of round % 2 ? entrants.toReversed() : entrants)

@@ -34,6 +34,8 @@ export interface ActionProps<F extends Fields, C> {
   children?: Layout<NoInfer<F>>
 }
 
+const NO_VALUES = Object.freeze({})
+
 function renderErrorSummary({ messages, action, moniker, offered }: ActionScope, t: Translate): ComponentChildren {
   const order = Object.keys(action.fields)
   const rankOf = (path: string): number => order.indexOf(path.replace(/\..*/, ''))
@@ -92,7 +94,8 @@ export function renderAction<F extends Fields, C>(
   const { actions } = ctx
   const action = ctx.api.find(props.action)
   const bound = normalizeMappings(record ? Object.assign({ id: record.id }, bind) : bind)
-  checkKeys(bound, Object.keys(action.fields), `bind for ${action.name}`)
+  for (const name in bound)
+    if (!Object.hasOwn(action.fields, name)) checkKeys(bound, Object.keys(action.fields), `bind for ${action.name}`)
   const { moniker, row }: Naming =
     props.moniker == null ? chooseMoniker(actions, action.name, region, bound) : { moniker: props.moniker }
   actions.monikers.add(row ? moniker : checkMoniker(moniker))
@@ -105,7 +108,7 @@ export function renderAction<F extends Fields, C>(
     action,
     moniker,
     bound,
-    values: Object.assign({}, record, values),
+    values: record ? Object.assign({}, record, values) : (values ?? NO_VALUES),
     offered: new Map(),
     shown: {},
     attempt,

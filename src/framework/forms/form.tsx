@@ -59,10 +59,12 @@ function offersFile({ action, offered }: ActionScope): boolean {
   return false
 }
 
-const formTag = startTagFor('form', [
-  ...['method', 'action', 'enctype', 'novalidate'],
-  ...['id', 'class', 'aria-label', 'data-jifty-form', 'data-target'],
-])
+// The server's messages are the same in every browser, and tied to their fields, so the browser's own are off.
+const formTag = startTagFor(
+  'form',
+  ['method', 'action', 'enctype', 'id', 'class', 'aria-label', 'data-jifty-form', 'data-target'],
+  { novalidate: true },
+)
 const FORM_END = raw('</form>')
 
 type Look = Pick<FormProps<Fields, unknown>, 'method' | 'id' | 'class' | 'aria-label' | 'auto'>
@@ -73,8 +75,6 @@ function renderOpening(ctx: InnerContext, form: FormScope, props: Look): Compone
     props.method ?? 'post',
     ctx.url(ctx.pageUrl),
     form.actions.some(offersFile) ? 'multipart/form-data' : undefined,
-    // The server's messages are the same in every browser, and tied to their fields.
-    true,
     props.id,
     props.class,
     props['aria-label'],

@@ -50,6 +50,7 @@ export class Bytes {
   }
 
   encoded({ length, words }: Encoded): void {
+    if (length === 0) return
     this.#makeRoom(length + 8)
     const view = this.#view
     for (let index = 0, at = this.length; index < words.length; index++, at += 8)

@@ -9,8 +9,12 @@ export class StartTag {
 }
 
 /** Gives the function that makes such a tag from the values of these attributes, in this order. */
-export function startTagFor(tag: string, names: readonly string[]): (values: readonly unknown[]) => StartTag {
+export function startTagFor(
+  tag: string,
+  names: readonly string[],
+  fixed = {},
+): (values: readonly unknown[]) => StartTag {
   const props: ElementShape['props'] = Object.fromEntries(names.map((name, hole) => [name, { hole }]))
-  const plan = planFor({ tag, props }, 'html', true)
+  const plan = planFor({ tag, props: { ...props, ...fixed } }, 'html', true)
   return (values) => new StartTag(plan, values)
 }
