@@ -11,6 +11,7 @@ import type { CurrentUser } from '../session/user.js'
 import { ConflictError, OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
 import { phrase, type Wording } from '../support/phrase.js'
+import { note } from '../support/trace.js'
 import type { Action, ActionResult, Returned } from './action.js'
 import { FormInputs } from './form-inputs.js'
 import { restoreKeptFiles } from './kept-files.js'
@@ -66,6 +67,8 @@ export class Attempt {
   isPreview = false
   /** Whether it is being tried again, after a conflict. */
   isRetry = false
+  /** What it threw, if that was no refusal. */
+  crash: { error: unknown } | undefined
   /** May undo it, by throwing. */
   beforeCommit: (() => void) | undefined
   #needsCleanup = false
@@ -159,6 +162,7 @@ export class Attempt {
       } else if (refusal) this.fail(refusal.status, refusal.message)
       else {
         this.ctx.log.error({ err: error }, `The action ${this.result.action} failed`)
+        this.crash = { error }
         if (error instanceof OutageError) this.fail(UNAVAILABLE.status, UNAVAILABLE.message)
         else
           this.fail(500, this.ctx.isDev ? String(error) : phrase('Something went wrong on our side. Please try again.'))
@@ -173,9 +177,10 @@ export class Attempt {
     if (action === undefined) return this.fail(422, phrase('This form is no longer in use, so nothing was sent.'))
     if (!ctx.api.isAllowed(action)) {
       ctx.log.info(ctx.api.explain(action))
-      return this.fail(403, REFUSED)
+      return this.#refuse(() => ctx.api.explain(action))
     }
-    if ((await action.definition.authorize(ctx)) !== true) return this.fail(403, REFUSED)
+    if ((await action.definition.authorize(ctx)) !== true)
+      return this.#refuse(() => `The authorize of ${action.name} did not give true.`)
     return (
       submission.user === undefined || submission.user === ctx.user.id || this.fail(422, describeChangeOf(ctx.user))
     )
@@ -192,10 +197,6 @@ export class Attempt {
     if (ctx.outcome) throw HALT
   }
 
-  prepare(): Promise<void> {
-    return this.guard(() => this.check())
-  }
-
   async cleanUp(): Promise<void> {
     try {
       if (this.#needsCleanup) await this.action?.definition.cleanup?.(this.ctx, this.result)
@@ -205,6 +206,11 @@ export class Attempt {
     this.#needsCleanup = false
     this.#readLog?.close()
     this.#readLog = undefined
+  }
+
+  #refuse(reason: () => string): false {
+    note(() => ({ kind: 'refusal', name: reason(), place: this.action?.place }))
+    return this.fail(403, REFUSED)
   }
 
   async #validate({ fields, definition: { validate } }: Action): Promise<void> {

@@ -2,7 +2,9 @@ import { type Fields, type Inputs, NEUTRAL } from '../fields/field.js'
 import type { InnerContext } from '../request/context.js'
 import { randomToken } from '../session/signer.js'
 import { UsageError } from '../support/errors.js'
+import { traced } from '../support/trace.js'
 import { type Action, type ActionResult, type Named, nameOf } from './action.js'
+import { actionStep } from './action-step.js'
 import { Attempt } from './attempt.js'
 import { isMapping, type Mapping, normalizeMappings } from './mapper.js'
 import { runOnce } from './run-once.js'
@@ -31,6 +33,12 @@ export function checkMoniker(moniker: string): string {
   if (MONIKER.test(moniker)) return moniker
   throw new UsageError(`"${moniker}" cannot be a moniker. Use letters, digits, _ and -.`)
 }
+
+const prepare = (attempt: Attempt): Promise<void> =>
+  traced(
+    () => actionStep(attempt, 'check'),
+    () => attempt.guard(() => attempt.check()),
+  )
 
 /** The actions in one request. */
 export class RequestActions {
@@ -126,20 +134,24 @@ export class RequestActions {
   async validateOnly(): Promise<void> {
     this.hasRun = true
     for (const attempt of this.active)
-      if (!attempt.waitsForOthers) await attempt.prepare().finally(() => attempt.cleanUp())
+      if (!attempt.waitsForOthers) await prepare(attempt).finally(() => attempt.cleanUp())
   }
 
   async #carryOut(attempts: readonly Attempt[], nonce: string | undefined): Promise<void> {
     const outer = this.running
     try {
-      for (const attempt of attempts) if (!attempt.waitsForOthers) await attempt.prepare()
+      for (const attempt of attempts) if (!attempt.waitsForOthers) await prepare(attempt)
       for (const attempt of attempts) {
         // What depends on a failed action, and a redirect after one, is left undone with its text kept.
         const lacksSource = attempt.sources.some((source) => this.find(source)?.isSticky && this.failure)
         if (lacksSource || (this.failure && attempt.result.action === 'Redirect')) continue
-        if (attempt.waitsForOthers) await attempt.prepare()
+        if (attempt.waitsForOthers) await prepare(attempt)
         this.running = attempt
-        if (attempt.result.success) await attempt.guard(() => runOnce(this.ctx, attempt, nonce))
+        if (attempt.result.success)
+          await traced(
+            () => actionStep(attempt, 'run'),
+            () => attempt.guard(() => runOnce(this.ctx, attempt, nonce)),
+          )
       }
     } finally {
       this.running = outer

@@ -25,6 +25,7 @@ import { type Bootstrap, poFilesOf } from './plugin.js'
 import { defaultExport, isFunction, Registry } from './registry.js'
 import type { Services } from './services.js'
 import { type AppModules, fileFor, type Module, pageEntries, ROLES, type Site } from './site.js'
+import { startTelemetry } from './telemetry.js'
 
 const FRAMEWORK_ROOT = fileURLToPath(new URL('../public', import.meta.url))
 const STOCK_STYLESHEET = '/__jifty/jifty.css'
@@ -139,6 +140,7 @@ export class App {
       await plugin.init?.(this.handle)
       if (plugin.shutdown) services.shutdowns.unshift(() => plugin.shutdown?.(this.handle))
     }
+    await startTelemetry(services.log)
     services.isInitialised = true
   }
 

@@ -51,6 +51,8 @@ export interface Config {
   csp?: CspSources | false
   /** `info` logs every request. */
   logLevel?: (typeof LOG_LEVELS)[number]
+  /** A query that takes this many milliseconds is logged as a warning. 500 by default; 0 logs none. */
+  slowQueryMs?: number
   /** Express middleware, which runs ahead of everything else. */
   middleware?: RequestHandler[]
   plugins?: Plugin[]
@@ -131,6 +133,7 @@ function defaults(root: string): Settings {
     trustProxy: '',
     csp: {},
     logLevel: 'info',
+    slowQueryMs: 500,
     middleware: [],
     plugins: [],
     varDir: 'var',

@@ -3,9 +3,9 @@ import { writeLog } from './log-output.js'
 
 /** In development a person reads the log, so a record becomes a plain line. */
 function writeForPeople(record: string): void {
-  const { msg = '', err, method, path, status, ms } = JSON.parse(record)
+  const { msg = '', err, method, path, status, ms, sql, queryMs } = JSON.parse(record)
   const line = ms === undefined ? msg : `${method} ${path} ${status} ${ms} ms`
-  writeLog(`${line}\n${err ? `${err.stack ?? JSON.stringify(err)}\n` : ''}`)
+  writeLog(`${line}${sql ? `: ${queryMs} ms for ${sql}` : ''}\n${err ? `${err.stack ?? JSON.stringify(err)}\n` : ''}`)
 }
 
 /** An error whose members throw when they are read must not make logging it throw. */

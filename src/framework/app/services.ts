@@ -61,7 +61,11 @@ export class Services {
   ) {
     const { varDir, timeouts, poolSize } = settings
     const log = createLogger(settings.logLevel, isDev)
-    const db = new Database({ location: settings.database, timeouts, poolSize }, (err) =>
+    const slowMs = settings.slowQueryMs || Number.POSITIVE_INFINITY
+    // The values stay out of the log, as they may be secrets.
+    const onTimed = (sql: string, ms: number): unknown =>
+      ms >= slowMs && log.warn({ sql: sql.slice(0, 2000), queryMs: Math.round(ms) }, 'A query was slow')
+    const db = new Database({ location: settings.database, timeouts, poolSize, onTimed }, (err) =>
       log.error({ err }, 'Work at the end of a transaction failed'),
     )
     const events = new EventLog(db, (err) => log.warn({ err }, 'The poll for events failed; trying again'))

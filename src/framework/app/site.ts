@@ -35,6 +35,8 @@ export interface Site {
     styleId(url: string): string | undefined
     /** A page that shows a crash with its source. */
     errorPage(error: unknown, ctx: Context): ComponentChildren
+    /** The same as a part of a page. */
+    errorReport(error: unknown, ctx: Context): ComponentChildren
   }
 }
 

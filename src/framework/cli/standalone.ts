@@ -29,7 +29,7 @@ export const STANDALONE_FOLDER = 'dist/standalone'
 const LIB = resolve(fileURLToPath(new URL('..', import.meta.url)))
 const FOR_DEVELOPMENT = /^(?:vite|testing|templates|client)\/|^cli\/(?:dev|build|new|standalone|po[\w-]*)\.js$|\.tsx?$/
 /** The framework loads these by name, where no tracer can see it. */
-const DRIVERS = ['better-sqlite3', 'pg', 'ioredis', 'memjs', 'sharp', '@aws-sdk/client-s3']
+const DRIVERS = ['better-sqlite3', 'pg', 'ioredis', 'memjs', 'sharp', '@aws-sdk/client-s3', '@opentelemetry/api']
 const PRIVATE = /(?:^|[\\/])\.(?:env[^\\/]*|git|npmrc)(?:$|[\\/])/
 
 const isWithin = (folder: string, file: string): boolean => !/^\.\.(?:$|[\\/])/.test(relative(folder, file))

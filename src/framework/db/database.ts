@@ -3,6 +3,7 @@ import type { Kysely } from 'kysely'
 import { LRUCache } from 'lru-cache'
 import { Ambient } from '../support/ambient.js'
 import type { Timeouts } from '../support/deadline.js'
+import { isObserved, type Step, traced } from '../support/trace.js'
 import { begin, beginSchemaChange } from './begin.js'
 import { ColumnNames } from './column-names.js'
 import type { Effect } from './effect.js'
@@ -106,7 +107,21 @@ export class Database implements Db {
     return this.#execute(this.dialect === 'sqlite' ? FOR_SQLITE.memo(sql) : sql, parameters, effect)
   }
 
-  async #execute(sql: string, parameters: readonly unknown[], effect: Effect): Promise<Result> {
+  #execute(sql: string, parameters: readonly unknown[], effect: Effect): Promise<Result> {
+    if (!isObserved()) return this.#route(sql, parameters, effect)
+    const step: Step = {
+      kind: 'query',
+      name: sql,
+      attributes: { 'db.system.name': this.dialect === 'sqlite' ? 'sqlite' : 'postgresql', 'db.query.text': sql },
+      values: parameters,
+    }
+    return traced(
+      () => step,
+      () => this.#route(sql, parameters, effect),
+    )
+  }
+
+  async #route(sql: string, parameters: readonly unknown[], effect: Effect): Promise<Result> {
     const transaction = this.#current()
     // Only on PostgreSQL can a select write, and only in a transaction does it matter which connection it does that on.
     const mayWriteUnseen = this.dialect === 'postgres' && transaction !== undefined

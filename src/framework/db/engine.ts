@@ -34,6 +34,8 @@ export interface DatabaseOptions {
   timeouts: Timeouts
   /** The most connections to PostgreSQL. */
   poolSize: number
+  /** Hears how long each statement took, in milliseconds. */
+  onTimed(sql: string, ms: number): void
 }
 
 export const RELEASED = new Error(

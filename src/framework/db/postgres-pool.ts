@@ -126,6 +126,7 @@ export class PostgresPool {
   }
 
   async #query(client: pg.PoolClient, sql: string, parameters: readonly unknown[], seconds: number): Promise<Result> {
+    const began = performance.now()
     const answer = client.query(sql, [...parameters]).catch((cause) => {
       if (Object(cause).severity === 'FATAL') this.#broken.add(client)
       if (!this.#broken.has(client)) throw explainQueryError(cause)
@@ -136,6 +137,7 @@ export class PostgresPool {
       this.#noteSilence()
       return new OutageError(`PostgreSQL did not answer within ${seconds} s.`)
     })
+    this.options.onTimed(sql, performance.now() - began)
     // PostgreSQL answers the commit of a failed transaction with a rollback, and no error.
     if (sql === 'commit' && command === 'ROLLBACK')
       throw new Error('The transaction was rolled back, because a statement in it failed.')

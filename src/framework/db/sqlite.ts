@@ -65,6 +65,7 @@ class Handle {
   constructor(
     private readonly file: string,
     database: SqliteFile,
+    private readonly onTimed: DatabaseOptions['onTimed'],
   ) {
     this.#database = database
     // The built-in lower() knows only ASCII. Apps' own SQL may use the first of these.
@@ -87,7 +88,10 @@ class Handle {
   async query(sql: string, parameters: readonly unknown[], lockSeconds: number, since = Date.now()): Promise<Result> {
     for (let pause = 1; ; pause = Math.min(pause * 2, 25)) {
       try {
-        return this.run(sql, parameters)
+        const began = performance.now()
+        const result = this.run(sql, parameters)
+        this.onTimed(sql, performance.now() - began)
+        return result
       } catch (error) {
         if (!errorCode(error).startsWith('SQLITE_BUSY')) throw blameDisk(this.file, error)
       }
@@ -160,19 +164,23 @@ async function takeTurn(
   }
 }
 
-function openHandle(file: string, open: (file: string) => SqliteFile): Handle {
+function openHandle({ location: file, onTimed }: DatabaseOptions, open: (file: string) => SqliteFile): Handle {
   try {
     mkdirSync(dirname(file), { recursive: true })
-    return new Handle(file, open(file))
+    return new Handle(file, open(file), onTimed)
   } catch (error) {
     throw blameDisk(file, error)
   }
 }
 
 /** One connection writes and another reads, so a page never waits for a transaction or sees a part of one. */
-export async function openSqlite({ location, timeouts: { lockSeconds } }: DatabaseOptions): Promise<Engine> {
+export async function openSqlite(options: DatabaseOptions): Promise<Engine> {
+  const {
+    location,
+    timeouts: { lockSeconds },
+  } = options
   const open = await loadSqlite()
-  const writer = openHandle(location, open)
+  const writer = openHandle(options, open)
   const [mode] = (await writer.query('pragma journal_mode = wal', [], lockSeconds)).rows
   const [main] = writer.run('pragma database_list').rows
   const wal = SYNCS_APART && mode?.journal_mode === 'wal' ? new WalSync(`${main?.file}-wal`) : undefined
@@ -184,7 +192,7 @@ export async function openSqlite({ location, timeouts: { lockSeconds } }: Databa
     `wal_autocheckpoint = ${LOG_PAGES}`,
   ])
     await writer.query(`pragma ${setting}`, [], lockSeconds)
-  const reader = openHandle(location, open)
+  const reader = openHandle(options, open)
   const turns = new Semaphore()
   return {
     read: (sql, parameters) => reader.query(sql, parameters, lockSeconds),

@@ -1,8 +1,18 @@
-import type { Context, InnerContext } from '../request/context.js'
+import type { Context, InnerContext, Outcome } from '../request/context.js'
+import { messageOf } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
+import { type Ending, type Step, traced } from '../support/trace.js'
 import { enter, type Position, startAt } from './match.js'
 import type { Rule } from './rules.js'
 import type { Branch, Stage, Stages } from './stages.js'
+
+function describeOutcome(outcome: Outcome): string {
+  if (outcome.kind === 'error') return `aborted: ${Object(outcome.error).status} ${messageOf(outcome.error)}`
+  if (outcome.kind === 'redirect') return `redirected to ${outcome.location}`
+  if (outcome.kind === 'tangent') return `took a tangent to ${outcome.url}`
+  if (outcome.kind === 'dispatch') return `dispatched to ${outcome.path}`
+  return outcome.kind === 'show' ? 'chose the page' : outcome.kind === 'return' ? 'returned' : 'replied'
+}
 
 /** One request's way through the rules. */
 export class RuleRunner {
@@ -43,6 +53,11 @@ export class RuleRunner {
     return this.#rule !== undefined && this.#finished?.has(this.#rule) === true
   }
 
+  #describe({ kind, condition, place }: Rule): Step {
+    const ending = (): Ending => ({ text: this.ctx.outcome && describeOutcome(this.ctx.outcome) })
+    return { kind: 'rule', name: `${kind}(${condition?.label ?? '…'})`, place, ending }
+  }
+
   async #visit(branches: readonly Branch[], outside: Position): Promise<void> {
     const { ctx } = this
     for (const branch of branches) {
@@ -55,7 +70,10 @@ export class RuleRunner {
         const passes = rule.test === undefined || (await rule.test(ctx, ...position.captures))
         if (passes && ctx.outcome === undefined) {
           const work = branch.runsHandler
-            ? rule.handler?.(ctx, ...position.captures)
+            ? traced(
+                () => this.#describe(rule),
+                () => rule.handler?.(ctx, ...position.captures),
+              )
             : this.#visit(branch.branches.candidates(position.spellings, position.folder), position)
           if (work !== undefined) await work
         }

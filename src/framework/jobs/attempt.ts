@@ -1,9 +1,11 @@
 // One attempt at one job, and what follows from how it ends.
+
 import { inspect } from 'node:util'
 import { parse, stringify } from 'devalue'
 import type { Logger } from 'pino'
 import type { JobContext } from '../request/context.js'
 import { within } from '../support/deadline.js'
+import { traced } from '../support/trace.js'
 import { GaveUp, type Job } from './job.js'
 import type { Claimed, Ending } from './job-table.js'
 
@@ -57,11 +59,16 @@ export async function attempt(
   const { attempts = 15, seconds = 600 } = job.definition
   const run = async (): Promise<unknown> =>
     job.definition.run(parse(claimed.args), await contextFor(claimed, stop.signal))
+  const stopAsOverdue = (): Error => {
+    stop.abort(new Error(`It was still running after its limit of ${seconds} s.`))
+    return stop.signal.reason
+  }
+  const attributes = { 'jifty.job.id': id, 'jifty.job.attempt': claimed.failures + 1 }
   try {
-    await within(seconds, run(), () => {
-      stop.abort(new Error(`It was still running after its limit of ${seconds} s.`))
-      return stop.signal.reason
-    })
+    await traced(
+      () => ({ kind: 'job', name, place: job.place, attributes }),
+      () => within(seconds, run(), stopAsOverdue),
+    )
     return { id, state: 'done', args: job.remains && stringify(job.remains(parse(claimed.args) as never)) }
   } catch (err) {
     if (stop.signal.reason instanceof HandedBack) return { id, state: 'waiting' }

@@ -1,6 +1,7 @@
 import type { Fields } from '../fields/field.js'
 import type { CurrentUser } from '../session/user.js'
 import { type Awaitable, allOf, andThen } from '../support/awaitable.js'
+import { isNoted, note } from '../support/trace.js'
 import { AccessRules, allowAll, asksFunction, checkRight } from './access-rules.js'
 import { batched } from './batch.js'
 import { and, columnsIn, isIn, judge } from './condition.js'
@@ -31,6 +32,21 @@ function asProposed({ columns }: Table, values: Record<string, unknown>, user: C
   return { ...values, ...Object.fromEntries(blanks.map((name) => [name, null])) }
 }
 
+/** Tells whoever observes which part of a model's rules has said no. */
+function heard(
+  verdict: Awaitable<boolean>,
+  part: string,
+  right: string,
+  { table, column, record }: Asked,
+): Awaitable<boolean> {
+  if (!isNoted()) return verdict
+  return andThen(verdict, (isAllowed) => {
+    const name = `${table.name}: ${part} refused to ${right} ${column === undefined ? 'a record' : `the column ${column}`}`
+    if (!isAllowed) note(() => ({ kind: 'refusal', name, place: table.place, values: record.id }))
+    return isAllowed
+  })
+}
+
 /** Answers access questions for one user, during one read or write. */
 export class Guard {
   readonly rules: AccessRules
@@ -54,11 +70,14 @@ export class Guard {
       value,
     )
     return andThen(this.#askTriggers(right, question), (verdict) => {
-      if (verdict === 'deny') return false
+      if (verdict === 'deny') return heard(false, 'a beforeAccess trigger', right, question)
       if (this.user.isSuperuser === true) return true
       const passes =
         verdict === 'allow' ||
-        andThen(this.#askAccess(table, right, record), (meets) => meets && this.#askFunction(right, question))
+        andThen(
+          heard(this.#askAccess(table, right, record), 'access', right, question),
+          (meets) => meets && heard(this.#askFunction(right, question), 'its function', right, question),
+        )
       return andThen(passes, (mayGoOn) => mayGoOn && this.#askColumnRights(right, question))
     })
   }
@@ -67,8 +86,14 @@ export class Guard {
   async allowsResult(table: Table, previous: Row, changes: Values): Promise<boolean> {
     const rule = this.rules.filterFor(table, 'update')
     if (!columnsIn(rule).some((column) => column in changes)) return true
-    const verdict = await this.#askTriggers('update', this.#question(table, previous))
-    return verdict === 'allow' || wouldMeet(table, rule, { ...previous, ...changes })
+    const question = this.#question(table, previous)
+    if ((await this.#askTriggers('update', question)) === 'allow') return true
+    return heard(
+      wouldMeet(table, rule, { ...previous, ...changes }),
+      'access, for the record as it would be,',
+      'update',
+      question,
+    )
   }
 
   /** Has `access` judge a proposed record by other values than it holds. */
@@ -175,7 +200,7 @@ export class Guard {
       const permit = rights[column]?.[right === 'read' ? 'read' : 'write']
       if (permit) verdicts.push(permit(this.user, question))
     }
-    return andThen(allOf(verdicts), areAllTrue)
+    return heard(andThen(allOf(verdicts), areAllTrue), 'columnRights', right, question)
   }
 
   async #allowsOn({ home }: Table, right: string, model: string | { name: string }, given: unknown): Promise<boolean> {

@@ -1,5 +1,6 @@
 import type { CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
+import { isNoted, note } from '../support/trace.js'
 import { aggregate, type Measure } from './aggregates.js'
 import { batched } from './batch.js'
 import { writeAll } from './bulk.js'
@@ -113,6 +114,7 @@ export class TableCollection {
     }
     const name = this.#spec === EVERYTHING ? 'get' : describeSpec(this.#spec)
     const record = await batched(this.#table, this.#user, name, wanted, load)
+    if (record === undefined && isNoted()) this.#noteMiss(wanted)
     // Each caller may change its own.
     return record && { ...record }
   }
@@ -183,6 +185,18 @@ export class TableCollection {
 
   #and(changes: Partial<QuerySpec>): TableCollection {
     return new TableCollection(this.#table, this.#user, { ...this.#spec, ...changes })
+  }
+
+  /** SQL has applied the rule, so a record that is hidden cannot be told from one that is not there. */
+  #noteMiss(id: number): void {
+    const { name, place } = this.#table
+    if (new Guard(this.#user).rules.readable(this.#table) !== true)
+      note(() => ({
+        kind: 'refusal',
+        name: `${name}: get() found no record that the read rule lets through`,
+        place,
+        values: id,
+      }))
   }
 
   #inWindow(total: number): number {

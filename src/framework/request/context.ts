@@ -2,6 +2,7 @@
 
 import type { Request, Response } from 'express'
 import type { Logger } from 'pino'
+import type { ComponentChildren } from 'preact'
 import type { ActionRef, ActionResult, Content, Named } from '../actions/action.js'
 import type { Api, ApiRules } from '../actions/api.js'
 import type { Mapped } from '../actions/mapper.js'
@@ -189,7 +190,7 @@ export interface Context {
 
   // The app
   readonly siteName: string
-  /** Adds this request's method and path to each line. */
+  /** Adds this request's id, method and path to each line. */
   readonly log: Logger
   readonly db: Db
   readonly bus: Bus
@@ -265,6 +266,8 @@ export interface InnerContext extends Context {
   readonly modelHome: ModelHome
   readonly keptUploads: KeptUploads
 
+  /** In development, what shows a crash with the app's own line. */
+  reportCrash(error: unknown): ComponentChildren
   /** The URL for a file that the head links to. */
   linkedUrl(url: string): string
   /** The URL of a bundled browser entry, without the base path. */

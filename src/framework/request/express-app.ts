@@ -4,11 +4,13 @@ import { corsFor } from '../http/api-routes.js'
 import { decodePath, splitTarget } from '../http/path.js'
 import { socketRequestOf } from '../live/socket-request.js'
 import { UsageError } from '../support/errors.js'
+import { traced } from '../support/trace.js'
 import { stripPrefix } from './language-prefix.js'
 import { logRequest } from './log-request.js'
 import { answerRequest } from './pipeline.js'
 import { mayRunActions } from './read-request.js'
 import { RequestContext } from './request-context.js'
+import { requestStep } from './steps.js'
 
 function answerError(app: App, req: Request, res: Response, error: unknown): Promise<unknown> {
   // If this fails too, as when the error cannot even be logged, all that is left is to hang up.
@@ -19,8 +21,13 @@ function answerError(app: App, req: Request, res: Response, error: unknown): Pro
 function answer(app: App, req: Request, res: Response): Promise<void> {
   const [path, search] = splitTarget(req.url)
   const ctx = new RequestContext(app, req, res, decodePath(path), search)
+  const run = (): Promise<void> =>
+    traced(
+      () => requestStep(ctx),
+      () => answerRequest(ctx),
+    )
   // An action may rest its decision on a record that a rule or a user resolver has loaded.
-  return mayRunActions(ctx) ? ctx.db.readLogs.during('request', () => answerRequest(ctx)) : answerRequest(ctx)
+  return mayRunActions(ctx) ? ctx.db.readLogs.during('request', run) : run()
 }
 
 export function createExpressApp(app: App): Express {

@@ -3,6 +3,7 @@ import type { Fragments } from '../client/wire.js'
 import { type Mark, WITH_KEYS } from '../html/output.js'
 import { render } from '../html/render.js'
 import { HALT } from '../support/halt.js'
+import { traced } from '../support/trace.js'
 import { collectHead, renderTags } from '../view/head.js'
 import { CurrentRequest } from '../view/use-ctx.js'
 import { renderScripts, renderStyles, requiredScripts, requiredStyles } from './layout-props.js'
@@ -31,7 +32,12 @@ export class FragmentBatch {
   }
 
   async add(build: () => ComponentChildren): Promise<void> {
-    this.#fragments.push(await this.html(build))
+    this.#fragments.push(
+      await traced(
+        () => ({ kind: 'render', name: 'a fragment' }),
+        () => this.html(build),
+      ),
+    )
   }
 
   async result(): Promise<Fragments> {

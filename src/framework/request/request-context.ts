@@ -3,6 +3,7 @@ import { relative } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import type { Request, Response } from 'express'
 import type { Logger } from 'pino'
+import type { ComponentChildren } from 'preact'
 import type { ActionResult, Named } from '../actions/action.js'
 import { ApiRules } from '../actions/api.js'
 import { type Mapped, normalizeMappings } from '../actions/mapper.js'
@@ -44,6 +45,7 @@ import { attachmentOutcome } from './attachment-outcome.js'
 import type { InnerContext, UrlOptions } from './context.js'
 import { HttpContext } from './http-context.js'
 import { withPrefix } from './language-prefix.js'
+import { requestIdOf } from './log-request.js'
 import { RequestLanguage } from './request-language.js'
 import { StepLimit } from './step-limit.js'
 
@@ -213,7 +215,11 @@ export class RequestContext extends HttpContext implements InnerContext {
   }
 
   get log(): Logger {
-    this.ifUsed.log ??= this.app.services.log.child({ method: this.method, path: this.path })
+    this.ifUsed.log ??= this.app.services.log.child({
+      requestId: requestIdOf(this.req),
+      method: this.method,
+      path: this.path,
+    })
     return this.ifUsed.log
   }
 
@@ -300,6 +306,10 @@ export class RequestContext extends HttpContext implements InnerContext {
   get idPrefix(): string {
     this.ifUsed.idPrefix ??= this.isFragment ? `F_${randomToken(6)}` : 'I'
     return this.ifUsed.idPrefix
+  }
+
+  reportCrash(error: unknown): ComponentChildren {
+    return this.app.site.dev?.errorReport(error, this)
   }
 
   uniqueId(): string {

@@ -10,6 +10,7 @@ import { HALT } from '../support/halt.js'
 import { StockErrorPage } from '../view/error-page.js'
 import { Layout } from '../view/layout.js'
 import { loadPage } from '../view/load-page.js'
+import { requestIdOf } from './log-request.js'
 import type { RequestContext } from './request-context.js'
 import { showPage } from './show-page.js'
 
@@ -67,7 +68,8 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
   const message = error instanceof ValidationError ? error.describe(ctx.t) : ctx.t(wording)
   ctx.status = status
   for (const name of ABOUT_THE_LOST_BODY) res.removeHeader(name)
-  res.setHeader('Cache-Control', 'no-store')
+  const requestId = requestIdOf(req)
+  res.setHeader('Cache-Control', 'no-store').setHeader('X-Request-Id', requestId)
   if (error instanceof TooManyAttempts) res.setHeader('Retry-After', error.retryAfter)
   if (prefersJson(ctx) || speaksJson(ctx)) {
     if (status === 401 && !res.hasHeader('WWW-Authenticate')) res.setHeader('WWW-Authenticate', 'Bearer')
@@ -88,7 +90,11 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
   if (!refusal && !isOutage && app.site.dev) return showCrashToDeveloper(ctx, error)
   try {
     const entry = app.pages.byName(`/_${status}`) ?? app.pages.byName('/_error')
-    await showPage(ctx, entry ? await loadPage(entry) : { component: StockErrorPage, meta: {} }, { status, message })
+    await showPage(ctx, entry ? await loadPage(entry) : { component: StockErrorPage, meta: {} }, {
+      status,
+      message,
+      requestId,
+    })
   } catch (failure) {
     // An error page may send the visitor elsewhere, to log in say.
     if (failure === HALT && (ctx.outcome?.kind === 'redirect' || ctx.outcome?.kind === 'tangent')) throw failure
@@ -96,6 +102,6 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
     keepTypedText(ctx)
     if (failure !== HALT) ctx.log.error({ err: failure }, `The page for status ${status} failed`)
     if (failure !== HALT && !(failure instanceof OutageError) && app.site.dev) return showCrashToDeveloper(ctx, failure)
-    await showPage(ctx, { component: StockErrorPage, meta: { layout: Layout } }, { status, message })
+    await showPage(ctx, { component: StockErrorPage, meta: { layout: Layout } }, { status, message, requestId })
   }
 }

@@ -3,11 +3,13 @@ import { securityHeaders } from '../http/security-headers.js'
 import type { Awaitable } from '../support/awaitable.js'
 import { HttpError } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
+import { traced } from '../support/trace.js'
 import { type ChosenPage, loadPage, NO_META } from '../view/load-page.js'
 import { inlineScriptHashes, renderData, renderDocument } from '../view/render-document.js'
 import type { Outcomes } from './context.js'
 import { layoutPropsFor } from './layout-props.js'
 import type { RequestContext } from './request-context.js'
+import { pageStep } from './steps.js'
 
 export function choosePage({ app, path }: RequestContext, page: Outcomes['show']['page']): Awaitable<ChosenPage> {
   if (typeof page === 'function') {
@@ -26,9 +28,13 @@ export function choosePage({ app, path }: RequestContext, page: Outcomes['show']
 export async function showPage(ctx: RequestContext, page: ChosenPage, props?: object): Promise<undefined> {
   const { app } = ctx
   const layoutProps = layoutPropsFor(ctx, page, props)
-  const rendered = await (page.contentType
-    ? renderData(layoutProps, page.contentType)
-    : renderDocument(layoutProps, page.meta.layout ?? app.layout))
+  const rendered = await traced(
+    () => pageStep(ctx, page),
+    () =>
+      page.contentType
+        ? renderData(layoutProps, page.contentType)
+        : renderDocument(layoutProps, page.meta.layout ?? app.layout),
+  )
   if (ctx.outcome !== undefined) throw HALT
   if (ctx.ifUsed.session?.isDirty) await ctx.session.save()
   if (ctx.requestKind) ctx.res.setHeader('Jifty-Reply', 'page')

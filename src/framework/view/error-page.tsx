@@ -13,7 +13,7 @@ const WORDING: Record<number, [title: string, advice: string]> = {
   503: [/* t */ 'Not available just now', /* t */ 'Try again in a moment.'],
 }
 
-export function StockErrorPage({ ctx, status, message }: ErrorPageProps): ComponentChildren {
+export function StockErrorPage({ ctx, status, message, requestId }: ErrorPageProps): ComponentChildren {
   const { t } = ctx
   const standard = nameOfStatus(status)
   const [title, advice] = WORDING[status] ?? [standard, /* t */ 'This request could not be answered.']
@@ -21,6 +21,11 @@ export function StockErrorPage({ ctx, status, message }: ErrorPageProps): Compon
     <>
       <Title>{t(title)}</Title>
       <p>{message === t(standard) ? t(advice) : message}</p>
+      {status >= 500 && (
+        <p>
+          <small>{t('Reference: {id}', { id: requestId })}</small>
+        </p>
+      )}
       <p>
         <a href={ctx.url('/')}>{t('Go to the home page')}</a>
       </p>

@@ -15,6 +15,8 @@ export interface ErrorPageProps extends PageProps {
   status: number
   /** Safe to show: it never holds the details of a crash. */
   message: string
+  /** Finds this request's lines in the log. */
+  requestId?: string
 }
 
 export type PageComponent<Props = PageProps> = (props: Props) => ComponentChildren
