@@ -11,11 +11,16 @@ import { UNAVAILABLE } from '../support/errors.js'
 
 export function renderNotices(ctx: InnerContext, moniker?: string): ComponentChildren {
   if (ctx.actions.attempts.length === 0 && ctx.session.get(FLASH) === undefined) return undefined
-  return takeNotices(ctx, moniker).map(({ kind, text }) => (
+  const reports = ctx.actions.attempts.map(
+    ({ crash, isShown, result }) =>
+      crash && !isShown && (moniker ?? result.moniker) === result.moniker && ctx.reportCrash(crash.error),
+  )
+  const notices = takeNotices(ctx, moniker).map(({ kind, text }) => (
     <p class={`notice ${kind}`} role={kind === 'error' ? 'alert' : 'status'}>
       {text}
     </p>
   ))
+  return [notices, reports]
 }
 
 interface TypedText {

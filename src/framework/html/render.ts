@@ -29,6 +29,7 @@ import { KEY_END, takesKeys } from './keys.js'
 import { afterElement, beforeElement, elements } from './option-hooks.js'
 import { LateText, Mark, Output } from './output.js'
 import { type Rendered, RenderPass } from './render-pass.js'
+import { blame, type Source, sourceOf } from './source-place.js'
 import { StartTag } from './start-tag.js'
 import { writeStyle } from './style.js'
 import type { Syntax } from './syntax.js'
@@ -148,8 +149,18 @@ function renderByType(node: VNode, scope: Scope, out: Output): void {
   else if (typeof node.type !== 'function') renderElement(node, scope, out)
   else {
     const contexts = provided(node as unknown as ComponentNode, scope.contexts)
-    if (contexts === undefined) renderComponent(node as unknown as ComponentNode, scope, out)
-    else renderNode(node.props.children, withContexts(scope, contexts), out)
+    const source = sourceOf(node)
+    if (contexts !== undefined) renderNode(node.props.children, withContexts(scope, contexts), out)
+    else if (source === undefined) renderComponent(node as unknown as ComponentNode, scope, out)
+    else renderBlaming(source, node as unknown as ComponentNode, scope, out)
+  }
+}
+
+function renderBlaming(source: Source, node: ComponentNode, scope: Scope, out: Output): void {
+  try {
+    renderComponent(node, { ...scope, fail: (error) => scope.fail(blame(error, source)) }, out)
+  } catch (error) {
+    throw blame(error, source)
   }
 }
 

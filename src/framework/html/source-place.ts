@@ -3,10 +3,28 @@ import { relative } from 'node:path'
 
 const warned = new Set<string>()
 
+export interface Source {
+  fileName: string
+  lineNumber: number
+}
+
+export const sourceOf = (node: object | undefined): Source | undefined =>
+  (node as { __source?: Source } | undefined)?.__source
+
 export function placeOf(node: object | undefined): string | undefined {
-  const source = (node as { __source?: { fileName: string; lineNumber: number } } | undefined)?.__source
+  const source = sourceOf(node)
   return source && `${relative('.', source.fileName)}:${source.lineNumber}`
 }
+
+const blamed = new WeakMap<object, Source>()
+
+/** Notes the innermost component of the app's that an error came out of. A misused one is in no stack. */
+export function blame(error: unknown, source: Source): unknown {
+  if (error instanceof Error && !blamed.has(error)) blamed.set(error, source)
+  return error
+}
+
+export const blamedFor = (error: unknown): Source | undefined => blamed.get(error as object)
 
 /** Points out a likely mistake, once. It says nothing in production, or of a library's own elements. */
 export function warnAt(node: object | undefined, advice: string): void {

@@ -11,6 +11,7 @@ import { withQuery } from '../http/path.js'
 import type { InnerContext } from '../request/context.js'
 import { HttpError, refusalIn, UsageError } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
+import { note } from '../support/trace.js'
 import { Phase } from '../view/phases.js'
 import { belongsTo, EnclosingRegion } from '../view/region-scope.js'
 import { RequiredAsset, RUNTIME } from '../view/required-assets.js'
@@ -69,7 +70,9 @@ function renderFailure(ctx: InnerContext, { name, tag }: Mount, error: unknown):
   const refusal = refusalIn(error)
   if (!refusal) ctx.log.error({ err: error }, `The region ${name} failed`)
   ctx.regions.hasFailure ||= !refusal
-  const text = refusal?.message ?? (ctx.isDev ? String(error) : /* t */ 'This part of the page could not be shown.')
+  const report = !refusal && ctx.reportCrash(error)
+  if (report) return inside(tag, report)
+  const text = refusal?.message ?? /* t */ 'This part of the page could not be shown.'
   return inside(
     tag,
     <span class="notice error" role="alert">
@@ -96,6 +99,7 @@ function renderContent(
   { event, isPushed }: Rendering,
 ): ComponentChildren {
   const definition = ctx.regions.find(showing.path)
+  note(() => ({ kind: 'region', name: mount.name, place: definition.place, values: showing.props }))
   const own = regionContext(ctx, { subs, headTags })
   const Content = definition.render
   const content = readInput(ctx, mount.name, definition, showing.props).then(({ props, state }) =>

@@ -5,16 +5,14 @@ import { isServerFile, ROLES, type Site } from '../app/site.js'
 import { encodePath } from '../http/path.js'
 import { readAppPoFiles } from '../i18n/catalogue.js'
 import { DEV_CLIENT, findAppFiles, RUNTIME_FILES, stylesheetsBelow } from './app-files.js'
-import { renderDevError } from './dev-error.js'
-import { idServedAt, servedPathOf } from './paths.js'
-
-/** Vite's own URLs live below this, so they never shadow the app's. */
-export const VITE_PREFIX = '/__jifty/dev/'
-const VITE_CLIENT = `${VITE_PREFIX}@vite/client`
+import { renderErrorPage, renderErrorReport } from './dev-error.js'
+import { idServedAt, servedPathOf, VITE_CLIENT, VITE_PREFIX } from './paths.js'
 
 export function createRunner(server: ViteDevServer): ModuleRunner {
   // A runner that closes puts this back as it found it, and on a restart the old one closes after the new has begun.
   process.setSourceMapsEnabled(true)
+  // The app's own line may lie below more than ten of the framework's.
+  Error.stackTraceLimit = Math.max(Error.stackTraceLimit, 40)
   // Without HMR, an import asks Vite whether the module changed and runs it again only then.
   return createServerModuleRunner(server.environments.ssr, { hmr: false, sourcemapInterceptor: 'node' })
 }
@@ -52,7 +50,8 @@ export function createDevSite(server: ViteDevServer, runner: ModuleRunner): Site
         const file = decodeURIComponent(url.slice(VITE_PREFIX.length).replace(/\?direct$/, ''))
         return idServedAt(root, file)
       },
-      errorPage: (error) => renderDevError(error, root, VITE_CLIENT),
+      errorPage: (error) => renderErrorPage(error, root),
+      errorReport: (error) => renderErrorReport(error, root),
     },
   }
 }
