@@ -1,7 +1,8 @@
-// In development, brings an open page up to date when a file on the server has changed.
+// In development, brings an open page up to date when a file on the server has changed, and shows its crashes.
+import { addDevTools, INSPECTOR, openEditors } from './dev-tools.js'
 import { all, create } from './dom.js'
 import { rememberPage } from './markup.js'
-import { fetchPage, showPage } from './page.js'
+import { fetchPage, parsePage, showPage } from './page.js'
 
 const CRASH = 'pre.crash'
 /** Inline code that has run cannot be taken back. */
@@ -14,10 +15,20 @@ let latest = 0
 /** A half-written file must not cost the page its state, so the error goes on top of it. */
 function showCrash(page: Document): void {
   const content = document.importNode(page.querySelector('main') ?? page.body, true)
+  overlay?.remove()
+  for (const link of all('link[href*="dev.css"]', page)) content.append(link.cloneNode())
   overlay = create('dialog', { id: 'jifty-crash' }, ...content.childNodes)
+  overlay.setAttribute('closedby', 'any')
   overlay.style.cssText = 'width:60rem;max-width:90vw'
   document.documentElement.append(overlay)
   overlay.showModal()
+}
+
+/** An island or a script has thrown. The server knows which line of the source that was. */
+async function reportCrash(error: unknown): Promise<void> {
+  if (!(error instanceof Error) || !error.stack?.includes('/__jifty/dev/src/') || overlay?.open) return
+  const body = JSON.stringify({ name: error.name, message: error.message, stack: error.stack })
+  showCrash(parsePage(await (await fetch(`${INSPECTOR}/crash`, { method: 'POST', body })).text()))
 }
 
 async function refresh(): Promise<void> {
@@ -35,5 +46,9 @@ async function refresh(): Promise<void> {
 }
 
 rememberPage()
+openEditors()
+if (!location.href.startsWith(INSPECTOR) && window === top) addDevTools()
+addEventListener('error', ({ error }) => reportCrash(error))
+addEventListener('unhandledrejection', ({ reason }) => reportCrash(reason))
 // Vite looks for these very words.
 ;(import.meta as { hot?: { on(event: string, listener: () => void): void } }).hot?.on('jifty:changed', refresh)

@@ -2,9 +2,9 @@ import { resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { isCSSRequest, normalizePath, type Plugin, searchForWorkspaceRoot, type ViteDevServer } from 'vite'
 import { ROLES } from '../app/site.js'
-import { VITE_PREFIX } from './dev-site.js'
 import { STAGING_FOLDER } from './install-build.js'
 import { LiveApp } from './live-app.js'
+import { VITE_PREFIX } from './paths.js'
 import { denyData, isData, viteDenyList } from './private-files.js'
 
 const FRAMEWORK = fileURLToPath(new URL('..', import.meta.url))
@@ -66,7 +66,11 @@ export function devPlugin(): Plugin {
       }
     },
     async configureServer(server) {
-      const app = new LiveApp(server, { isServer: server.httpServer !== null })
+      // Commands and tests open the app with no socket for a browser.
+      const app = new LiveApp(server, {
+        isServer: server.httpServer !== null,
+        isInspected: server.config.server.ws !== false,
+      })
       live = app
       loadSoon(server, app)
       printAppUrls(server, app)

@@ -9,6 +9,7 @@ import { type AppModules, fileFor, ROLES, type Site } from '../app/site.js'
 import { createExpressApp } from '../request/express-app.js'
 import { within } from '../support/deadline.js'
 import { createDevSite, createRunner } from './dev-site.js'
+import { INSPECTOR_PATH, inspectorPages, startRecording } from './inspector/index.js'
 
 export interface LiveOptions {
   overrides?: Config
@@ -16,6 +17,7 @@ export interface LiveOptions {
   start?: 'development' | 'production' | false
   /** Whether it runs jobs by itself. */
   isServer?: boolean
+  isInspected?: boolean
 }
 
 interface Loaded {
@@ -37,6 +39,7 @@ export class LiveApp {
     private readonly options: LiveOptions = {},
   ) {
     this.#runner = createRunner(server)
+    if (options.isInspected) startRecording(server.config.root)
   }
 
   /** As of the last load. */
@@ -79,7 +82,8 @@ export class LiveApp {
       ({ handler }) => handler,
       (error) => this.#brokenHandler(error),
     )
-    handler(req, res)
+    const isForInspector = this.options.isInspected && req.url?.startsWith(this.base + INSPECTOR_PATH)
+    ;(isForInspector ? this.#inspectorHandler() : handler)(req, res)
   }
 
   async close(): Promise<void> {
@@ -124,17 +128,27 @@ export class LiveApp {
     return this.#loaded
   }
 
-  /** An empty app that answers every page with the error, so the browser shows it and reloads once it is mended. */
-  #brokenHandler(error: unknown): Express {
+  /** An app with none of the user's code, and no stores. */
+  #emptyApp(middleware: Config['middleware'] = []): App {
     const site = { ...(this.#site ?? createDevSite(this.server, this.#runner)), files: [] }
-    const middleware: Config['middleware'] = [
-      (req, _res, next) => next(req.path.startsWith('/__jifty/') ? undefined : error),
-    ]
     const services = new Services(
       resolveSettings(site.root, { base: this.base, middleware }, { logLevel: this.options.overrides?.logLevel }),
       true,
     )
     void services.close()
-    return createExpressApp(new App(site, new Map(), services))
+    return new App(site, new Map(), services)
+  }
+
+  /** Answers every page with the error, so the browser shows it and reloads once it is mended. */
+  #brokenHandler(error: unknown): Express {
+    return createExpressApp(
+      this.#emptyApp([(req, _res, next) => next(req.path.startsWith('/__jifty/') ? undefined : error)]),
+    )
+  }
+
+  #inspectorHandler(): Express {
+    const app = this.#emptyApp()
+    app.pages.addAll(inspectorPages(this.server, () => this.#loaded?.app))
+    return createExpressApp(app)
   }
 }
