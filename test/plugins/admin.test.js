@@ -64,7 +64,7 @@ test('the admin site, its fragments and its notice are for superusers only', asy
 test('every action has a form, and an update starts from its record', async () => {
   const admin = as('admin')
   const links = select((await admin.get(`${ADMIN}/action`)).text, '.admin-actions a')
-  expect(links).toHaveLength(20)
+  expect(links).toHaveLength(21)
   for (const { href } of links) expect(select((await admin.get(href)).text, 'main form')).toHaveLength(1)
   await admin.submit(await admin.submit(`${ADMIN}/action/UpdateCity`, { id: '7' }), { name: 'Seventh' })
   expect(

@@ -19,10 +19,10 @@ const foundAt = (place: string, texts: ReadonlyArray<string | undefined>): Found
 
 export async function declaredIn({ handle, registry, pages }: App): Promise<Found[]> {
   const models = handle.models()
-  const ofModels = models.flatMap(({ name, columns, hasMany }) => {
+  const ofModels = models.flatMap(({ name, plural, columns, hasMany }) => {
     const shown = Object.entries(columns).filter(([, { options }]) => !options.private)
     const relations = Object.keys(Object(hasMany)).map(inWords)
-    return foundAt(`The model ${name}`, [inWords(name), ...textsOf(Object.fromEntries(shown)), ...relations])
+    return foundAt(`The model ${name}`, [inWords(name), plural, ...textsOf(Object.fromEntries(shown)), ...relations])
   })
   const ofActions = [...registry.actions.values()].flatMap(({ name, fields }) => {
     const model = models.find(

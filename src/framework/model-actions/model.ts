@@ -11,6 +11,7 @@ import { Table, type TableOptions } from '../models/table.js'
 import { TableAccess } from '../models/table-access.js'
 import type { CurrentUser } from '../session/user.js'
 import { checkKeys } from '../support/errors.js'
+import { pluralOf } from './plural.js'
 import { searchAction } from './search-action.js'
 import type { StoredRow, TableName } from './stored-types.js'
 import { writeActions } from './write-actions.js'
@@ -62,13 +63,15 @@ type Definition<C extends Fields, H, Queries, Rights extends string, TableIs> = 
     table?: TableIs
     /** The column that names a record in lists and pickers. By default the first text column. */
     label?: NoInfer<Name<C>>
+    /** What several are called, where the usual English ending is wrong: `'Staff'`. */
+    plural?: string
     hasMany?: H
     /** Queries of your own, which `as(user)` then has too. */
     collection?(records: NoInfer<Access<C, H>>, user: CurrentUser): Queries
   }
 
 const KEYS =
-  'columns mixins table label hasMany collection hooks indexes beforeAccess columnRights access currentUserCan rights readScope'.split(
+  'columns mixins table label plural hasMany collection hooks indexes beforeAccess columnRights access currentUserCan rights readScope'.split(
     ' ',
   )
 
@@ -77,6 +80,7 @@ export class DeclaredModel {
   readonly columns: Fields
   readonly hasMany: Record<string, HasMany>
   readonly label: string | undefined
+  readonly plural: string
   readonly place: string
   /** The models that its mixins bring. */
   readonly companions: DeclaredModel[] = []
@@ -87,7 +91,11 @@ export class DeclaredModel {
   constructor(
     readonly name: string,
     definition: TableOptions &
-      Parts<Fields> & { mixins?: readonly Mixin[]; collection?(records: never, user: CurrentUser): unknown },
+      Parts<Fields> & {
+        plural?: string
+        mixins?: readonly Mixin[]
+        collection?(records: never, user: CurrentUser): unknown
+      },
   ) {
     const { mixins = [] } = definition
     this.table = new Table(name, definition, [...mixins, definition])
@@ -95,6 +103,7 @@ export class DeclaredModel {
     this.columns = this.table.columns
     this.hasMany = definition.hasMany ?? {}
     this.label = this.table.label
+    this.plural = definition.plural ?? pluralOf(name)
     this.place = this.table.place
     this.#queries = definition.collection
     Object.assign(this, writeActions(this.table), { Search: searchAction(this.table) })

@@ -1,7 +1,7 @@
 import type { Fields } from '../fields/field.js'
 import type { CurrentUser } from '../session/user.js'
 import { type Awaitable, allOf, andThen } from '../support/awaitable.js'
-import { isNoted, note } from '../support/trace.js'
+import { isNoted, reportStep } from '../support/trace.js'
 import { AccessRules, allowAll, asksFunction, checkRight } from './access-rules.js'
 import { batched } from './batch.js'
 import { and, columnsIn, isIn, judge } from './condition.js'
@@ -42,7 +42,7 @@ function heard(
   if (!isNoted()) return verdict
   return andThen(verdict, (isAllowed) => {
     const name = `${table.name}: ${part} refused to ${right} ${column === undefined ? 'a record' : `the column ${column}`}`
-    if (!isAllowed) note(() => ({ kind: 'refusal', name, place: table.place, values: record.id }))
+    if (!isAllowed) reportStep(() => ({ kind: 'refusal', name, place: table.place, values: record.id }))
     return isAllowed
   })
 }

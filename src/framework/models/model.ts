@@ -12,6 +12,8 @@ export interface ModelBase<C extends Fields = Fields, H = unknown, Queries = unk
   readonly hasMany: H
   /** The column that names a record in lists and pickers. */
   readonly label: string | undefined
+  /** What several of its records are called, such as "Blog entries". */
+  readonly plural: string
   /** The model as this user may use it. Every read and write goes through its access rule. */
   as(user: CurrentUser): Queries & Access<C, H, string extends keyof C ? string : Rights>
 }

@@ -1,6 +1,6 @@
 import type { CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
-import { isNoted, note } from '../support/trace.js'
+import { isNoted, reportStep } from '../support/trace.js'
 import { aggregate, type Measure } from './aggregates.js'
 import { batched } from './batch.js'
 import { writeAll } from './bulk.js'
@@ -191,7 +191,7 @@ export class TableCollection {
   #noteMiss(id: number): void {
     const { name, place } = this.#table
     if (new Guard(this.#user).rules.readable(this.#table) !== true)
-      note(() => ({
+      reportStep(() => ({
         kind: 'refusal',
         name: `${name}: get() found no record that the read rule lets through`,
         place,

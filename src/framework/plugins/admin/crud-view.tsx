@@ -1,15 +1,16 @@
-import { type Attachment, type Context, Form, type Model, RegionForm, RegionLink, Submit } from 'jifty-ts'
+import { type ActionResult, type Context, Form, Link, type Model, RegionForm, RegionLink, Submit } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
-import { nounOf, titleOf } from './names.js'
-import { relatedChoices } from './relations.js'
+import { readableColumns, renderValue } from './cells.js'
+import { canNarrow, linkNames, menusFor, valuesOf } from './filters.js'
+import { type CrudRecord, nounOf, shortened, titleOf } from './names.js'
+import { recordPath } from './paths.js'
 
-export type CrudRecord = { id: number } & Record<string, unknown>
 type Records = ReturnType<ReturnType<Model['as']>['where']>
 
 export interface ListState {
   q?: string | null
-  /** The record that the listed ones are related to, as `city:5`. */
-  of?: string | null
+  /** The filters that are chosen, each as a column and a value: `city:5`. */
+  of?: string[]
   /** A column, with a minus in front for descending. */
   sort: string
   page: number
@@ -18,11 +19,12 @@ export interface ListState {
 
 const SEARCHABLE = ['text', 'textarea', 'email', 'url']
 const MOST_COLUMNS = 6
-const MOST_CHARACTERS = 80
 
 /** The parts of a model's CRUD view. Subclass it and override any of them; those that render may be async. */
 export class CrudView {
   perPage = 20
+  /** @internal There, each record has a page of its own. */
+  isInAdmin = false
 
   constructor(
     readonly ctx: Context,
@@ -47,6 +49,30 @@ export class CrudView {
     return [...texts, ...this.columns().flatMap((name) => this.#labelPath(name) ?? [])]
   }
 
+  /** What the list can be narrowed by: references, many-to-manys, switches, declared options and dates. */
+  filtered(): string[] {
+    return [...this.#readable(), ...linkNames(this.model)].filter((name) => canNarrow(this.ctx, this.model, name))
+  }
+
+  /**
+   * What the admin site offers for the ticked records, by label. Each is called for one record after another, and a
+   * throw or a failed result undoes them all. By default: deleting, and setting a switch or a declared option.
+   */
+  bulkActions(): Record<string, (id: number) => Promise<unknown>> {
+    const { ctx, model } = this
+    const settable = Object.keys(model.Update.fields).filter((name) => !model.columns[name]?.options.multiple)
+    const settings = settable.flatMap((column) =>
+      valuesOf(model, column).map((value) => [
+        ctx.t('Set {label} to “{value}”', {
+          label: this.labelOf(column),
+          value: model.columns[column]?.display(value, ctx),
+        }),
+        (id: number): Promise<ActionResult<unknown>> => ctx.runAction(model.Update, { id, [column]: value }),
+      ]),
+    )
+    return { ...Object.fromEntries(settings), [ctx.t('Delete')]: (id) => ctx.runAction(model.Delete, { id }) }
+  }
+
   /** What a column is sorted by. A reference goes by the label that its cells show. */
   sortKey(column: string): string {
     return this.#labelPath(column) ?? column
@@ -57,13 +83,13 @@ export class CrudView {
     return this.model.as(this.ctx.user)
   }
 
-  async renderToolbar({ q, of, sort }: ListState): Promise<ComponentChildren> {
+  async renderToolbar({ q, of = [], sort }: ListState): Promise<ComponentChildren> {
     const { t } = this.ctx
     const mayCreate = this.ctx.user.id !== undefined || (await this.model.as(this.ctx.user).can('create'))
-    const related = await relatedChoices(this.ctx, this.model, this.columns())
+    const menus = await menusFor(this.ctx, this.model, this.filtered(), of)
     return (
       <div class="crud-toolbar">
-        {this.searched().length + related.length > 0 && (
+        {this.searched().length + menus.length > 0 && (
           <RegionForm auto role="search" aria-label={titleOf(this.ctx, this.model)}>
             <input
               id={`${this.listName}-q`}
@@ -73,22 +99,23 @@ export class CrudView {
               aria-label={t('Search')}
               placeholder={t('Search')}
             />
-            {related.length > 0 && (
-              <select name="of" aria-label={t('Show only')} value={of ?? ''}>
-                <option value="">{t('All')}</option>
-                {related.map(({ label, options }) => (
-                  <optgroup label={label}>
-                    {options.map((option) => (
-                      <option value={option.value}>{option.label}</option>
-                    ))}
-                  </optgroup>
-                ))}
-              </select>
-            )}
             <input type="hidden" name="sort" value={sort} />
             <button type="submit" class="secondary">
               {t('Search')}
             </button>
+            <div class="crud-filters">
+              {menus.map(({ label, options }) => (
+                <label key={label}>
+                  <span>{label}</span>
+                  <select name="of" value={options.find(({ value }) => of.includes(value))?.value ?? ''}>
+                    <option value="">{t('All')}</option>
+                    {options.map((option) => (
+                      <option value={option.value}>{option.label}</option>
+                    ))}
+                  </select>
+                </label>
+              ))}
+            </div>
           </RegionForm>
         )}
         {mayCreate && (
@@ -137,27 +164,10 @@ export class CrudView {
   }
 
   renderCell(column: string, record: CrudRecord): ComponentChildren {
-    const value = record[column]
-    const target = this.model.columns[column]?.options.model
-    if (value == null) return <span class="crud-blank">—</span>
-    if (target)
-      return String((value as CrudRecord)[this.ctx.model(target).label ?? ''] ?? `#${(value as CrudRecord).id}`).slice(
-        0,
-        MOST_CHARACTERS,
-      )
-    if (this.model.columns[column]?.kind === 'file')
-      return ([value].flat() as Attachment[]).map(({ name, url }, index) => [
-        index > 0 && ', ',
-        <a href={url}>{name}</a>,
-      ])
-    if (typeof value === 'boolean') return this.ctx.t(value ? 'Yes' : 'No')
-    if (value instanceof Date) return <time dateTime={value.toISOString()}>{this.ctx.format.dateTime(value)}</time>
-    const characters = [
-      ...(this.model.columns[column]?.display(value, this.ctx) ?? String(value)).slice(0, MOST_CHARACTERS * 2 + 2),
-    ]
-    return characters.length > MOST_CHARACTERS
-      ? `${characters.slice(0, MOST_CHARACTERS).join('')}…`
-      : characters.join('')
+    const { ctx, model, isInAdmin } = this
+    const cell = renderValue(ctx, model, column, record[column], { links: isInAdmin, shorten: shortened })
+    const namesIt = column === 'id' || (column === model.label && typeof cell === 'string')
+    return isInAdmin && namesIt ? <Link href={recordPath(model, record.id)}>{cell}</Link> : cell
   }
 
   async renderControls({ id }: CrudRecord): Promise<ComponentChildren> {
@@ -249,8 +259,6 @@ export class CrudView {
   }
 
   #readable(): string[] {
-    return Object.entries(this.model.columns).flatMap(([name, { kind, options }]) =>
-      options.private || kind === 'password' ? [] : name,
-    )
+    return readableColumns(this.model)
   }
 }

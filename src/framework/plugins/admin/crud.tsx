@@ -1,8 +1,10 @@
 import { field, region } from 'jifty-ts'
 import { type ComponentChildren, createContext } from 'preact'
 import { useContext } from 'preact/hooks'
-import { type CrudRecord, CrudView, type ListState } from './crud-view.js'
-import { filterFor } from './relations.js'
+import { renderBulkForm, renderTickBox } from './bulk.js'
+import { CrudView, type ListState } from './crud-view.js'
+import { choicesIn, listed, NEWEST_FIRST, withReferences } from './listing.js'
+import type { CrudRecord } from './names.js'
 
 const PROPS = {
   /** The model's name. */
@@ -13,8 +15,7 @@ const PROPS = {
 }
 const STATE = {
   q: field.text({ maxLength: 200 }),
-  of: field.text({ maxLength: 100 }),
-  sort: field.text({ default: '-id' }),
+  sort: field.text({ default: NEWEST_FIRST }),
   page: field.integer({ default: 1, min: 1 }),
   adding: field.boolean(),
   editing: field.boolean(),
@@ -25,25 +26,12 @@ type CrudRegion = ReturnType<typeof region<typeof PROPS, typeof STATE>>
 /** The list's records, so that its rows need no queries of their own. */
 const Listed = createContext<readonly CrudRecord[]>([])
 
-function withReferences(view: CrudView): ReturnType<CrudView['records']> {
-  return view
-    .records()
-    .with(...view.columns().filter((column) => view.model.columns[column]?.kind === 'reference')) as never
-}
-
 async function renderList(view: CrudView, state: ListState, Row: CrudRegion): Promise<ComponentChildren> {
   const columns = ['id', ...view.columns()]
-  const sorted = state.sort.replace(/^-/, '')
-  const filter = filterFor(view.ctx, view.model, state.of)
-  const all = withReferences(view).where(filter)
-  const found = state.q ? all.search(state.q, view.searched()) : all
-  const used = [sorted, ...Object.keys(filter), ...(state.q ? view.searched() : [])].map((path) =>
-    path.replace(/\..*/, ''),
-  )
-  const isCheap = view.model.as(view.ctx.user).staysInSql(...used)
-  const { records, hasNext, total } = await found
-    .orderBy(columns.includes(sorted) ? view.sortKey(sorted) : 'id', sorted === state.sort ? 'asc' : 'desc')
-    .page(state.page, view.perPage, { total: isCheap || view.ctx.user.isSuperuser === true })
+  const { records: all, isCheap } = listed(view, state)
+  const { records, hasNext, total } = await withReferences(view, all, columns).page(state.page, view.perPage, {
+    total: isCheap || view.ctx.user.isSuperuser === true,
+  })
 
   return (
     <div class="crud">
@@ -53,7 +41,7 @@ async function renderList(view: CrudView, state: ListState, Row: CrudRegion): Pr
         <p class="crud-empty">
           {state.q
             ? view.ctx.t('No {noun} matches “{search}”.', { noun: view.noun, search: state.q })
-            : state.of
+            : state.of?.length
               ? view.ctx.t('There is no such {noun}.', { noun: view.noun })
               : view.ctx.t('There is nothing here yet.')}
         </p>
@@ -61,6 +49,7 @@ async function renderList(view: CrudView, state: ListState, Row: CrudRegion): Pr
         <table>
           <thead>
             <tr>
+              {view.isInAdmin && <td class="crud-tick" />}
               {columns.map((column) => view.renderHeading(column, state))}
               <td />
             </tr>
@@ -74,23 +63,31 @@ async function renderList(view: CrudView, state: ListState, Row: CrudRegion): Pr
           </tbody>
         </table>
       )}
+      {view.isInAdmin && records.length > 0 && renderBulkForm(view, state, total ?? 0)}
       {view.renderPager(state, hasNext, total)}
     </div>
   )
 }
 
-/** A region that lists, searches, sorts, pages, creates, edits and deletes a model's records: `<Crud model="Post" />`. */
-export function crud(View: typeof CrudView = CrudView): CrudRegion {
+export function crudRegion(makeView: (...given: ConstructorParameters<typeof CrudView>) => CrudView): CrudRegion {
   const Crud: CrudRegion = region(
     { props: PROPS, state: STATE },
     async ({ ctx, props: { model, row, list }, state, name }) => {
-      const listed = useContext(Listed).find(({ id }) => id === row)
-      const view = new View(ctx, ctx.model(model), list ?? name)
-      if (row == null) return renderList(view, state, Crud)
-      const record = state.editing ? await view.records().get(row) : (listed ?? (await withReferences(view).get(row)))
+      const known = useContext(Listed).find(({ id }) => id === row)
+      const view = makeView(ctx, ctx.model(model), list ?? name)
+      if (row == null) return renderList(view, { ...state, of: choicesIn(ctx, name) }, Crud)
+      const record = state.editing
+        ? await view.records().get(row)
+        : (known ?? (await withReferences(view, view.records(), view.columns()).get(row)))
       if (!record) ctx.abort(404, ctx.t('This {noun} is gone.', { noun: view.noun }))
-      return state.editing ? view.renderEditor(record as CrudRecord) : view.renderRow(record as CrudRecord)
+      const cells = state.editing ? view.renderEditor(record as CrudRecord) : view.renderRow(record as CrudRecord)
+      return [view.isInAdmin && renderTickBox(view, row), cells]
     },
   )
   return Crud
+}
+
+/** A region that lists, searches, sorts, pages, creates, edits and deletes a model's records: `<Crud model="Post" />`. */
+export function crud(View: typeof CrudView = CrudView): CrudRegion {
+  return crudRegion((...given) => new View(...given))
 }

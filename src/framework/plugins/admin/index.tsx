@@ -11,11 +11,15 @@ import {
   under,
 } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
-import { crud } from './crud.js'
+import { bulkAction, renderConfirmation } from './bulk.js'
+import { crud, crudRegion } from './crud.js'
 import { CrudView } from './crud-view.js'
+import { sendExport } from './export.js'
 import { ChangeJobs, JobList } from './jobs.js'
-import { ADMIN, AdminLayout } from './layout.js'
+import { AdminLayout } from './layout.js'
 import { titleOf } from './names.js'
+import { ADMIN, LIST } from './paths.js'
+import { renderRecord, renderRecordEditor } from './record.js'
 import { ActionForm, ActionList, Overview } from './screens.js'
 
 export { CrudView, crud }
@@ -38,28 +42,37 @@ function Notice({ ctx }: PageProps): ComponentChildren {
 }
 
 /** `/__jifty/admin`: every model, action and job, for superusers. `view` replaces parts of the CRUD view. */
-export function admin({ view = CrudView }: { view?: typeof CrudView } = {}): Plugin {
-  const Crud = crud(view)
-  const ModelPage = ({ ctx }: PageProps): ComponentChildren => (
-    <>
-      <Title>{titleOf(ctx, ctx.model(ctx.get('model') ?? ''))}</Title>
-      <Crud regionName="list" model={ctx.get('model') ?? ''} />
-    </>
-  )
-  const screens = {
+export function admin({ view: View = CrudView }: { view?: typeof CrudView } = {}): Plugin {
+  const makeView = (...given: ConstructorParameters<typeof CrudView>): CrudView =>
+    Object.assign(new View(...given), { isInAdmin: true })
+  const viewOf = (ctx: Context, model = ctx.get('model') ?? ''): CrudView => makeView(ctx, ctx.model(model), LIST)
+  const idIn = (ctx: Context): string => ctx.get('record') ?? ''
+  const Crud = crudRegion(makeView)
+  const screens: Record<string, (props: PageProps) => ComponentChildren> = {
     '': Overview,
     '/jobs': JobList,
     '/action': ActionList,
     '/_action': ActionForm,
-    '/_model': ModelPage,
+    '/_model': ({ ctx }) => (
+      <>
+        <Title>{titleOf(ctx, viewOf(ctx).model)}</Title>
+        <Crud regionName={LIST} model={ctx.get('model') ?? ''} />
+      </>
+    ),
+    '/_bulk': ({ ctx }) => renderConfirmation(viewOf(ctx)),
+    '/_record': ({ ctx }) => renderRecord(viewOf(ctx), idIn(ctx), ({ name }) => viewOf(ctx, name)),
+    '/_editor': ({ ctx }) => renderRecordEditor(viewOf(ctx), idIn(ctx)),
   }
-  const showIf = (ctx: Context, kind: 'model' | 'action', name: string, exists: boolean): void => {
-    ctx.set(kind, name)
-    if (exists) ctx.show(`_${kind}`)
-  }
+  const forModel =
+    (answer: (ctx: Context) => unknown) =>
+    (ctx: Context, name = '', id = ''): unknown => {
+      ctx.set('model', name)
+      ctx.set('record', id)
+      return ctx.models().some((model) => model.name === name) && answer(ctx)
+    }
   return definePlugin({
     name: 'admin',
-    actions: [ChangeJobs],
+    actions: [ChangeJobs, bulkAction(viewOf)],
     regions: { '/__admin/crud': Crud },
     pages: Object.fromEntries(
       Object.entries(screens).map(([path, screen]) => [
@@ -70,15 +83,30 @@ export function admin({ view = CrudView }: { view?: typeof CrudView } = {}): Plu
     dispatcher: dispatcher(
       before(ADMIN, guard),
       under(ADMIN, [
-        on('model/*', (ctx, name) =>
-          showIf(
-            ctx,
-            'model',
-            name,
-            ctx.models().some((model) => model.name === name),
-          ),
+        on(
+          'model/*',
+          forModel((ctx) => ctx.show('_model')),
         ),
-        on('action/*', (ctx, name) => showIf(ctx, 'action', name, ctx.api.isVisible(name))),
+        on(
+          'model/*/#',
+          forModel((ctx) => ctx.show('_record')),
+        ),
+        on(
+          'model/*/#/edit',
+          forModel((ctx) => ctx.show('_editor')),
+        ),
+        on(
+          'model/*/bulk',
+          forModel((ctx) => ctx.show('_bulk')),
+        ),
+        on(
+          'model/*/export.csv',
+          forModel((ctx) => sendExport(viewOf(ctx))),
+        ),
+        on('action/*', (ctx, name) => {
+          ctx.set('action', name)
+          if (ctx.api.isVisible(name)) ctx.show('_action')
+        }),
       ]),
     ),
     publicDir: new URL('./public', import.meta.url),

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util'
 import { action, type Context, Form, field, Link, type PageProps, Submit, Title, useCtx } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
-import { ADMIN } from './layout.js'
+import { ADMIN } from './paths.js'
 
 type StoredJob = Awaited<ReturnType<Context['jobs']['list']>>[number]
 

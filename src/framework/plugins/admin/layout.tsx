@@ -1,16 +1,18 @@
 import { HeadLink, HeadMeta, Layout, Link } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
-import { titleOf } from './names.js'
-
-export const ADMIN = '/__jifty/admin'
+import { inOrder, titleOf } from './names.js'
+import { ADMIN, listPath } from './paths.js'
 
 export class AdminLayout extends Layout {
   readonly #name = this.ctx.t('{siteName} admin', { siteName: this.siteName })
 
   override init(): void {
-    const { navigation } = this.ctx
-    for (const model of this.ctx.models().toSorted((a, b) => a.name.localeCompare(b.name)))
-      navigation.add(titleOf(this.ctx, model), `${ADMIN}/model/${model.name}`, { key: model.name })
+    const { navigation, path } = this.ctx
+    for (const model of inOrder(this.ctx))
+      navigation.add(titleOf(this.ctx, model), listPath(model), {
+        key: model.name,
+        active: `${path}/`.startsWith(`${listPath(model)}/`),
+      })
     navigation.add('Background jobs', `${ADMIN}/jobs`)
     navigation.add('All actions', `${ADMIN}/action`, { active: this.ctx.path.startsWith(`${ADMIN}/action/`) })
   }

@@ -1,17 +1,16 @@
 import { Form, Link, type PageProps, Title } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
-import { ADMIN } from './layout.js'
-import { titleOf } from './names.js'
+import { inOrder, titleOf } from './names.js'
+import { ADMIN, listPath } from './paths.js'
 
 export function Overview({ ctx }: PageProps): ComponentChildren {
-  const models = ctx.models().toSorted((a, b) => a.name.localeCompare(b.name))
   return (
     <>
       <Title>{ctx.t('Overview')}</Title>
       <ul class="admin-cards">
-        {models.map(async (model) => (
+        {inOrder(ctx).map(async (model) => (
           <li>
-            <Link href={`${ADMIN}/model/${model.name}`}>
+            <Link href={listPath(model)}>
               {titleOf(ctx, model)} <b>{ctx.format.number(await model.as(ctx.user).count())}</b>
             </Link>
           </li>

@@ -12,6 +12,7 @@ const isOwn = (user: CurrentUser): { owner: CurrentUser['id'] } => ({ owner: use
 /** Bearer tokens: their model, the action that makes one, and the resolver that reads one. */
 export function tokenParts(): Pick<Plugin, 'models' | 'actions' | 'currentUser'> {
   const ApiToken = model('ApiToken', {
+    plural: 'API tokens',
     columns: {
       name: field.text({ required: true, maxLength: 80 }),
       owner: field.reference('User', { required: true, immutable: true, onDelete: 'cascade' }),

@@ -33,6 +33,7 @@ const isOwn = (user: CurrentUser): { owner: CurrentUser['id'] } => ({ owner: use
 
 export function connectionModel(): { readonly name: string } {
   return model(CONNECTION, {
+    plural: 'Sign-on connections',
     columns: {
       label: field.text(),
       email: field.text(),
