@@ -1,15 +1,9 @@
 import type { PageProps } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
 import { PostList } from '../components/post-list'
+import Sample from '../components/sample.md'
 import { Post } from '../models/post'
 import './index.css'
-
-const SAMPLE = `// src/pages/hello.tsx
-export const meta = { title: 'Hello' }
-
-export default function Hello() {
-  return <p>This page lives at /hello.</p>
-}`
 
 export default async function Home({ ctx }: PageProps): Promise<ComponentChildren> {
   const posts = await Post.as(ctx.user).latest().limit(3).all()
@@ -24,9 +18,7 @@ export default async function Home({ ctx }: PageProps): Promise<ComponentChildre
             )}
           </p>
         </div>
-        <pre>
-          <code>{SAMPLE}</code>
-        </pre>
+        <Sample />
       </section>
       <h2>{ctx.t('Latest posts')}</h2>
       <PostList posts={posts} />

@@ -1,0 +1,4 @@
+declare module '*.md' {
+  const Content: import('preact').FunctionComponent
+  export default Content
+}
