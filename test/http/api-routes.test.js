@@ -1,4 +1,4 @@
-import { expect, test } from 'vitest'
+import { describe, expect, test } from 'vitest'
 import { describeInBrowser, openTab } from '../support/browser.js'
 import { served } from '../support/project.js'
 
@@ -93,5 +93,65 @@ describeInBrowser('an app’s own JSON routes', () => {
 
   test('settings that would open the site to all are refused', async () => {
     await expect(site.project.run('start', { ORIGINS: '*' })).rejects.toThrow('would let any site act as your visitors')
+  })
+})
+
+describe('an API with a shape of its own', () => {
+  const own = served('built', {
+    'jifty.config.ts': `
+      import { passwords } from 'jifty-ts/plugins/passwords'
+      export default { plugins: [passwords()], api: { paths: ['/api'], formatError: ({ status, errors }) => ({ code: status, errors }) } }`,
+    'src/bootstrap.ts':
+      "export default (user, { model }) => model('User').as(user).create({ name: 'a', email: 'a@example.test' })",
+    'src/current-user.ts':
+      "import { userWithId } from 'jifty-ts/plugins/users'; export default (ctx) => userWithId(ctx, ctx.get('user'))",
+    'src/actions/halve.ts': `
+      import { action, field } from 'jifty-ts'
+      export const Halve = action('Halve', { fields: { n: field.integer() }, authorize: () => true, run: ({ n }) => (n % 2 ? { error: 'Odd' } : { content: { half: n / 2 } }) })`,
+    'src/dispatcher.ts': `
+      import { dispatcher, on } from 'jifty-ts'
+      import { changeLogin, checkLogin } from 'jifty-ts/plugins/passwords'
+      export default dispatcher(
+        on(['/api/halve', '/halve'], async (ctx) => ctx.json((await ctx.runAction('Halve', await ctx.readJson(), { orThrow: true })).content)),
+        on('/api/login', async (ctx) => {
+          const changes = await ctx.readJson()
+          await changeLogin(ctx, changes)
+          ctx.json((await checkLogin(ctx, 'a@example.test', changes.password).catch(({ status }) => status)) ?? 'wrong')
+        }),
+      )`,
+  })
+  async function post(path, data) {
+    const { status, headers, text } = await own.request(path, {
+      method: 'POST',
+      body: JSON.stringify(data),
+      headers: { 'content-type': 'application/json' },
+    })
+    return [status, headers['content-type'].split(';')[0], JSON.parse(text)]
+  }
+
+  test('gets an action’s failure in that shape, below its paths only', async () => {
+    expect(await post('/api/halve', { n: 4 })).toEqual([200, 'application/json', { half: 2 }])
+    expect(await post('/api/halve', { n: 'x' })).toEqual([
+      422,
+      'application/json',
+      { code: 422, errors: { n: expect.any(String) } },
+    ])
+    expect(await post('/halve', { n: 3 })).toEqual([
+      422,
+      'application/problem+json',
+      expect.objectContaining({ detail: 'Odd' }),
+    ])
+  })
+
+  test('changes a user’s own password, but never to none, and no address that has to be confirmed', async () => {
+    const codeFor = async (changes, user = 1) => (await post(`/api/login?user=${user}`, changes))[2].code
+    const refusals = [
+      await codeFor({ password: 'long enough' }, ''),
+      await codeFor({ password: 'short' }),
+      await codeFor({ password: null }),
+    ]
+    expect([...refusals, await codeFor({ email: 'b@example.test' })]).toEqual([401, 422, 422, 500])
+    // The password is right, and the address still unconfirmed.
+    expect((await post('/api/login?user=1', { password: 'long enough' }))[2]).toBe(403)
   })
 })

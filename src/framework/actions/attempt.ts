@@ -11,7 +11,7 @@ import type { CurrentUser } from '../session/user.js'
 import { ConflictError, OutageError, refusalIn, UNAVAILABLE } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
 import { phrase, type Wording } from '../support/phrase.js'
-import { note } from '../support/trace.js'
+import { reportStep } from '../support/trace.js'
 import type { Action, ActionResult, Returned } from './action.js'
 import { FormInputs } from './form-inputs.js'
 import { restoreKeptFiles } from './kept-files.js'
@@ -209,7 +209,7 @@ export class Attempt {
   }
 
   #refuse(reason: () => string): false {
-    note(() => ({ kind: 'refusal', name: reason(), place: this.action?.place }))
+    reportStep(() => ({ kind: 'refusal', name: reason(), place: this.action?.place }))
     return this.fail(403, REFUSED)
   }
 

@@ -1,7 +1,8 @@
+import { ValidationError } from '../fields/check.js'
 import { type Fields, type Inputs, NEUTRAL } from '../fields/field.js'
 import type { InnerContext } from '../request/context.js'
 import { randomToken } from '../session/signer.js'
-import { UsageError } from '../support/errors.js'
+import { HttpError, UsageError } from '../support/errors.js'
 import { traced } from '../support/trace.js'
 import { type Action, type ActionResult, type Named, nameOf } from './action.js'
 import { actionStep } from './action-step.js'
@@ -117,10 +118,12 @@ export class RequestActions {
     })
   }
 
-  async runNow(action: Named, args: Record<string, unknown> = {}): Promise<ActionResult> {
+  async runNow(action: Named, args: Record<string, unknown> = {}, throwsFailure = false): Promise<ActionResult> {
     const attempt = new Attempt(this.ctx, this.#direct(action, args), this.ctx.api.find(action))
     await this.#carryOut([attempt], undefined)
-    return attempt.result
+    const { success, status, error, fieldErrors } = attempt.result
+    if (success || !throwsFailure) return attempt.result
+    throw Object.keys(fieldErrors).length > 0 ? new ValidationError(fieldErrors, status) : new HttpError(status, error)
   }
 
   /** Validates all the active actions, and then runs the valid ones in order. One failure does not stop the others. */

@@ -121,7 +121,7 @@ function defaults(root: string): Settings {
     timeZone: 'UTC',
     origin: '',
     trustedOrigins: [],
-    api: { paths: [], origins: [], credentials: false },
+    api: { paths: [], origins: [], credentials: false, formatError: (problem) => problem },
     secret: '',
     database: '',
     poolSize: 0,
@@ -258,7 +258,7 @@ function toOrigin(given: string): string {
   )
 }
 
-function checkApi({ paths, origins, credentials }: ApiSettings): ApiSettings {
+function checkApi({ paths, origins, credentials, formatError }: ApiSettings): ApiSettings {
   if (!paths.every((path) => /^\/[^*?#]*$/.test(path)) || (origins.length > 0 && paths.length === 0))
     throw new UsageError(
       `api.paths in ${FILE} must list the paths that your API is below, like ['/api'], with no patterns.`,
@@ -271,6 +271,7 @@ function checkApi({ paths, origins, credentials }: ApiSettings): ApiSettings {
     paths: paths.map((path) => path.replace(/\/+$/, '')),
     origins: origins.map((origin) => (origin === '*' ? origin : toOrigin(origin))),
     credentials,
+    formatError,
   }
 }
 

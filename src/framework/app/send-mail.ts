@@ -3,7 +3,7 @@ import { compose } from '../mail/compose.js'
 import { addressOf, type Envelope, readEnvelope } from '../mail/envelope.js'
 import type { Notification, SendMail } from '../mail/notification.js'
 import type { CurrentUser } from '../session/user.js'
-import { note } from '../support/trace.js'
+import { reportStep } from '../support/trace.js'
 import type { AppHandle } from './handle.js'
 import type { Plugin } from './plugin.js'
 import type { Registry } from './registry.js'
@@ -53,7 +53,7 @@ export function mailFrom({ db, background, outbox, settings }: Services, registr
       isTranslated: handle.languages.length > 0,
     }
     const message = { ...envelope, ...(await compose(registered, props as object, reader, site)) }
-    note(() => ({ kind: 'mail', name: registered.name, values: { to: message.to, subject: message.subject } }))
+    reportStep(() => ({ kind: 'mail', name: registered.name, values: { to: message.to, subject: message.subject } }))
     if (background.usesSmtp) await background.enqueueMail(registered.name, message)
     else await db.afterCommit(() => outbox.keep(message))
   }

@@ -10,7 +10,7 @@ import { placeOf } from '../html/source-place.js'
 import type { Translate } from '../i18n/translate.js'
 import type { InnerContext } from '../request/context.js'
 import { checkKeys, UsageError } from '../support/errors.js'
-import { note } from '../support/trace.js'
+import { reportStep } from '../support/trace.js'
 import { Phase } from '../view/phases.js'
 import { EnclosingRegion } from '../view/region-scope.js'
 import { useInnerCtx } from '../view/use-ctx.js'
@@ -118,7 +118,7 @@ export function renderAction<F extends Fields, C>(
     conventions: { locale, timeZone },
   }
   form.actions.push(scope)
-  if (ctx.isDev) note(() => ({ kind: 'form', name: moniker, place: placeOf(runningNode()) }))
+  if (ctx.isDev) reportStep(() => ({ kind: 'form', name: moniker, place: placeOf(runningNode()) }))
   const content = [
     renderNotices(ctx, moniker),
     attempt && new Deferred(Phase.content, () => renderErrorSummary(scope, ctx.t)),

@@ -2,6 +2,16 @@
 import type { Request, RequestHandler } from 'express'
 import { decodePath, splitTarget } from './path.js'
 
+/** A refusal, as RFC 9457 has it. */
+export interface Problem {
+  type: string
+  title: string
+  status: number
+  detail: string
+  /** By field. */
+  errors?: Record<string, string>
+}
+
 export interface ApiSettings {
   /** Paths such as `/api`. On and below them every refusal is a problem document. */
   paths: string[]
@@ -9,6 +19,8 @@ export interface ApiSettings {
   origins: string[]
   /** Whether they may do so with the visitor's cookies. */
   credentials: boolean
+  /** Gives the JSON for a refusal below those paths, where your API has a shape of its own. */
+  formatError(problem: Problem): unknown
 }
 
 const FORM_TYPES = /^\s*(?:application\/x-www-form-urlencoded|multipart\/form-data|text\/plain|;|$)/i

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import { stringify } from 'devalue'
 import type { CurrentUser } from '../session/user.js'
 import { checkKeys, messageOf, UsageError } from '../support/errors.js'
-import { note } from '../support/trace.js'
+import { reportStep } from '../support/trace.js'
 import type { EnqueueOptions, Job } from './job.js'
 import type { JobTable } from './job-table.js'
 
@@ -50,7 +50,7 @@ export async function addJob(
     throw new UsageError(
       `The arguments of the job ${job.name} are larger than the limit of 1 MB. Store the data, and give it an id.`,
     )
-  note(() => ({ kind: 'enqueue', name: job.name, place: job.place }))
+  reportStep(() => ({ kind: 'enqueue', name: job.name, place: job.place }))
   const { key, user } = options
   const twin = key === undefined ? null : createHash('sha256').update(String(key)).digest('base64url')
   return table.insert({ name: job.name, args, actor: describeActor(job, user), due: dueAt(job, options), twin })

@@ -11,7 +11,7 @@ import { withQuery } from '../http/path.js'
 import type { InnerContext } from '../request/context.js'
 import { HttpError, refusalIn, UsageError } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
-import { note } from '../support/trace.js'
+import { reportStep } from '../support/trace.js'
 import { Phase } from '../view/phases.js'
 import { belongsTo, EnclosingRegion } from '../view/region-scope.js'
 import { RequiredAsset, RUNTIME } from '../view/required-assets.js'
@@ -99,7 +99,7 @@ function renderContent(
   { event, isPushed }: Rendering,
 ): ComponentChildren {
   const definition = ctx.regions.find(showing.path)
-  note(() => ({ kind: 'region', name: mount.name, place: definition.place, values: showing.props }))
+  reportStep(() => ({ kind: 'region', name: mount.name, place: definition.place, values: showing.props }))
   const own = regionContext(ctx, { subs, headTags })
   const Content = definition.render
   const content = readInput(ctx, mount.name, definition, showing.props).then(({ props, state }) =>

@@ -172,6 +172,12 @@ export interface Context {
   readonly api: Api
   /** Adds an action to this request, from a `before` rule. API rules and `authorize` apply as usual. */
   addAction<F extends Fields, C>(action: ActionRef<F, C>, args?: NoInfer<Arguments<F>>, options?: AddOptions): void
+  /** Runs an action now. A failure is thrown, as a `ValidationError` or another `HttpError`. */
+  runAction<F extends Fields, C = Content>(
+    action: ActionRef<F, C>,
+    args: NoInfer<Partial<Inputs<F>>>,
+    options: { orThrow: true },
+  ): Promise<ActionResult<C> & { content: C }>
   /** Runs an action now, through API rules, `authorize` and validation, and returns its result. */
   runAction<F extends Fields, C = Content>(
     action: ActionRef<F, C>,

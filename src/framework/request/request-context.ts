@@ -375,8 +375,8 @@ export class RequestContext extends HttpContext implements InnerContext {
     if (!(this.isFragment && this.isSafeMethod)) this.actions.add(action, { ...args }, options)
   }
 
-  runAction(action: Named, args?: object): Promise<never> {
-    return this.actions.runNow(action, { ...args }) as Promise<never>
+  runAction(action: Named, args?: object, options?: { orThrow?: boolean }): Promise<never> {
+    return this.actions.runNow(action, { ...args }, options?.orThrow) as Promise<never>
   }
 
   result<C>(action: Named): ActionResult<C> | undefined {

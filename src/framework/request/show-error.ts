@@ -75,15 +75,12 @@ export async function showError(ctx: RequestContext, error: unknown): Promise<vo
     if (status === 401 && !res.hasHeader('WWW-Authenticate')) res.setHeader('WWW-Authenticate', 'Bearer')
     const errors =
       error instanceof ValidationError ? translateAll(ctx.t, error.wordings) : refusal && Object(error).fieldErrors
-    const problem = JSON.stringify({
-      type: 'about:blank',
-      title: ctx.t(nameOfStatus(status)),
-      status,
-      detail: message,
-      errors,
-    })
+    const problem = { type: 'about:blank', title: ctx.t(nameOfStatus(status)), status, detail: message, errors }
+    const { api } = app.settings
+    const body = isApiPath(api, req) ? api.formatError(problem) : problem
     await ctx.ifUsed.session?.save()
-    sendBody(req, res, status, ctx.dynamicHeaders(), 'application/problem+json', problem)
+    const type = body === problem ? 'application/problem+json' : 'json'
+    sendBody(req, res, status, ctx.dynamicHeaders(), type, JSON.stringify(body) ?? 'null')
     return
   }
   keepTypedText(ctx)

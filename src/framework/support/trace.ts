@@ -47,7 +47,7 @@ export function traced<T>(describe: () => Step, work: () => T): T {
 
 export const isNoted = (): boolean => observers.some((observer) => observer.note)
 
-export function note(describe: () => Step): void {
+export function reportStep(describe: () => Step): void {
   for (const observer of observers) observer.note?.(describe())
 }
 

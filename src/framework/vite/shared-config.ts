@@ -2,10 +2,11 @@ import { realpathSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join, resolve } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import type { Plugin, UserConfig } from 'vite'
+import { normalizePath, type Plugin, type UserConfig } from 'vite'
 import { findPackagesUsing } from './plugin-packages.js'
 
 const OWN_FILE = fileURLToPath(import.meta.url)
+const LIB = normalizePath(fileURLToPath(new URL('..', import.meta.url)))
 
 const JSX = { runtime: 'automatic', importSource: 'preact' } as const
 
@@ -49,6 +50,8 @@ export function sharedConfigPlugin(): Plugin {
           noExternal: await findPackagesUsing(root, aliasesReact(config) ? ['jifty-ts', 'react'] : ['jifty-ts']),
           external: ['jifty-ts'],
         },
+        // Vitest would run a linked framework as source, and so hand testApp() another copy than the app has.
+        ...{ test: { server: { deps: { external: [new RegExp(`^${LIB.replace(/[^\w/]/g, '\\$&')}`)] } } } },
       }
     },
     resolveId: {

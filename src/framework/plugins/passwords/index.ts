@@ -18,7 +18,7 @@ import * as signup from './pages/signup.js'
 import { passwordActions } from './password-actions.js'
 import { confirmationActions, signupAction } from './signup-actions.js'
 
-export { checkLogin, signUp } from './for-programs.js'
+export { changeLogin, checkLogin, signUp } from './for-programs.js'
 
 /** Signing up, signing in and lost passwords. It brings the users plugin with it. */
 export function passwords({

@@ -20,7 +20,11 @@ interface SignOnOptions {
 /** Signing in through OpenID Connect or OAuth, beside the passwords plugin or in its place. It brings the users plugin with it. */
 export function signOn({ providers: given, signup = true, signupColumns }: SignOnOptions): Plugin {
   const settings = { signup, signupColumns }
-  const all = Object.entries(given).map(([name, options]) => new Provider(name, options))
+  // Both may come from variables that are set only in production.
+  const isUnset = (options: ProviderOptions): boolean => !options.clientId && 'issuer' in options && !options.issuer
+  const all = Object.entries(given)
+    .filter(([, options]) => !isUnset(options))
+    .map(([name, options]) => new Provider(name, options))
   const providers = all.filter(({ options }) => options.clientId)
   const links = providers.map(({ path, options: { label } }) => ({ label, path }))
   const describe = (ctx: Context): void =>

@@ -22,7 +22,7 @@ interface Common {
 }
 
 interface OpenIdProvider extends Common {
-  issuer: string
+  issuer: string | undefined
 }
 
 interface OAuthProvider extends Common {
@@ -62,13 +62,14 @@ export class Provider {
     readonly name: string,
     readonly options: ProviderOptions,
   ) {
-    this.#urls = 'issuer' in options ? [options.issuer] : [options.authorizationUrl, options.tokenUrl]
+    this.#urls = 'issuer' in options ? [options.issuer ?? ''] : [options.authorizationUrl, options.tokenUrl]
     const isComplete = options.label && ('issuer' in options || typeof options.profile === 'function')
     if (!/^[\w-]+$/.test(name) || !isComplete || !this.#urls.every((url) => /^https:\/\/./.test(url) || isLocal(url)))
       throw new Error(
         `The provider "${name}" needs a plain name, a label, and either an https issuer or authorizationUrl, tokenUrl and profile.`,
       )
-    this.issuer = 'issuer' in options ? options.issuer.replace(/\/$/, '') : new URL(options.authorizationUrl).origin
+    this.issuer =
+      'issuer' in options ? String(options.issuer).replace(/\/$/, '') : new URL(options.authorizationUrl).origin
     this.path = `/sign_on/${name}`
   }
 
@@ -141,10 +142,16 @@ export class Provider {
   ): Promise<Client.ServerMetadata> {
     const { options } = this
     if ('issuer' in options) {
-      const found = await client.discovery(new URL(options.issuer), options.clientId ?? '', undefined, undefined, {
-        execute,
-        timeout: WAIT_SECONDS,
-      })
+      const found = await client.discovery(
+        new URL(String(options.issuer)),
+        options.clientId ?? '',
+        undefined,
+        undefined,
+        {
+          execute,
+          timeout: WAIT_SECONDS,
+        },
+      )
       return { ...found.serverMetadata() } as Client.ServerMetadata
     }
     return {
