@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs'
 import { describe, expect, test, vi } from 'vitest'
 import { select, texts } from '../support/html.js'
-import { OBSERVED_APP } from '../support/observed-app.js'
+import { OBSERVED_APP, PRINTING_SPANS } from '../support/observed-app.js'
 import { Project, packageUsing, served } from '../support/project.js'
 import { describeDatabases } from '../support/servers.js'
 import { Visitor } from '../support/visitor.js'
@@ -18,11 +18,7 @@ const APP = {
       const query = sql\`with recursive n(i) as (select 1 union all select i + 1 from n where i < 1000000) select count(*) from n where \${'a secret'} <> ''\`
       await query.execute(ctx.db.withoutAccessControl())
     }`,
-  'tracing.js': `import { NodeTracerProvider, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-node'
-    const print = (span) => console.log(JSON.stringify({ span: span.name, ...span.spanContext(), parent: span.parentSpanContext?.spanId,
-      kind: span.kind, failed: span.status.code === 2, attributes: span.attributes, events: span.events.map(({ name }) => name) }))
-    const exporter = { export: (spans, done) => { spans.forEach(print); done({ code: 0 }) }, shutdown: async () => {} }
-    new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).register()`,
+  'tracing.js': PRINTING_SPANS,
 }
 
 describe('in production', () => {

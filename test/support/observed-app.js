@@ -90,3 +90,10 @@ export const OBSERVED_APP = {
       </Form>
     )`,
 }
+
+/** For `node --import`. Prints each span as a line of JSON. */
+export const PRINTING_SPANS = `import { NodeTracerProvider, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-node'
+    const print = (span) => console.log(JSON.stringify({ span: span.name, ...span.spanContext(), parent: span.parentSpanContext?.spanId,
+      kind: span.kind, failed: span.status.code === 2, attributes: span.attributes, events: span.events.map(({ name }) => name) }))
+    const exporter = { export: (spans, done) => { spans.forEach(print); done({ code: 0 }) }, shutdown: async () => {} }
+    new NodeTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }).register()`

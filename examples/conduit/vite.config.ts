@@ -1,0 +1,3 @@
+import { jifty } from 'jifty-ts/vite'
+
+export default { plugins: [jifty({ markdown: true })] }
