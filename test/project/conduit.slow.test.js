@@ -42,9 +42,17 @@ describeDatabases('its feeds', (newDatabase) => {
     })
     const visitors = ['ada', 'bob', 'eve'].map((name) => Object.assign(new Visitor(site), { name }))
     for (const visitor of visitors) {
-      await visitor.submit('/signup', { name: visitor.name, email: `${visitor.name}@example.test`, password })
+      await visitor.submit(
+        '/signup',
+        { name: visitor.name, email: `${visitor.name}@example.test`, password },
+        { form: -1 },
+      )
       for (let n = 0; n < 5; n++)
-        await visitor.submit('/editor', { title: `Piece ${n}`, description: 'd', body: 'b', tags: `t${n}, all` })
+        await visitor.submit(
+          '/editor',
+          { title: `Piece ${n}`, description: 'd', body: 'b', tags: `t${n}, all` },
+          { form: -1 },
+        )
     }
     const [ada] = visitors
     for (const other of ['bob', 'eve']) await ada.submit(`/profile/${other}`, {}, { form: 1 })
@@ -76,8 +84,8 @@ describeInBrowser('in a browser', () => {
       await page.getByRole('link', { name: 'New article' }).click()
       await fill({ Title: 'On tea', Description: 'Hot', Body: 'Very *hot*', Tags: 'tea' })
       await press('Save')
-      await press('Favourite (0)')
-      await page.getByRole('button', { name: 'Unfavourite (1)' }).waitFor()
+      await press('Favourite: ♥ 0')
+      await page.getByRole('button', { name: 'Unfavourite: ♥ 1' }).waitFor()
       await fill({ Comment: 'Agreed' })
       await press('Post comment')
       await page.locator('article', { hasText: 'Agreed' }).waitFor()

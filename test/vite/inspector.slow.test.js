@@ -30,7 +30,7 @@ describe('development', () => {
       expect(steps).toMatch(/^regionnotessrc\/regions\/notes.tsx:4$/m)
       expect(steps).toMatch(/^queryselect .* from "notes" .*src\/regions\/notes.tsx:5[\d.]+ ms$/m)
       expect(steps).toMatch(/^ruleafter/m)
-      expect(texts(html, '.repeats p')).toEqual([
+      expect(texts(html, '.repeated p')).toEqual([
         expect.stringContaining('src/regions/notes.tsx:7 ran this 3 times, with other values'),
       ])
     })
@@ -57,6 +57,11 @@ describe('development', () => {
     ])('says why %s was refused', async (path, reason) => {
       await site.request(path)
       expect((await inspected(`GET ${path}`)).steps).toMatch(reason)
+    })
+
+    test('shows a region that has crashed in a page that has not', async () => {
+      await site.request('/crash-region')
+      expect(texts((await inspected('GET /crash-region')).html, '.failed p')).toEqual(['Threw: In a region'])
     })
 
     test('keeps visitors’ text as text, lists no files and not itself, and keeps only the latest', async () => {

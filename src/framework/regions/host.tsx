@@ -9,9 +9,9 @@ import { Boundary, Deferred, Within } from '../html/instructions.js'
 import { startTagFor } from '../html/start-tag.js'
 import { withQuery } from '../http/path.js'
 import type { InnerContext } from '../request/context.js'
-import { HttpError, refusalIn, UsageError } from '../support/errors.js'
+import { HttpError, messageOf, refusalIn, UsageError } from '../support/errors.js'
 import { HALT } from '../support/halt.js'
-import { reportStep } from '../support/trace.js'
+import { type Ending, reportStep } from '../support/trace.js'
 import { Phase } from '../view/phases.js'
 import { belongsTo, EnclosingRegion } from '../view/region-scope.js'
 import { RequiredAsset, RUNTIME } from '../view/required-assets.js'
@@ -70,6 +70,8 @@ function renderFailure(ctx: InnerContext, { name, tag }: Mount, error: unknown):
   const refusal = refusalIn(error)
   if (!refusal) ctx.log.error({ err: error }, `The region ${name} failed`)
   ctx.regions.hasFailure ||= !refusal
+  const ending = (): Ending => ({ text: `Threw: ${messageOf(error)}`, hasFailed: !refusal })
+  reportStep(() => ({ kind: 'region', name, ending }))
   const report = !refusal && ctx.reportCrash(error)
   if (report) return inside(tag, report)
   const text = refusal?.message ?? /* t */ 'This part of the page could not be shown.'

@@ -26,7 +26,12 @@ export function renderLanguageSwitcher(ctx: InnerContext, hasPrefix: boolean): C
   })
   return (
     <details id="languages">
-      <summary aria-label={ctx.t('Language: {name}', { name: nameOf(current) })}>{nameOf(current)}</summary>
+      <summary
+        data-short={ctx.language.replace(/-.*/, '')}
+        aria-label={ctx.t('Language: {name}', { name: nameOf(current) })}
+      >
+        {nameOf(current)}
+      </summary>
       {hasPrefix && ctx.user.id === undefined ? (
         <div>
           {languages.map((language) => (

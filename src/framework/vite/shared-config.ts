@@ -7,6 +7,8 @@ import { findPackagesUsing } from './plugin-packages.js'
 
 const OWN_FILE = fileURLToPath(import.meta.url)
 const LIB = normalizePath(fileURLToPath(new URL('..', import.meta.url)))
+/** Its flag among Lightning CSS's features. */
+const LIGHT_DARK = 1 << 20
 
 const JSX = { runtime: 'automatic', importSource: 'preact' } as const
 
@@ -44,6 +46,8 @@ export function sharedConfigPlugin(): Plugin {
         resolve: { tsconfigPaths: config.resolve?.tsconfigPaths ?? true },
         // A data: URL is refused in a <use>, and by the CSP for fonts, subtitles and scripts.
         build: { assetsInlineLimit: config.build?.assetsInlineLimit ?? 0 },
+        // Rewritten for old browsers, light-dark() works only in a stylesheet that sets color-scheme. The stock one does that.
+        css: { lightningcss: { exclude: (config.css?.lightningcss?.exclude ?? 0) | LIGHT_DARK } },
         // Plugins go through Vite like the app's own code, so that they can import stylesheets and images.
         // So do React's libraries if an alias stands in for React, as Node would not follow it.
         ssr: {

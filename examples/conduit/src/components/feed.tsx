@@ -17,7 +17,7 @@ export async function Feed(selection: Selection) {
         <article key={article.id} class="card">
           <header class="row">
             <Byline {...article} />
-            {article.draft && <mark>{t('Draft')}</mark>}
+            {article.draft && <b class="tag">{t('Draft')}</b>}
             <FavoriteButton id={article.id} />
           </header>
           <h2>

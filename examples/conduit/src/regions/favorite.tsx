@@ -8,7 +8,7 @@ export default region({ props: { id: field.integer({ required: true }) } }, asyn
   const label = ctx.t(fansCount ? 'Unfavourite' : 'Favourite')
   return (
     <Form action={SetFavorite} bind={{ id, on: !fansCount }}>
-      <Submit class={fansCount ? undefined : 'secondary'} aria-label={`${label} (${favoritesCount})`}>
+      <Submit class={fansCount ? undefined : 'secondary'} aria-label={`${label}: ♥ ${favoritesCount}`}>
         ♥ {favoritesCount}
       </Submit>
     </Form>

@@ -15,6 +15,7 @@ export class AdminLayout extends Layout {
       })
     navigation.add('Background jobs', `${ADMIN}/jobs`)
     navigation.add('All actions', `${ADMIN}/action`, { active: this.ctx.path.startsWith(`${ADMIN}/action/`) })
+    navigation.add('View site', '/', { active: false })
   }
 
   override renderTitleInHead(title: string): ComponentChildren {
@@ -30,7 +31,6 @@ export class AdminLayout extends Layout {
           <Link class="admin-brand" href={ADMIN}>
             {this.#name}
           </Link>
-          <Link href="/">{this.ctx.t('View site')}</Link>
           {this.renderSalutation()}
         </header>
         <div class="admin">

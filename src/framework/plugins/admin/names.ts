@@ -32,7 +32,7 @@ export function shortened(text: string): string {
   if (text.length <= MOST_CHARACTERS) return text
   const end = WORDS.segment(text.slice(0, MOST_CHARACTERS * 2)).containing(MOST_CHARACTERS)?.index
   const kept = end ? text.slice(0, end) : [...text.slice(0, MOST_CHARACTERS + 1)].slice(0, -1).join('')
-  return `${kept.replace(/[\s,;:]+$/, '')}…`
+  return `${kept.replace(/[\s,;:.]+$/, '')}…`
 }
 
 export function nameOf({ label = '' }: Model, record: CrudRecord): string {

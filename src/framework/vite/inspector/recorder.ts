@@ -70,7 +70,8 @@ export class Recorder implements Observer {
     const { entries } = spot.visit
     const same = step.kind === 'refusal' && entries.find(({ kind, name }) => kind === 'refusal' && name === step.name)
     if (same) same.times++
-    else if (entries.length < MOST_ENTRIES) entries.push(entryFor(step, spot.within.depth + 1))
+    else if (entries.length < MOST_ENTRIES)
+      entries.push({ ...entryFor(step, spot.within.depth + 1), ...step.ending?.() })
   }
 
   /** Puts the queries of `work` down to the line of the app's that is running now. */

@@ -114,7 +114,7 @@ export function renderVisit(visit: Visit): ComponentChildren {
       <p class="facts">
         {facts.filter(Boolean).join(' · ')} · <Link href={INSPECTOR_PATH}>All requests</Link>
       </p>
-      {repeats.length > 0 && [<h2>Repeated queries</h2>, <ul class="repeats">{repeats.map(renderRepeat)}</ul>]}
+      {repeats.length > 0 && [<h2>Repeated queries</h2>, <ul class="repeated">{repeats.map(renderRepeat)}</ul>]}
       <h2>Steps</h2>
       <ol class="steps">{entries.map(renderEntry)}</ol>
       {entries.length === MOST_ENTRIES && <p>Only the first {MOST_ENTRIES} are kept.</p>}

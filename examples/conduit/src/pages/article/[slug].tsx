@@ -16,7 +16,7 @@ export default async function ArticlePage({ ctx, params }: PageProps<{ slug: str
       <HeadMeta name="description" content={article.description} />
       <div class="row">
         <Byline {...article} />
-        {article.draft && <mark>{ctx.t('Draft')}</mark>}
+        {article.draft && <b class="tag">{ctx.t('Draft')}</b>}
         {article.author && <FollowButton id={article.author.id} />}
         <FavoriteButton id={article.id} />
         {(await Article.as(ctx.user).can('update', article)) && (
