@@ -113,6 +113,8 @@ export function sendBody(
 
 /** Pipes a body to the visitor. A visitor who leaves early is no error. */
 export async function pipeBody(source: Readable, res: Response): Promise<void> {
+  // A pipeline listens for `close` many times over, which with our own listeners would set off Node's warning of a leak.
+  res.setMaxListeners(20)
   try {
     await pipeline(source, res)
   } catch (error) {
