@@ -28,7 +28,10 @@ test.each(['ar', 'de', 'es', 'fr', 'ja', 'zh'])(
   },
 )
 
-const NAMES = 'Thing|Count|Price|Day|Moment|Clock|Site url|Data|Pick|Rows|Place|Photo|Agreed|Thing comment'.split('|')
+const NAMES =
+  'Thing|Count|Price|Day|Moment|Clock|Site url|Data|Pick|Rows|Place|Photo|Agreed|Thing comment|Things|Thing comments'.split(
+    '|',
+  )
 const site = served('built', {
   'locales/uk.po': po(
     Object.fromEntries([...new Set([...sources, ...NAMES])].map((source) => [source, pseudo(source)])),
@@ -80,7 +83,7 @@ const DATA =
   /\S+[@:]\S+|\bUAH\b|\bUTC\b|\bjifty_\S+|Thing:1|\b[A-Z][a-z]+(?:[A-Z][a-z]+)+\b|\b(?:Login|Logout|Signup|Redirect|Autocomplete)\b/g
 const english = (text) => text.replace(DATA, '').match(/[A-Za-z]{3,}[ -~]*/g) ?? []
 
-function englishIn({ text, url }) {
+function englishIn({ text, url, headers }) {
   const attributes = select(text, '*').flatMap((own) => [
     own['aria-label'],
     own.placeholder,
@@ -90,6 +93,7 @@ function englishIn({ text, url }) {
     own.title,
   ])
   const shown = text
+    .replace(headers?.['x-request-id'] ?? '', '')
     .replace(/<(script|pre|textarea)\b.*?<\/\1>/gs, '')
     .replace(/<\/?noscript>/g, '')
     .replaceAll('<', ' <')

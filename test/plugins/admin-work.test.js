@@ -20,7 +20,7 @@ const APP = {
     import { field, model } from 'jifty-ts'
     const access = { read: true }
     export const SalesPerson = model('SalesPerson', { columns: { name: field.text() }, access })
-    export const Cactus = model('Cactus', { plural: 'Cacti', access })
+    export const Cactus = model('Cactus', { plural: 'Cacti', columns: { due: field.date() }, access })
     export const SupportQuery = model('SupportQuery', {
       columns: {
         title: field.text(), owner: field.reference(SalesPerson), urgent: field.boolean({ default: false }),
@@ -33,6 +33,8 @@ const APP = {
   'src/bootstrap.ts': `
     export default async (user, { model, db }) => {
       await model('SalesPerson').as(user).createAll(['Ada', 'Bo', 'Idle'].map((name) => ({ name })))
+      const day = (days) => new Date(Date.now() + days * 86400000).toISOString().slice(0, 10)
+      await model('Cactus').as(user).createAll([{ due: day(-3) }, { due: day(3) }, { due: day(20) }, {}])
       const titles = { 1: '=1+1', 2: 'Says "é", twice', 3: 'Extraordinarily '.repeat(6) + 'long' }
       await model('SupportQuery').as(user).createAll(Array.from({ length: 30 }, (_, index) => ({
         title: titles[index + 1] ?? 'Query ' + (index + 1), owner: 1 + (index % 2), urgent: index % 3 === 0,
@@ -64,6 +66,14 @@ describeDatabases('the admin site at work', (newDatabase) => {
     expect(await idsFor('list.of=secret:SECRET&list.of=opened:1e99&list.of=__proto__:1')).toHaveLength(20)
   })
 
+  test('filters by days to come, and by blanks', async () => {
+    const dues = async (choice) => cells(await site.text(`${MODELS}/Cactus?list.of=due:${choice}`), 'ID').map(Number)
+    expect(await Promise.all(['past', 'future', '-7', '7', ''].map(dues))).toEqual([[1], [3, 2], [2], [1], [4]])
+    const html = await site.text(`${QUERIES}?list.of=owner:`)
+    expect(texts(html, '.crud-empty')).toEqual(['Nothing matches these filters.'])
+    expect(texts(html, 'option').filter((text) => text === 'Not set')).toHaveLength(2)
+  })
+
   test('gives a record a page with its references and its children', async () => {
     const html = await site.text(`${QUERIES}/4`)
     expect([texts(html, 'h1'), texts(html, 'dt'), html.includes('SECRET')]).toEqual([
@@ -89,6 +99,7 @@ describeDatabases('the admin site at work', (newDatabase) => {
       'chunked',
     ])
     expect((await site.text(`${MODELS}/Reply/export.csv?list.of=query:5`)).split('\r\n')).toHaveLength(4988 + 2)
+    expect(site.output).not.toContain('Warning')
   })
 
   test('keeps all of that from anyone else', async () => {

@@ -96,7 +96,7 @@ test('the view narrows, searches and sorts through a reference, and counts for a
   expect([
     texts((await as().get('/books')).text, 'option'),
     texts((await as().get('/')).text, '.crud-pager p'),
-  ]).toEqual([['All', 'Austen', 'Zola'], ['Page 1']])
+  ]).toEqual([['All', 'Austen', 'Zola', 'Not set'], ['Page 1']])
 })
 
 describeInBrowser('the admin site', () => {

@@ -42,7 +42,7 @@ async function renderList(view: CrudView, state: ListState, Row: CrudRegion): Pr
           {state.q
             ? view.ctx.t('No {noun} matches “{search}”.', { noun: view.noun, search: state.q })
             : state.of?.length
-              ? view.ctx.t('There is no such {noun}.', { noun: view.noun })
+              ? view.ctx.t('Nothing matches these filters.')
               : view.ctx.t('There is nothing here yet.')}
         </p>
       ) : (

@@ -1,4 +1,5 @@
-// What a list can be narrowed by. A choice is a column and a value, as `city:5`, `open:true` or `since:7`.
+// What a list can be narrowed by. A choice is a column and a value, as `city:5`, `open:true` or `due:-7`.
+// A date's value counts days back. An empty value stands for a blank.
 import type { Context, Model } from 'jifty-ts'
 import { nameOf, titleOf } from './names.js'
 
@@ -16,7 +17,8 @@ type Filter = Record<string, unknown>
 
 const MOST_CHOICES = 50
 const DAY_MS = 86_400_000
-const DAYS = [1, 7, 30, 365]
+const DAYS = [1, 7, 30, 365, -1, -7, -30]
+const [PAST, FUTURE] = ['past', 'future']
 
 export const linkNames = ({ hasMany }: Model): string[] =>
   Object.entries(hasMany as Record<string, { to?: string }>).flatMap(([name, { to }]) => (to ? name : []))
@@ -54,9 +56,19 @@ async function recordOptions(ctx: Context, target: Model, chosen: readonly strin
   return options.sort((a, b) => a.label.localeCompare(b.label, ctx.locale))
 }
 
+function dayOptions({ t }: Context): Option[] {
+  const spans = DAYS.map((days) => ({
+    value: String(days),
+    label:
+      days > 0
+        ? t('{days, plural, one {Past day} other {Past # days}}', { days })
+        : t('{days, plural, one {Next day} other {Next # days}}', { days: -days }),
+  }))
+  return [{ value: PAST, label: t('In the past') }, { value: FUTURE, label: t('In the future') }, ...spans]
+}
+
 function plainOptions(ctx: Context, model: Model, name: string): Option[] {
-  const labelOfDays = (days: number): string => ctx.t('{days, plural, one {Past day} other {Past # days}}', { days })
-  if (isOfDays(model, name)) return DAYS.map((days) => ({ value: String(days), label: labelOfDays(days) }))
+  if (isOfDays(model, name)) return dayOptions(ctx)
   return valuesOf(model, name).map((value) => ({
     value: String(value),
     label: columnOf(model, name)?.display(value, ctx) ?? '',
@@ -75,6 +87,8 @@ export async function menusFor(
     const [target, column] = [targetOf(ctx, model, name), columnOf(model, name)]
     const chosen = parsed.flatMap(([own, value]) => (own === name ? value : []))
     const options = target ? await recordOptions(ctx, target, chosen) : plainOptions(ctx, model, name)
+    const mayBeBlank = column && !column.options.required && column.options.default === undefined
+    if (chosen.includes('') || (mayBeBlank && options.length > 0)) options.push({ value: '', label: ctx.t('Not set') })
     return {
       label: column ? ctx.t(column.labelFor(name)) : target ? titleOf(ctx, target) : '',
       options: options.map(({ value, label }) => ({ value: `${name}:${value}`, label })),
@@ -88,16 +102,24 @@ function parse(choice: string): [name: string, value: string] {
   return [name, rest.join(':')]
 }
 
+/** A calendar day is the reader's, and today is neither past nor future. */
+function dayFilter({ timeZone }: Context, model: Model, name: string, text: string): Filter {
+  const daysAgo = (days: number): Date | string => {
+    const moment = new Date(Date.now() - days * DAY_MS)
+    return columnOf(model, name)?.kind === 'date' ? moment.toLocaleDateString('sv', { timeZone }) : moment
+  }
+  if (text === PAST || text === FUTURE) return { [name]: { [text === PAST ? 'lt' : 'gt']: daysAgo(0) } }
+  const days = Number(text)
+  return DAYS.includes(days) ? { [name]: { gte: daysAgo(Math.max(days, 0)), lte: daysAgo(Math.min(days, 0)) } } : {}
+}
+
 /** Anything that is no choice, which a visitor can put in the URL, narrows nothing. */
 export function filterFor(ctx: Context, model: Model, choice: string): Filter {
   const [name, text] = parse(choice)
   const column = columnOf(model, name)
+  if (column && text === '') return { [name]: null }
   if (targetOf(ctx, model, name)) return { [name]: column ? text : { some: { id: text } } }
-  if (isOfDays(model, name) && DAYS.includes(Number(text))) {
-    const moments = [new Date(Date.now() - Number(text) * DAY_MS), new Date()]
-    const [gte, lte] = column?.kind === 'date' ? moments.map((moment) => moment.toISOString().slice(0, 10)) : moments
-    return { [name]: { gte, lte } }
-  }
+  if (isOfDays(model, name)) return dayFilter(ctx, model, name, text)
   const value = valuesOf(model, name).find((own) => String(own) === text)
   return value === undefined ? {} : { [name]: column?.options.multiple ? { contains: value } : value }
 }
