@@ -11,8 +11,30 @@ import { Visitor } from '../support/visitor.js'
 const editor = join(scratchFolder(), 'editor')
 writeFileSync(editor, '#!/bin/sh\necho "$@" > "$0.opened"\n', { mode: 0o755 })
 
+// No build would take the imports among these.
+const FAULTY = {
+  'src/pages/wrong-name.tsx': "\nimport { Forn } from 'jifty-ts'\nexport default () => <Forn />",
+  'src/pages/wrong-own.tsx': "\nimport { Notes } from '../models/note'\n\nexport default () => Notes.name",
+  'src/pages/wrong-path.tsx': "\nimport { Note } from '../models/ntoe'\nexport default () => Note.name",
+  'src/jobs/boom.ts': `import { job } from 'jifty-ts'
+    export const Boom = job('Boom', { attempts: 1, run() {
+      throw new Error('In a job')
+    } })`,
+  'src/pages/boom.tsx': "import { Boom } from '../jobs/boom'; export default ({ ctx }) => ctx.enqueue(Boom)",
+  'src/models/diary.ts': `import { field, model } from 'jifty-ts'
+    export const Diary = model('Diary', {
+      columns: { text: field.text() }, access: { read: true }, columnRights: { text: { read: () => false } },
+    })`,
+  'src/pages/diary.tsx': `import { superuser } from 'jifty-ts'
+    import { Diary } from '../models/diary'
+    export default async ({ ctx }) => {
+      const { id } = await Diary.as(superuser).create({ text: 'Dear' })
+      return String([(await Diary.as(ctx.user).get(id)).text, await Diary.as(ctx.user).can('delete', id)])
+    }`,
+}
+
 describe('development', () => {
-  const site = served('dev', OBSERVED_APP, { LAUNCH_EDITOR: editor })
+  const site = served('dev', { ...OBSERVED_APP, ...FAULTY }, { LAUNCH_EDITOR: editor })
 
   /** The page of the latest visit with this title, and its steps as lines. */
   async function inspected(title) {
@@ -59,6 +81,17 @@ describe('development', () => {
       expect((await inspected(`GET ${path}`)).steps).toMatch(reason)
     })
 
+    test('flags a request that was refused, and not one that went on without a column or a button', async () => {
+      for (const path of ['/on-get', '/remove', '/diary']) await site.request(path)
+      await inspected('GET /remove')
+      expect((await inspected('GET /diary')).steps).toMatch(
+        /^hiddenDiary: columnRights refused to read the column text/m,
+      )
+      expect(texts(await site.text('/__jifty/inspector'), 'tbody td')).toEqual(
+        expect.arrayContaining(['GET /diary', 'GET /remove refused', 'GET /on-get refused']),
+      )
+    })
+
     test('shows a region that has crashed in a page that has not', async () => {
       await site.request('/crash-region')
       expect(texts((await inspected('GET /crash-region')).html, '.failed p')).toEqual(['Threw: In a region'])
@@ -89,6 +122,29 @@ describe('development', () => {
         texts(html, '.stack li').filter((text) => !/outside the app/.test(text)),
       ]
       expect([folded.includes('/lib/'), open.filter((text) => !text.includes('src/'))]).toEqual([true, []])
+    })
+
+    test.each([
+      ['wrong-name', 'jifty-ts has no export named "Forn". Did you mean Form?'],
+      ['wrong-own', 'has no export named "Notes". Did you mean Note?'],
+      ['wrong-path', 'ntoe'],
+    ])('in the import of %s leads with its line', async (page, message) => {
+      expect(reportIn(await site.text(`/${page}`))).toEqual([
+        expect.stringContaining(message),
+        `src/pages/${page}.tsx:2`,
+        expect.stringContaining('import'),
+      ])
+    })
+
+    test('in a job shows in the inspector', async () => {
+      await site.request('/boom')
+      const { html } = await inspected('Job Boom')
+      expect(reportIn(html)).toEqual(['Error: In a job', 'src/jobs/boom.ts:3', expect.stringContaining('throw')])
+    })
+
+    test('in a misused component has its line in the terminal too', async () => {
+      await site.request('/misuse')
+      await expect.poll(() => site.output, { timeout: 15_000 }).toMatch(/^At src\/pages\/misuse.tsx:4: .*"titel"/m)
     })
 
     test('in an action does so beside the form, which keeps its text', async () => {

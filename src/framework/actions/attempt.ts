@@ -209,7 +209,12 @@ export class Attempt {
   }
 
   #refuse(reason: () => string): false {
-    reportStep(() => ({ kind: 'refusal', name: reason(), place: this.action?.place }))
+    reportStep(() => ({
+      kind: 'refusal',
+      name: reason(),
+      place: this.action?.place,
+      ending: () => ({ hasFailed: true }),
+    }))
     return this.fail(403, REFUSED)
   }
 

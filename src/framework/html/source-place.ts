@@ -11,9 +11,11 @@ export interface Source {
 export const sourceOf = (node: object | undefined): Source | undefined =>
   (node as { __source?: Source } | undefined)?.__source
 
+export const placeAt = ({ fileName, lineNumber }: Source): string => `${relative('.', fileName)}:${lineNumber}`
+
 export function placeOf(node: object | undefined): string | undefined {
   const source = sourceOf(node)
-  return source && `${relative('.', source.fileName)}:${source.lineNumber}`
+  return source && placeAt(source)
 }
 
 const blamed = new WeakMap<object, Source>()

@@ -42,7 +42,8 @@ function heard(
   if (!isNoted()) return verdict
   return andThen(verdict, (isAllowed) => {
     const name = `${table.name}: ${part} refused to ${right} ${column === undefined ? 'a record' : `the column ${column}`}`
-    if (!isAllowed) reportStep(() => ({ kind: 'refusal', name, place: table.place, values: record.id }))
+    const kind = right === 'read' && column !== undefined ? 'hidden' : 'refusal'
+    if (!isAllowed) reportStep(() => ({ kind, name, place: table.place, values: record.id }))
     return isAllowed
   })
 }

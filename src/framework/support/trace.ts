@@ -23,7 +23,7 @@ export interface Step {
 }
 
 /** What has no duration. */
-type NoteKind = 'region' | 'form' | 'refusal' | 'mail' | 'enqueue'
+type NoteKind = 'region' | 'form' | 'refusal' | 'hidden' | 'mail' | 'enqueue'
 
 export interface Observer {
   around<T>(step: Step, work: () => T): T

@@ -5,6 +5,7 @@ import { isServerFile, ROLES, type Site } from '../app/site.js'
 import { encodePath } from '../http/path.js'
 import { readAppPoFiles } from '../i18n/catalogue.js'
 import { DEV_CLIENT, findAppFiles, RUNTIME_FILES, stylesheetsBelow } from './app-files.js'
+import { CheckingEvaluator } from './checked-imports.js'
 import { renderErrorPage, renderErrorReport } from './dev-error.js'
 import { idServedAt, servedPathOf, VITE_CLIENT, VITE_PREFIX } from './paths.js'
 
@@ -14,7 +15,11 @@ export function createRunner(server: ViteDevServer): ModuleRunner {
   // The app's own line may lie below more than ten of the framework's.
   Error.stackTraceLimit = Math.max(Error.stackTraceLimit, 40)
   // Without HMR, an import asks Vite whether the module changed and runs it again only then.
-  return createServerModuleRunner(server.environments.ssr, { hmr: false, sourcemapInterceptor: 'node' })
+  return createServerModuleRunner(server.environments.ssr, {
+    hmr: false,
+    sourcemapInterceptor: 'node',
+    evaluator: new CheckingEvaluator(server.config.root),
+  })
 }
 
 /** The app's source as it is on disk now. */

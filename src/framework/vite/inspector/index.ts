@@ -37,7 +37,7 @@ export function inspectorPages(server: ViteDevServer, app: () => App | undefined
     '': ({ ctx }) => {
       const id = ctx.get('id')
       const visit = recorder.visits.find((own) => own.id === id)
-      return visit ? renderVisit(visit) : renderVisits(recorder.visits)
+      return visit ? renderVisit(visit, server.config.root) : renderVisits(recorder.visits)
     },
     '/places': ({ ctx }) => ctx.json(placesIn(app())),
     '/crash': async ({ ctx }) => renderErrorReport(errorFrom(server, await ctx.readJson()), server.config.root),

@@ -17,6 +17,8 @@ export interface Entry extends Pick<Step, 'kind' | 'name' | 'place'> {
   ms?: number
   text?: string
   hasFailed?: boolean
+  /** What the step threw. */
+  error?: unknown
   /** How often the same refusal came. */
   times: number
 }
@@ -38,6 +40,7 @@ interface Spot {
 }
 
 const ROOTS: ReadonlyArray<Step['kind']> = ['request', 'push', 'job']
+const COUNTED: ReadonlyArray<Step['kind']> = ['refusal', 'hidden']
 
 function entryFor({ kind, name, place, values }: Step, depth: number): Entry {
   const isEmpty = values === undefined || (typeof values === 'object' && Object.keys(values ?? {}).length === 0)
@@ -68,7 +71,8 @@ export class Recorder implements Observer {
     if (step.kind === 'form' && step.place) this.forms.set(step.name, step.place)
     if (spot === undefined || step.kind === 'form') return
     const { entries } = spot.visit
-    const same = step.kind === 'refusal' && entries.find(({ kind, name }) => kind === 'refusal' && name === step.name)
+    const same =
+      COUNTED.includes(step.kind) && entries.find(({ kind, name }) => kind === step.kind && name === step.name)
     if (same) same.times++
     else if (entries.length < MOST_ENTRIES)
       entries.push({ ...entryFor(step, spot.within.depth + 1), ...step.ending?.() })
@@ -109,7 +113,9 @@ export class Recorder implements Observer {
         const ms = performance.now() - began
         Object.assign(
           spot.within,
-          failure ? { ms, text: `Threw: ${messageOf(failure.error)}`, hasFailed: true } : { ms, text, hasFailed },
+          failure
+            ? { ms, text: `Threw: ${messageOf(failure.error)}`, hasFailed: true, ...failure }
+            : { ms, text, hasFailed },
         )
       },
     )

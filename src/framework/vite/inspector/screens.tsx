@@ -1,7 +1,8 @@
 import type { ComponentChildren } from 'preact'
 import { Link } from '../../forms/link.js'
+import { refusalIn } from '../../support/errors.js'
 import { Title } from '../../view/head.js'
-import { DevStyles, EditorLink } from '../dev-error.js'
+import { DevStyles, EditorLink, renderErrorReport } from '../dev-error.js'
 import { type Entry, INSPECTOR_PATH, MOST_ENTRIES, type Visit } from './recorder.js'
 
 const inMs = (ms: number | undefined): string => (ms === undefined ? '' : `${ms.toFixed(ms < 10 ? 1 : 0)} ms`)
@@ -18,12 +19,18 @@ function repeatsIn(visit: Visit): Entry[][] {
   return [...groups.values()].filter(({ length }) => length > 1).sort((a, b) => b.length - a.length)
 }
 
+const crashIn = ({ own, entries }: Visit): Entry | undefined =>
+  [own, ...entries].find(({ error }) => error !== undefined && !refusalIn(error))
+
 function renderFlags(visit: Visit): ComponentChildren {
   const has = (kind: Entry['kind']): boolean => visit.entries.some((entry) => entry.kind === kind)
+  const hasFailed = [visit.own, ...visit.entries].some((entry) => entry.hasFailed)
+  // A page that goes on has only asked, to choose its rows or its buttons.
+  const refused = has('refusal') && !crashIn(visit) && (hasFailed || Number(visit.status) >= 300)
   const flags = {
-    failed: [visit.own, ...visit.entries].some(({ hasFailed }) => hasFailed),
+    failed: hasFailed && !refused,
     repeats: repeatsIn(visit).length > 0,
-    refused: has('refusal'),
+    refused,
     mail: has('mail'),
     job: has('enqueue'),
   }
@@ -102,9 +109,10 @@ function renderRepeat(queries: Entry[]): ComponentChildren {
   )
 }
 
-export function renderVisit(visit: Visit): ComponentChildren {
+export function renderVisit(visit: Visit, root: string): ComponentChildren {
   const { own, status, entries } = visit
   const [queries, repeats] = [queriesOf(visit), repeatsIn(visit)]
+  const crash = crashIn(visit)
   const inQueries = inMs(queries.reduce((sum, { ms = 0 }) => sum + ms, 0))
   const facts = [status, own.text, inMs(own.ms), `${counted(queries.length, 'query', 'queries')} in ${inQueries}`]
   return (
@@ -114,6 +122,7 @@ export function renderVisit(visit: Visit): ComponentChildren {
       <p class="facts">
         {facts.filter(Boolean).join(' · ')} · <Link href={INSPECTOR_PATH}>All requests</Link>
       </p>
+      {crash && renderErrorReport(crash.error, root)}
       {repeats.length > 0 && [<h2>Repeated queries</h2>, <ul class="repeated">{repeats.map(renderRepeat)}</ul>]}
       <h2>Steps</h2>
       <ol class="steps">{entries.map(renderEntry)}</ol>
