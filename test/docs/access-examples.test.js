@@ -134,6 +134,11 @@ const CHECKS = {
     }
     expect(await tryAsEach(heardBy)).toEqual([['pong'], ['pong'], []])
   },
+  async 'docs/cookbook.md src/models/errand.ts'(app) {
+    expect(await onModel(app, 'Errand', (errands) => errands.create({ assignee: 2 }))).toEqual(['yes', 'yes', 403])
+    await app.runJobs()
+    expect((await app.outbox()).map(({ to }) => to)).toEqual(['2@site.test', '2@site.test'])
+  },
   'docs/sessions.md src/dispatcher.ts': guards('/drafts'),
   'docs/cookbook.md src/dispatcher.ts': guards('/secret'),
   'docs/tutorial.md src/dispatcher.ts': guards('/new'),
@@ -151,7 +156,7 @@ test('every such example has a check here', () => {
 
 test.each(examples)('%s', async (name, doc, path, code) => {
   const imported = examplesIn(doc).filter(
-    ([file]) => /^src\/(?:models|regions)\//.test(file) && /from '\.\.?\//.test(code),
+    ([file]) => /^src\/(?:models|regions|jobs|mail)\//.test(file) && /from '\.\.?\//.test(code),
   )
   const project = Project.create({ ...AROUND, ...Object.fromEntries(imported), [path]: code })
   const app = await testApp({ root: project.root })

@@ -8,7 +8,7 @@ test('every example type-checks', async () => {
   // An example may import a file that another page shows. Each page's own files come first.
   const manual = DOCS.filter((doc) => doc !== 'docs/tutorial.md')
   const shared = Object.fromEntries(
-    manual.flatMap(examplesIn).filter(([path]) => /^src\/(models|actions)\//.test(path)),
+    manual.flatMap(examplesIn).filter(([path]) => /^src\/(models|actions|jobs|mail)\//.test(path)),
   )
   const tsconfig = JSON.parse(readDoc('lib/templates/starter/tsconfig.json'))
   Object.assign(tsconfig.compilerOptions, JSON.parse(/^```json\n(.*?)^```/ms.exec(readDoc('docs/libraries.md'))[1]))

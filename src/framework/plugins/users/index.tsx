@@ -14,7 +14,7 @@ import {
 } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
 import { userAccess, userCan, userMixin } from './mixin.js'
-import { keepsLocale } from './new-account.js'
+import { type Accounts, keepsLocale } from './new-account.js'
 
 export { userAccess, userCan, userMixin }
 
@@ -63,11 +63,8 @@ export async function userWithStamp(
   return found && found.stamp === stamp ? asUser(ctx, found) : undefined
 }
 
-/** The user who has this account, for a script or a job to act as. */
-export async function userWithId(
-  app: Pick<Context, 'model' | 'languages'>,
-  id: CurrentUser['id'],
-): Promise<CurrentUser | undefined> {
+/** The user who has this account, for a script, a job or a hook to act as. */
+export async function userWithId(app: Accounts, id: CurrentUser['id']): Promise<CurrentUser | undefined> {
   const found = await app.model('User').as(superuser).get(id)
   return found && asUser(app, found)
 }
@@ -79,10 +76,7 @@ const jobUser: Plugin['jobUser'] = async (app, user) => {
   return now && { ...user, ...now, isSuperuser: user.isSuperuser === true && now.isSuperuser }
 }
 
-function asUser(
-  app: Pick<Context, 'model' | 'languages'>,
-  found: { id: number } & Record<string, unknown>,
-): CurrentUser {
+function asUser(app: Accounts, found: { id: number } & Record<string, unknown>): CurrentUser {
   const { columns } = app.model('User')
   const account = Object.fromEntries(Object.entries(found).filter(([column]) => !columns[column]?.options.private))
   return {

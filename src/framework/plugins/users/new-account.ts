@@ -2,14 +2,17 @@
 import { type Context, field, type Model, superuser, ValidationError } from 'jifty-ts'
 import { userMixin } from './mixin.js'
 
+/** A context, or the scope of a hook. */
+export type Accounts = { model(name: string): Pick<Model, 'as' | 'columns'> } & Partial<Pick<Context, 'languages'>>
+
 type Fields = Model['columns']
 export type Values = Record<string, unknown>
 
 export const NAME = field.text({ required: true, maxLength: 80, autofill: 'name' })
 
 /** Whether accounts store their owner's language, in a column that the app has added. */
-export const keepsLocale = (app: Pick<Context, 'model' | 'languages'>): boolean =>
-  app.languages.length > 1 && app.model('User').columns.locale !== undefined
+export const keepsLocale = (app: Accounts): boolean =>
+  (app.languages?.length ?? 0) > 1 && app.model('User').columns.locale !== undefined
 
 const isStock = (column: string): boolean => Object.hasOwn(userMixin.columns ?? {}, column)
 
