@@ -40,14 +40,14 @@ test('finds what is written and what is declared, but not what the framework has
   const { code, output } = await project.jifty(['po'])
   expect([code, output]).toEqual([
     0,
-    expect.stringMatching(/locales\/de.po: 17 to translate.*src\/actions\/all.ts:5: a text with/s),
+    expect.stringMatching(/locales\/de.po: 18 to translate.*src\/actions\/all.ts:5: a text with/s),
   ])
   expect(
     entriesOf(project, 'locales/de.po')
       .map(({ source }) => source)
       .sort(),
   ).toEqual(
-    '<b>Bold</b>|A hint|Blog post|Due on|Go|Hello there, {name}|How big?|Marked|Mind it.|Not now.|Open|Said.|Say hello|Small|Start|Too soon.|Welcome'.split(
+    '<b>Bold</b>|A hint|Blog post|Blog posts|Due on|Go|Hello there, {name}|How big?|Marked|Mind it.|Not now.|Open|Said.|Say hello|Small|Start|Too soon.|Welcome'.split(
       '|',
     ),
   )
@@ -70,7 +70,7 @@ msgstr "Los"
 `
   const project = Project.create({ ...APP, 'locales/de.po': Buffer.from(old.replaceAll('\n', '\r\n'), 'latin1') })
   const { output } = await project.jifty(['po'])
-  expect(output).toMatch(/de.po: 16 to translate.*"Go" \(fuzzy\).*de-AT.po: 16 to translate/s)
+  expect(output).toMatch(/de.po: 17 to translate.*"Go" \(fuzzy\).*de-AT.po: 17 to translate/s)
   const translated = entriesOf(project, 'locales/de.po').filter(({ translation }) => translation)
   expect(
     translated
