@@ -1,5 +1,7 @@
 // The page that people really serve: signed in, with records under a rule, a live region and a form on each row.
+
 import { deepStrictEqual } from 'node:assert'
+import { statSync } from 'node:fs'
 import { get } from 'node:http'
 import { join } from 'node:path'
 import Sqlite from 'better-sqlite3'
@@ -8,7 +10,7 @@ import { POSTGRES, sql, startPostgres } from '../test/support/daemons.js'
 import { readForm, texts } from '../test/support/html.js'
 import { load, printTable, startServer } from './harness.js'
 import { buildApp, jiftyIn, SERVERS } from './servers.js'
-import { compareInTurns } from './throughput.js'
+import { compareInTurns, WORKLOADS } from './throughput.js'
 
 const BROWSER = { accept: 'text/html', 'accept-encoding': 'br' }
 // Much of this page's code runs once a request, so the compiler takes longer to come round to it.
@@ -166,6 +168,25 @@ export async function measureBoardSetups(options) {
     )
     if (postgres) console.log(`\nQueries for each page: ${await countQueries(entrants[2], postgres)}`)
   })
+}
+
+/** The log costs the signed-in page less than two processes differ by, so it is also timed on the lightest page. */
+export async function measureLog(options) {
+  const entrants = []
+  for (const [name, LOG_LEVEL] of [
+    ['No request log', 'warn'],
+    ['The default log', 'info'],
+    ['No log, again', 'warn'],
+  ]) {
+    const logsTo = join(scratchFolder(), 'log')
+    const server = await startServer({ ...SERVERS['jifty-ts'], env: { LOG_LEVEL }, logsTo })
+    entrants.push({ name, server, url: server.origin + WORKLOADS.small.path, logsTo })
+  }
+  const rows = await compareInTurns(entrants, options)
+  const withLog = (row, index) => ({ ...row, 'Logged MB': Math.round(statSync(entrants[index].logsTo).size / 2 ** 20) })
+  printTable('The request log, on the 12-row table', rows.map(withLog))
+  for (const { server } of entrants) await server.stop()
+  await cleanUp()
 }
 
 export function measureBoardMemory() {

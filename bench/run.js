@@ -3,7 +3,7 @@
 import { cpus } from 'node:os'
 import { parseArgs } from 'node:util'
 import { measureAccess, measureRooms, measureScan } from './access.js'
-import { measureBoard, measureBoardMemory, measureBoardSetups, measurePosts } from './board.js'
+import { measureBoard, measureBoardMemory, measureBoardSetups, measureLog, measurePosts } from './board.js'
 import { measureFaults } from './faults.js'
 import { run } from './harness.js'
 import { measureJobs } from './jobs.js'
@@ -22,6 +22,7 @@ const BENCHMARKS = {
   board: measureBoard,
   posts: measurePosts,
   setups: measureBoardSetups,
+  log: measureLog,
   ...Object.fromEntries(
     Object.entries(WORKLOADS).map(([name, workload]) => [name, () => measureThroughput(workload, options)]),
   ),
