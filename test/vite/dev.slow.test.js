@@ -92,7 +92,7 @@ describeInBrowser('an open tab follows edits with no restart', () => {
     await edit(form('"'))
     await tab.locator('dialog:modal').waitFor()
     await edit(form('After'))
-    await shows('main :is(button, label)').toEqual(['1', 'After'])
+    await shows('button, label').toEqual(['1', 'After'])
     expect(await tab.locator(':focus').inputValue()).toBe('typed')
   })
 

@@ -160,8 +160,22 @@ describe('development', () => {
   })
 
   describeInBrowser('in a browser', () => {
+    test('the tools in the corner are out of the way of an app’s own tests', async () => {
+      const page = await openTab(site)
+      await page.goto('/')
+      await page.locator('jifty-dev-tools').waitFor({ state: 'attached' })
+      expect(await page.getByText(/Halos|Inspect/).count()).toBe(0)
+    })
+
     test('halos name the files, and the link leads to this page’s request', async () => {
       const page = await openTab(site)
+      // Playwright cannot look into a closed tree.
+      await page.addInitScript(() => {
+        const { attachShadow } = Element.prototype
+        Element.prototype.attachShadow = function () {
+          return attachShadow.call(this, { mode: 'open' })
+        }
+      })
       await page.goto('/')
       await page.getByRole('button', { name: 'Halos' }).click()
       const labels = page.locator('jifty-dev-tools div a')
@@ -176,6 +190,8 @@ describe('development', () => {
         ['jifty-dev-tools .form', 'main form'].map((own) => page.locator(own).boundingBox()),
       )
       expect(Math.abs(halo.y - form.y) + Math.abs(halo.height - form.height)).toBeLessThan(2)
+      await labels.first().click()
+      await expect.poll(() => readFileSync(`${editor}.opened`, 'utf8')).toContain('src/regions/notes.tsx')
       await page.getByRole('button', { name: 'Halos' }).click()
       await expect.poll(() => labels.count()).toBe(0)
       await page.getByRole('link', { name: 'Inspect' }).click()

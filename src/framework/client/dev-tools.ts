@@ -84,7 +84,7 @@ function inspectorUrl(): string {
   return id ? `${INSPECTOR}?id=${encodeURIComponent(id)}` : INSPECTOR
 }
 
-/** It stands outside the body and in a tree of its own, where no update and no stylesheet reaches it. */
+/** It stands outside the body and in a closed tree, where no update, no stylesheet and no query of a test reaches it. */
 export function addDevTools(): void {
   const halos = create('div', {})
   const toggle = create('button', { type: 'button' }, 'Halos')
@@ -101,7 +101,7 @@ export function addDevTools(): void {
     draw()
   }
   const host = document.documentElement.appendChild(document.createElement('jifty-dev-tools'))
-  const tree = host.attachShadow({ mode: 'open' })
+  const tree = host.attachShadow({ mode: 'closed' })
   const sheet = new CSSStyleSheet()
   sheet.replaceSync(STYLES)
   tree.adoptedStyleSheets = [sheet]
@@ -109,16 +109,17 @@ export function addDevTools(): void {
     halos,
     create('nav', { ariaLabel: 'Development' }, create('a', { href: inspectorUrl() }, 'Inspect'), toggle),
   )
+  openEditors(tree)
   new ResizeObserver(draw).observe(document.body)
   addEventListener(UPDATED, draw)
 }
 
 /** Asks Vite to open the file that a link names, and stays on the page. */
-export function openEditors(): void {
-  addEventListener('click', (event) => {
-    const link = event.composedPath().find((target) => target instanceof Element && target.matches('a[data-editor]'))
+export function openEditors(root: Document | ShadowRoot): void {
+  root.addEventListener('click', (event) => {
+    const link = (event.target as Element).closest<HTMLAnchorElement>('a[data-editor]')
     if (!link) return
     event.preventDefault()
-    fetch((link as HTMLAnchorElement).href)
+    fetch(link.href)
   })
 }

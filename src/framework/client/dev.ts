@@ -46,7 +46,7 @@ async function refresh(): Promise<void> {
 }
 
 rememberPage()
-openEditors()
+openEditors(document)
 if (!location.href.startsWith(INSPECTOR) && window === top) addDevTools()
 addEventListener('error', ({ error }) => reportCrash(error))
 addEventListener('unhandledrejection', ({ reason }) => reportCrash(reason))
