@@ -100,6 +100,14 @@ describeDatabases('queries', (newDatabase, dialect) => {
       expect((await Promise.all(asked.map((tasks) => tasks.get(id)))).map(Boolean)).toEqual([true, false, false])
     })
 
+    test('gets of one record that are made together share nothing that can be changed', async () => {
+      await Task.as(ada).create({ team: red, hours: 1 })
+      const [mine, theirs] = await Promise.all(range(2, () => Team.as(superuser).with('tasks').get(red)))
+      mine.tasks[0].hours = 2
+      mine.tasks.push({ hours: 3 })
+      expect(theirs.tasks).toMatchObject([{ hours: 1 }])
+    })
+
     test.each([
       [{ plian: 1 }, 'The read rule of Custom at src/models/all.ts', 'Did you mean plain?'],
       [{ plain: { can: 'read' } }, 'cannot go into SQL', 'use rightsFrom()'],

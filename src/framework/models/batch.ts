@@ -39,3 +39,13 @@ export async function batched<T>(
   batch.ids.add(id)
   return (await batch.results).get(id) as T | undefined
 }
+
+/** A deep copy of a record, which is plain data and dates. `structuredClone` takes several times as long. */
+export function copyOf<T>(value: T): T {
+  if (typeof value !== 'object' || value === null) return value
+  if (Array.isArray(value)) return value.map(copyOf) as T
+  if (value instanceof Date) return new Date(value) as T
+  const copy = { ...value }
+  for (const key in copy) copy[key] = copyOf(copy[key])
+  return copy
+}

@@ -2,7 +2,7 @@ import type { CurrentUser } from '../session/user.js'
 import { UsageError } from '../support/errors.js'
 import { isNoted, reportStep } from '../support/trace.js'
 import { aggregate, type Measure } from './aggregates.js'
-import { batched } from './batch.js'
+import { batched, copyOf } from './batch.js'
 import { writeAll } from './bulk.js'
 import type { CursorPage, Groups, Page } from './collection.js'
 import { isIn } from './condition.js'
@@ -115,8 +115,8 @@ export class TableCollection {
     const name = this.#spec === EVERYTHING ? 'get' : describeSpec(this.#spec)
     const record = await batched(this.#table, this.#user, name, wanted, load)
     if (record === undefined && isNoted()) this.#noteMiss(wanted)
-    // Each caller may change its own.
-    return record && { ...record }
+    // Each caller may change its own, and the others may be in other requests.
+    return copyOf(record)
   }
 
   async page(page: number, size = 20, { total }: { total?: boolean } = {}): Promise<Page<Row> & { total?: number }> {
