@@ -178,8 +178,9 @@ describeWith(POSTGRES)('PostgreSQL', () => {
     const site = await start(url + query, { ...config, timeouts: { connectSeconds: 2 } })
     const blocker = new pg.Client(url)
     await blocker.connect()
-    await blocker.query('begin; lock table items')
-    const replies = Array.from({ length: size + 1 }, () => site.request('/item'))
+    await blocker.query('begin; lock table orders')
+    // Not a get(): those that come together share one query.
+    const replies = Array.from({ length: size + 1 }, () => site.request('/orders'))
     expect((await Promise.race(replies)).status).toBe(503)
     await blocker.end()
     expect((await Promise.all(replies)).filter(({ status }) => status === 200)).toHaveLength(size)
