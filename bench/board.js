@@ -1,6 +1,7 @@
 // The page that people really serve: signed in, with records under a rule, a live region and a form on each row.
 
 import { deepStrictEqual } from 'node:assert'
+import { randomBytes } from 'node:crypto'
 import { statSync } from 'node:fs'
 import { get } from 'node:http'
 import { join } from 'node:path'
@@ -15,15 +16,17 @@ import { compareInTurns, WORKLOADS } from './throughput.js'
 const BROWSER = { accept: 'text/html', 'accept-encoding': 'br' }
 // Much of this page's code runs once a request, so the compiler takes longer to come round to it.
 const WARM_UP_SECONDS = 20
+// More than there are connections, so that no two requests at once are the same user's and share a lookup.
+const VISITORS = Array.from({ length: 64 }, (_, n) => `visitor${n}`)
 const NAMES = ['Ada', 'Bo', 'Chidi', 'Dara', 'Emil', 'Farah', 'Gus', 'Hana', 'Ivo']
 const FAULTS = ['is slow', 'shows <b> & "quotes"', 'loses its filter', 'cannot be printed', 'is blank on a phone']
 const PLACES = ['The invoice', 'Search', 'The calendar', 'A long report', 'The inbox', 'Checkout', 'The map']
 
-/** 500 tickets by nine authors, of which one in five is private. The user with the id 1 is the visitor. */
+/** 500 tickets by nine authors, of which one in five is private. The visitors have the ids before theirs. */
 function ticketsSql() {
   const tickets = Array.from({ length: 500 }, (_, n) => {
     const opened = new Date(Date.UTC(2025, 0, 1) + n * 61_000_000).toISOString()
-    return `('${PLACES[n % 7]} ${FAULTS[n % 5]}', ${2 + ((n * 7) % 9)}, '${opened}', ${n % 5 !== 3}, ${n % 13})`
+    return `('${PLACES[n % 7]} ${FAULTS[n % 5]}', ${VISITORS.length + 1 + ((n * 7) % 9)}, '${opened}', ${n % 5 !== 3}, ${n % 13})`
   })
   return `insert into users (name, email) values ${NAMES.map((name) => `('${name}', '${name}@example.test')`)};
     insert into tickets (title, author, opened, shared, votes) values ${tickets};`
@@ -33,10 +36,22 @@ const PEER_SCHEMA = `create table users (id integer primary key, name text, emai
   create table tickets (id integer primary key, title text, author integer, opened text, shared integer, votes integer);
   create index by_author on tickets (author);
   create table sessions (id text primary key, user integer, csrf text, expires integer);
-  insert into users (name, email) values ('Visitor', 'visitor@example.test');
-  insert into sessions values ('token', 1, 'kq3Zr8Lw1mXv7TnB4sYe0hGc9JdUa2Pf', 9e15);`
+  insert into users (name, email) values ${VISITORS.map((name) => `('Visitor', '${name}@example.test')`)};
+  insert into sessions values ${VISITORS.map((name, n) => `('${name}', ${n + 1}, '${randomBytes(24).toString('base64url')}', 9e15)`)};`
 
-export async function startPeer(name, options) {
+const pageOf = async ({ url, headers }, cookie) => (await fetch(url, { headers: { ...headers, cookie } })).text()
+
+/** Gives each visitor the first row's form, as its button sends it. The load gives each post a nonce of its own. */
+async function withVisitors(entrant, cookies) {
+  const visitors = []
+  for (const cookie of cookies) {
+    const { fields } = readForm(await pageOf(entrant, cookie))
+    visitors.push({ cookie, form: String(new URLSearchParams(fields)).replace(/(?<=J%3AONCE=)[^&]*/, '@') })
+  }
+  return { ...entrant, visitors }
+}
+
+async function startPeer(name, options) {
   const DATABASE = join(scratchFolder(), 'peer.db')
   new Sqlite(DATABASE).exec(PEER_SCHEMA + ticketsSql()).close()
   await SERVERS[name].build?.()
@@ -45,20 +60,24 @@ export async function startPeer(name, options) {
     env: { DATABASE, PROTOCOL_HEADER: 'x-forwarded-proto' },
     ...options,
   })
-  const headers = { ...BROWSER, cookie: 'session=token', origin: server.origin, 'x-forwarded-proto': 'http' }
-  return { name, server, headers, url: `${server.origin}/tickets`, database: DATABASE }
+  const headers = { ...BROWSER, origin: server.origin, 'x-forwarded-proto': 'http' }
+  const entrant = { name, server, headers, url: `${server.origin}/tickets`, database: DATABASE }
+  return withVisitors(
+    entrant,
+    VISITORS.map((visitor) => `session=${visitor}`),
+  )
 }
 
-async function signUp(origin) {
+async function signUp(origin, visitor) {
   const form = readForm(await (await fetch(`${origin}/signup`)).text())
   const typed = (name) =>
-    /-name-/.test(name) ? 'Visitor' : /-email-/.test(name) ? 'visitor@example.test' : 'secret words'
+    /-name-/.test(name) ? 'Visitor' : /-email-/.test(name) ? `${visitor}@example.test` : 'secret words'
   const body = new URLSearchParams(form.fields.map(([name, value]) => [name, value || typed(name)]))
   const reply = await fetch(`${origin}/signup`, { method: 'POST', body, redirect: 'manual' })
   return reply.headers.get('set-cookie').split(';')[0]
 }
 
-export async function startOurs(name, { postgres, env, ...options } = {}) {
+async function startOurs(name, { postgres, env, ...options } = {}) {
   const folder = scratchFolder()
   const database = postgres ? await postgres.newDatabase() : join(folder, 'app.db')
   const server = await startServer({
@@ -66,27 +85,21 @@ export async function startOurs(name, { postgres, env, ...options } = {}) {
     env: { JIFTY_VAR_DIR: folder, ...(postgres && { DATABASE_URL: database }), ...env },
     ...options,
   })
-  const headers = { ...BROWSER, cookie: await signUp(server.origin), origin: server.origin }
+  const cookies = []
+  for (const visitor of VISITORS) cookies.push(await signUp(server.origin, visitor))
   if (postgres) await sql(database, `${ticketsSql()} analyze`)
   else new Sqlite(database).exec(ticketsSql()).close()
-  return { name, server, headers, url: `${server.origin}/tickets`, database }
+  const headers = { ...BROWSER, origin: server.origin }
+  return withVisitors({ name, server, headers, url: `${server.origin}/tickets`, database }, cookies)
 }
 
-const pageOf = async ({ url, headers }) => (await fetch(url, { headers })).text()
-
-function sizeOf({ url, headers }) {
+function sizeOf({ url, headers, visitors: [{ cookie }] }) {
   return new Promise((resolve, reject) =>
-    get(url, { headers }, (reply) => {
+    get(url, { headers: { ...headers, cookie } }, (reply) => {
       reply.resume().on('end', () => resolve({ body: Number(reply.headers['content-length']), all: socket.bytesRead }))
       const { socket } = reply
     }).on('error', reject),
   )
-}
-
-/** The first row's form, as its button sends it. The load gives each post a nonce of its own. */
-export async function postOf(entrant) {
-  const { fields } = readForm(await pageOf(entrant))
-  return String(new URLSearchParams(fields)).replace(/(?<=J%3AONCE=)[^&]*/, '@')
 }
 
 async function withEntrants(starters, work) {
@@ -94,7 +107,9 @@ async function withEntrants(starters, work) {
   const entrants = []
   for (const start of starters) entrants.push(await start())
   const cells = await Promise.all(
-    entrants.map(async (entrant) => texts(await pageOf(entrant), 'td').map((text) => text.trim())),
+    entrants.map(async (entrant) =>
+      texts(await pageOf(entrant, entrant.visitors[0].cookie), 'td').map((text) => text.trim()),
+    ),
   )
   for (const own of cells) deepStrictEqual([own.length, own], [125, cells[0]])
   await work(entrants)
@@ -125,16 +140,16 @@ const votesIn = ({ database }) => new Sqlite(database).prepare('select sum(votes
 export function measurePosts(options) {
   return withEntrants(ALL, async (entrants) => {
     for (const entrant of entrants) {
-      entrant.post = { body: await postOf(entrant) }
+      entrant.sends = 'post'
       const before = votesIn(entrant)
-      const { count } = await load(entrant.url, 1, entrant.headers, 32, entrant.post)
+      const { count } = await load(entrant.url, 1, entrant.headers, 32, entrant)
       if (votesIn(entrant) - before < count) throw new Error(`${entrant.name} answered posts that it did not store.`)
     }
     printTable(
       'A form post, answered by its redirect',
       await compareInTurns(entrants, { ...options, warmUp: WARM_UP_SECONDS }),
     )
-    for (const { post } of entrants) post.thenGet = true
+    for (const entrant of entrants) entrant.sends = 'both'
     printTable('Posts, and as many of the page that they lead to', await compareInTurns(entrants, options))
   })
 }
@@ -150,7 +165,7 @@ async function countQueries(entrant, postgres) {
     )
   }
   const before = await count()
-  for (let visit = 0; visit < 500; visit++) await pageOf(entrant)
+  for (let visit = 0; visit < 500; visit++) await pageOf(entrant, entrant.visitors[0].cookie)
   return Math.round(((await count()) - before) / 500)
 }
 
@@ -191,12 +206,11 @@ export async function measureLog(options) {
 
 export function measureBoardMemory() {
   return withEntrants([() => startOurs('jifty-ts', { probed: true })], async ([entrant]) => {
-    const { url, headers, server } = entrant
-    const post = { body: await postOf(entrant), thenGet: true }
+    const { url, headers, server, visitors } = entrant
     const rows = []
     let sent = 0
     for (let stretch = 0; stretch < 5; stretch++) {
-      sent += (await load(url, 10, headers)).count + (await load(url, 10, headers, 32, post)).count
+      for (const sends of ['get', 'both']) sent += (await load(url, 10, headers, 32, { visitors, sends })).count
       const resident = Math.round(server.residentMb())
       const heap = ((await server.heapBytes(true)) / 2 ** 20).toFixed(1)
       rows.push({ Requests: sent, 'Resident MB': resident, 'Heap after collection, MB': heap })

@@ -11,7 +11,7 @@ import { promisify } from 'node:util'
 export const run = promisify(execFile)
 const MS_PER_UNIT = { us: 0.001, ms: 1, s: 1000 }
 const PROBE = ['--expose-gc', '--import', new URL('./probe.js', import.meta.url).href]
-const POSTING = fileURLToPath(new URL('./post.lua', import.meta.url))
+const VISITING = fileURLToPath(new URL('./visitors.lua', import.meta.url))
 const running = new Set()
 process.on('exit', () => {
   for (const child of running) child.kill('SIGKILL')
@@ -73,12 +73,17 @@ export async function startServer({ args, cwd, env, pinned = true, probed = fals
   }
 }
 
-/** Loads a URL from core 1. With `post`, it sends `post.body`, and with `post.thenGet` a GET after each. */
-export async function load(url, seconds, headers = {}, connections = 32, post = undefined) {
+/** Loads a URL from core 1. `visitors`, each a cookie and a form, take turns to send what `sends` says in visitors.lua. */
+export async function load(url, seconds, headers = {}, connections = 32, { visitors, sends = 'get' } = {}) {
   const flags = Object.entries(headers).flatMap(([name, value]) => ['-H', `${name}: ${value}`])
   const wrk = ['wrk', '-t1', `-c${connections}`, `-d${seconds}s`, '--timeout', '10s', '--latency', ...flags]
-  const { stdout } = await run('taskset', ['-c', '1', ...wrk, ...(post ? ['-s', POSTING] : []), url], {
-    env: { ...process.env, BODY: post?.body, THEN_GET: post?.thenGet, RUN: performance.now() },
+  const { stdout } = await run('taskset', ['-c', '1', ...wrk, ...(visitors ? ['-s', VISITING] : []), url], {
+    env: {
+      ...process.env,
+      VISITORS: visitors?.map(({ cookie, form }) => `${cookie}\t${form}`).join('\n'),
+      SENDS: sends,
+      RUN: performance.now(),
+    },
   })
   if (/Non-2xx|Socket errors/.test(stdout)) throw new Error(`Requests to ${url} failed:\n${stdout}`)
   const [, p99, unit] = /99%\s+([\d.]+)(\w+)/.exec(stdout)

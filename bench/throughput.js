@@ -71,7 +71,8 @@ const mean = (values) => values.reduce((sum, value) => sum + value) / values.len
 
 /** Warms each entrant up, and then has them take turns. A ratio is that of the rates beside it, and its range the rounds'. */
 export async function compareInTurns(entrants, { rounds, seconds, warmUp = WARM_UP_SECONDS }) {
-  const loadOf = ({ url, headers, post, connections }, duration) => load(url, duration, headers, connections, post)
+  const loadOf = ({ url, headers, connections, visitors, sends }, duration) =>
+    load(url, duration, headers, connections, { visitors, sends })
   for (const entrant of entrants) await loadOf(entrant, warmUp)
   const runs = new Map(entrants.map((entrant) => [entrant, []]))
   for (let round = 0; round < rounds; round++)
