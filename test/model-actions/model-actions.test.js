@@ -43,6 +43,13 @@ describeDatabases('generated actions', (newDatabase) => {
     expect(JSON.parse(live.text)['J:A:F-title-CreatePost'].text).toBe('Think of a title.')
   })
 
+  test('an extension that src/actions/ does not export is pointed out once, and the original of one that it does is not', async () => {
+    for (const path of ['/new?model=Thing', '/stray', '/stray']) await visitor.get(path)
+    await expect
+      .poll(() => site.output.match(/.*has no effect.*/g))
+      .toEqual([expect.stringMatching(/^src\/pages\/stray.tsx:\d+: .* of CreatePost .* src\/actions\//)])
+  })
+
   test('a refused write is a 403, on the form or on its field', async () => {
     const [whole, column] = [
       await visitor.submit('/new?model=Post', { title: 'kept' }),

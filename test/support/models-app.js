@@ -64,6 +64,7 @@ export const MODELS_APP = {
       on('/data/*', async (ctx, name) => ctx.json(await ctx.model(name).as(superuser).all())),
       on('/add/*', async (ctx, name) => ctx.json(await ctx.model(name).as(superuser).create(Object.fromEntries(ctx.query)))),
     )`,
+  'src/pages/stray.tsx': page('<Form action={Post.Create.extend({ authorize: () => false })} />'),
   'src/pages/new.tsx': page("<Form action={ctx.model(ctx.get('model')).Create} />"),
   'src/pages/edit.tsx': page(
     "<Form action={ctx.model(ctx.get('model')).Update} record={await ctx.model(ctx.get('model')).as(ctx.user).get(ctx.get('id'))} />",

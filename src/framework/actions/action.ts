@@ -89,6 +89,8 @@ export class Action<F extends Fields = Fields, C = Content> {
   readonly place: string = callSite()
   /** @internal */
   readonly definition: Definition<Fields, Content>
+  /** @internal The actions that this one extends. */
+  originals: readonly object[] = []
 
   /** @internal */
   constructor(
@@ -117,7 +119,7 @@ export class Action<F extends Fields = Fields, C = Content> {
     ...parts
   }: Extension<F, More, C, Wider>): Action<F & More, NoInfer<Wider>> {
     const base = this.definition as unknown as Definition<F, C>
-    return new Action<F & More, Wider>(this.name, {
+    const extension = new Action<F & More, Wider>(this.name, {
       ...(base as unknown as Definition<F & More, Wider>),
       ...parts,
       fields: { ...this.fields, ...fields } as F & More,
@@ -127,6 +129,8 @@ export class Action<F extends Fields = Fields, C = Content> {
         return run ? run(args, ctx, original) : (original(args as Values<F>) as Promise<Report<Wider>>)
       },
     })
+    extension.originals = [this, ...this.originals]
+    return extension
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Fields } from '../fields/field.js'
 import { suggest, UsageError } from '../support/errors.js'
-import { type Action, type Named, nameOf } from './action.js'
+import { Action, type Named, nameOf } from './action.js'
 
 type Polarity = 'allow' | 'deny' | 'hide' | 'show'
 type Selector = Named | RegExp
@@ -42,6 +42,17 @@ function isCatchAll(selector: string | RegExp): boolean {
   return selector instanceof RegExp && ['Qzxvkj', 'Wbyfgh'].every((nonsense) => nonsense.search(selector) >= 0)
 }
 
+const warnedOf = new Set<string>()
+
+/** Actions are found by name, so the original would run in silence, without the extension's `authorize`. */
+function warnIfPassedOver(given: Named, registered: Action): void {
+  if (!(given instanceof Action) || !given.originals.includes(registered) || warnedOf.has(given.place)) return
+  warnedOf.add(given.place)
+  console.warn(
+    `${given.place}: This extension of ${given.name} has no effect, and the original runs. Export it from a file in src/actions/.`,
+  )
+}
+
 export class ApiRules implements Api {
   #restrictions: Restriction[] = []
 
@@ -52,6 +63,7 @@ export class ApiRules implements Api {
 
   find(action: Named): Action {
     const found = this.registry.get(nameOf(action))
+    if (found && found !== action) warnIfPassedOver(action, found)
     if (found) return found
     const remedy =
       typeof action === 'string' ? suggest(action, this.allActions()) : 'Export it from a file in src/actions/.'
