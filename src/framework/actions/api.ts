@@ -1,4 +1,5 @@
 import type { Fields } from '../fields/field.js'
+import { warnOnce } from '../html/source-place.js'
 import { suggest, UsageError } from '../support/errors.js'
 import { Action, type Named, nameOf } from './action.js'
 
@@ -42,15 +43,13 @@ function isCatchAll(selector: string | RegExp): boolean {
   return selector instanceof RegExp && ['Qzxvkj', 'Wbyfgh'].every((nonsense) => nonsense.search(selector) >= 0)
 }
 
-const warnedOf = new Set<string>()
-
 /** Actions are found by name, so the original would run in silence, without the extension's `authorize`. */
 function warnIfPassedOver(given: Named, registered: Action): void {
-  if (!(given instanceof Action) || !given.originals.includes(registered) || warnedOf.has(given.place)) return
-  warnedOf.add(given.place)
-  console.warn(
-    `${given.place}: This extension of ${given.name} has no effect, and the original runs. Export it from a file in src/actions/.`,
-  )
+  if (given instanceof Action && given.originals.includes(registered))
+    warnOnce(
+      given.place,
+      `This extension of ${given.name} has no effect, and the original runs. Export it from a file in src/actions/.`,
+    )
 }
 
 export class ApiRules implements Api {

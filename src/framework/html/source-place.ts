@@ -28,10 +28,14 @@ export function blame(error: unknown, source: Source): unknown {
 
 export const blamedFor = (error: unknown): Source | undefined => blamed.get(error as object)
 
+export function warnOnce(place: string, advice: string): void {
+  if (warned.has(place + advice)) return
+  warned.add(place + advice)
+  console.warn(`${place}: ${advice}`)
+}
+
 /** Points out a likely mistake, once. It says nothing in production, or of a library's own elements. */
 export function warnAt(node: object | undefined, advice: string): void {
   const place = placeOf(node)
-  if (place === undefined || warned.has(place + advice)) return
-  warned.add(place + advice)
-  console.warn(`${place}: ${advice}`)
+  if (place !== undefined) warnOnce(place, advice)
 }
