@@ -3,7 +3,7 @@ import { type ComponentChildren, createContext } from 'preact'
 import { useContext } from 'preact/hooks'
 import { renderBulkForm, renderTickBox } from './bulk.js'
 import { CrudView, type ListState } from './crud-view.js'
-import { choicesIn, listed, NEWEST_FIRST, withReferences } from './listing.js'
+import { choicesIn, findRecord, listed, NEWEST_FIRST, withReferences } from './listing.js'
 import type { CrudRecord } from './names.js'
 
 const PROPS = {
@@ -76,11 +76,9 @@ export function crudRegion(makeView: (...given: ConstructorParameters<typeof Cru
       const known = useContext(Listed).find(({ id }) => id === row)
       const view = makeView(ctx, ctx.model(model), list ?? name)
       if (row == null) return renderList(view, { ...state, of: choicesIn(ctx, name) }, Crud)
-      const record = state.editing
-        ? await view.records().get(row)
-        : (known ?? (await withReferences(view, view.records(), view.columns()).get(row)))
-      if (!record) ctx.abort(404, ctx.t('This {noun} is gone.', { noun: view.noun }))
-      const cells = state.editing ? view.renderEditor(record as CrudRecord) : view.renderRow(record as CrudRecord)
+      const cells = state.editing
+        ? view.renderEditor(await findRecord(view, row, []))
+        : view.renderRow(known ?? (await findRecord(view, row, view.columns())))
       return [view.isInAdmin && renderTickBox(view, row), cells]
     },
   )

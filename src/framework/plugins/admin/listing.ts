@@ -1,7 +1,9 @@
 // The records that a list shows, which its export and its bulk actions are about as well.
+
 import type { Context } from 'jifty-ts'
 import type { CrudView, ListState } from './crud-view.js'
 import { filterFor } from './filters.js'
+import type { CrudRecord } from './names.js'
 
 type Records = ReturnType<CrudView['records']>
 export type Narrowing = Pick<ListState, 'q' | 'of' | 'sort'>
@@ -30,6 +32,11 @@ export function asQuery({ q, of = [], sort }: Narrowing, list: string): Record<s
 
 export function withReferences({ model }: CrudView, records: Records, columns: readonly string[]): Records {
   return records.with(...columns.filter((column) => model.columns[column]?.kind === 'reference')) as never
+}
+
+export async function findRecord(view: CrudView, id: number | string, columns: readonly string[]): Promise<CrudRecord> {
+  const record = await withReferences(view, view.records(), columns).get(id)
+  return record ?? view.ctx.abort(404, view.ctx.t('This {noun} is gone.', { noun: view.noun }))
 }
 
 /** `isCheap` says that SQL can count them. */

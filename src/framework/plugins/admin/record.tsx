@@ -3,8 +3,8 @@ import { type Context, Form, Link, type Model, Title } from 'jifty-ts'
 import type { ComponentChildren } from 'preact'
 import { readableColumns, renderValue } from './cells.js'
 import type { CrudView } from './crud-view.js'
-import { withReferences } from './listing.js'
-import { type CrudRecord, nameOf, singularOf, titleOf } from './names.js'
+import { findRecord, withReferences } from './listing.js'
+import { nameOf, singularOf, titleOf } from './names.js'
 import { LIST, listPath, recordPath } from './paths.js'
 
 const MOST_CHILDREN = 10
@@ -76,11 +76,6 @@ async function renderChildren(
       )}
     </section>
   )
-}
-
-async function findRecord(view: CrudView, id: string, columns: readonly string[]): Promise<CrudRecord> {
-  const record = await withReferences(view, view.records(), columns).get(id)
-  return record ?? view.ctx.abort(404, view.ctx.t('This {noun} is gone.', { noun: view.noun }))
 }
 
 export async function renderRecord(
