@@ -3,7 +3,7 @@ import type { Kysely } from 'kysely'
 import { LRUCache } from 'lru-cache'
 import { Ambient } from '../support/ambient.js'
 import type { Timeouts } from '../support/deadline.js'
-import { isObserved, type Step, traced } from '../support/trace.js'
+import { type Step, traced } from '../support/trace.js'
 import { begin, beginSchemaChange } from './begin.js'
 import { ColumnNames } from './column-names.js'
 import type { Effect } from './effect.js'
@@ -108,17 +108,13 @@ export class Database implements Db {
   }
 
   #execute(sql: string, parameters: readonly unknown[], effect: Effect): Promise<Result> {
-    if (!isObserved()) return this.#route(sql, parameters, effect)
-    const step: Step = {
+    const describe = (): Step => ({
       kind: 'query',
       name: sql,
       attributes: { 'db.system.name': this.dialect === 'sqlite' ? 'sqlite' : 'postgresql', 'db.query.text': sql },
       values: parameters,
-    }
-    return traced(
-      () => step,
-      () => this.#route(sql, parameters, effect),
-    )
+    })
+    return traced(describe, () => this.#route(sql, parameters, effect))
   }
 
   async #route(sql: string, parameters: readonly unknown[], effect: Effect): Promise<Result> {

@@ -145,7 +145,7 @@ export class Guard {
         : this.#askColumnRights('read', this.#question(table, row, column))
     const show = (row: Row): Awaitable<Row> =>
       andThen(allOf(doubtful.map((column) => mayRead(row, column))), (verdicts) =>
-        pick(row, verdicts.every(isTrue) ? undefined : doubtful.filter((_, index) => !verdicts[index])),
+        pick(row, areAllTrue(verdicts) ? undefined : doubtful.filter((_, index) => !verdicts[index])),
       )
     if (meetsAccess && !asksOfEach) return show
     return (row) => {

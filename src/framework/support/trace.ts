@@ -36,8 +36,6 @@ export function observe(observer: Observer): void {
   if (!observers.includes(observer)) observers.push(observer)
 }
 
-export const isObserved = (): boolean => observers.length > 0
-
 /** Runs `work`. With no observer, that is all. */
 export function traced<T>(describe: () => Step, work: () => T): T {
   if (observers.length === 0) return work()
