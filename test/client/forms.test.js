@@ -116,6 +116,24 @@ describeModes('%s', (mode) => {
       await page.getByText('Enter a whole number').waitFor()
     })
 
+    test('text that is typed before the script for suggestions has come gets them too', async () => {
+      const page = await openTab(site)
+      let release
+      const typed = new Promise((resolve) => {
+        release = resolve
+      })
+      await page.route('**', async (route) => {
+        if (route.request().resourceType() === 'script') await typed
+        await route.continue()
+      })
+      await page.goto('/everything', { waitUntil: 'commit' })
+      await page.getByLabel('City').fill('par')
+      release()
+      await expect
+        .poll(() => page.getByRole('listbox', { name: 'Suggestions' }).getByRole('option').allTextContents())
+        .toEqual(['Paris', 'Parma'])
+    })
+
     test('suggestions are a combobox that works by keyboard, and Enter picks instead of sending', async () => {
       const page = await open('/everything')
       const city = page.getByRole('combobox', { name: 'City' })

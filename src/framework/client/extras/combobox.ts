@@ -79,6 +79,9 @@ function startComboboxes(): void {
   delegate('focusout', INPUT, (input: HTMLInputElement) => draw(input, []))
   document.addEventListener(UPDATED, mark)
   mark()
+  // The field can be typed in before this script has come.
+  const focused = document.activeElement as HTMLInputElement | null
+  if (focused?.matches(INPUT) && focused.value && focused.value !== focused.defaultValue) suggest(focused)
 }
 
 startOnce('combobox', startComboboxes)
