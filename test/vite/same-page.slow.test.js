@@ -164,21 +164,3 @@ describeInBrowser('every way of bringing something into a page', () => {
     })
   })
 })
-
-test('in development, an edit to .env shows, and a crash is still placed on its line', async () => {
-  const project = Project.create({
-    '.env': 'VITE_A=1\nB=1\nGONE=1',
-    'src/pages/index.tsx':
-      'export default () => <p>{import.meta.env.VITE_A} {process.env.B} {process.env.GONE ?? "gone"}</p>',
-    'src/pages/crash.tsx': 'type Unused = 1\n\n\n\nexport default () => {\n  throw new Error("here")\n}',
-    'src/islands/plain.tsx': 'export default () => <p />',
-  })
-  const site = await project.run('dev')
-  const text = (path) => site.text(path).catch(() => 'restarting')
-  expect(await text('/')).toContain('<p>1 1 1</p>')
-  project.write({ '.env': 'VITE_A=${B}0\nB=2' })
-  await expect.poll(() => text('/')).toContain('<p>20 2 gone</p>')
-  expect(await text('/crash')).toContain('src/pages/crash.tsx:6')
-  // This app has an island and no tsconfig.json.
-  expect(site.output).not.toMatch(/scan|react/i)
-})

@@ -28,31 +28,35 @@ function warnOfUnreadLines(text: string, values: Record<string, string>, parse: 
   }
 }
 
-/** Adds the variables in `.env` to the environment, whose own outrank them. */
-export async function loadEnvFile(): Promise<void> {
-  const isFirstTime = added === undefined
-  for (const name of added?.keys() ?? []) delete process.env[name]
-  added = new Map()
+async function readEnvFile(): Promise<Record<string, string>> {
   // Python's tools make a folder of this name.
-  if (statSync(FILE, { throwIfNoEntry: false })?.isDirectory() !== false) return
+  if (statSync(FILE, { throwIfNoEntry: false })?.isDirectory() !== false) return {}
   const { parse } = await import('dotenv')
   const text = decode(readFileSync(FILE))
   const values = parse(text)
-  if (isFirstTime) warnOfUnreadLines(text, values, parse)
-  for (const [name, value] of Object.entries(values)) {
-    if (process.env[name] !== undefined) continue
-    if (value.includes('\uFFFD'))
-      throw new UsageError(`${name} in ${FILE} has a character that is not UTF-8. Save the file as UTF-8.`)
-    process.env[name] = value
-    added.set(name, value)
-  }
+  if (added === undefined) warnOfUnreadLines(text, values, parse)
+  return values
 }
 
-/** Reads the file again if it was read before, and takes its variables back out of the environment. */
-export async function withdrawEnvFile(): Promise<ReadonlyMap<string, string>> {
+/**
+ * Adds the variables in `.env` to the environment, whose own outrank them.
+ * They replace the last ones all at once or not at all, as a dev server is still answering meanwhile.
+ */
+export async function loadEnvFile(): Promise<void> {
+  const fresh = Object.entries(await readEnvFile()).filter(
+    ([name]) => process.env[name] === undefined || added?.has(name),
+  )
+  for (const [name, value] of fresh) {
+    if (value.includes('\uFFFD'))
+      throw new UsageError(`${name} in ${FILE} has a character that is not UTF-8. Save the file as UTF-8.`)
+  }
+  for (const name of added?.keys() ?? []) delete process.env[name]
+  added = new Map(fresh)
+  for (const [name, value] of added) process.env[name] = value
+}
+
+/** Reads the file again if it was read before. Gives what it has added. */
+export async function reloadEnvFile(): Promise<ReadonlyMap<string, string>> {
   if (added) await loadEnvFile()
-  // Vite reads this one from the environment alone.
-  const withdrawn = new Map([...(added ?? [])].filter(([name]) => name !== 'NODE_ENV'))
-  for (const name of withdrawn.keys()) delete process.env[name]
-  return withdrawn
+  return added ?? new Map()
 }
