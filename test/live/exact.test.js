@@ -150,12 +150,16 @@ describe('a live region', () => {
   })
   const write = (...call) => post(site, '/write', call)
   const shown = async (socket) => texts((await socket.next()).fragments[0], 'output')[0]
-  async function rendersAfter(work) {
-    await delay(150)
-    await site.text('/renders')
-    await work()
-    await delay(300)
-    return JSON.parse(await site.text('/renders'))
+  const takeRenders = async () => JSON.parse(await site.text('/renders'))
+  /** Waits as long as it takes for the renders that should come, and then a while for any that should not. */
+  async function expectRenders(wanted, ...call) {
+    do await delay(150)
+    while ((await takeRenders()).length > 0)
+    await write(...call)
+    const renders = []
+    await expect.poll(async () => renders.push(...(await takeRenders()))).toBeGreaterThanOrEqual(wanted.length)
+    await delay(200)
+    expect([...renders, ...(await takeRenders())]).toEqual(wanted)
   }
   async function member(id, path) {
     const { id: team } = await write('Team', 'create', { name: 'team' })
@@ -168,13 +172,13 @@ describe('a live region', () => {
 
   test('is rendered only for those whom a write concerns, and sent only if it has changed', async () => {
     const [ada, bob] = [await member(11, '/tasks'), await member(12, '/tasks')]
-    expect(await rendersAfter(() => write('Task', 'create', { team: ada.team, title: 'second' }))).toEqual([11])
+    await expectRenders([11], 'Task', 'create', { team: ada.team, title: 'second' })
     const { fragments } = await ada.socket.next()
     expect(['output', 'i'].flatMap((tag) => texts(fragments[0], tag))).toEqual(['first,second', 'null'])
     const third = await write('Task', 'create', { team: ada.team, title: 'past the limit' })
-    expect(await rendersAfter(() => write('Task', 'update', third.id, { hours: 1 }))).toEqual([])
-    expect(await rendersAfter(() => write('Team', 'update', ada.team, { name: 'renamed' }))).toEqual([])
-    expect(await rendersAfter(() => write('Task', 'update', ada.task, { hours: 1 }))).toEqual([11])
+    await expectRenders([], 'Task', 'update', third.id, { hours: 1 })
+    await expectRenders([], 'Team', 'update', ada.team, { name: 'renamed' })
+    await expectRenders([11], 'Task', 'update', ada.task, { hours: 1 })
     expect([ada.socket.messages, bob.socket.messages]).toEqual([[], []])
 
     // The page says that it has fetched something itself, so what it was spared may be news after all.
@@ -205,8 +209,8 @@ describe('a live region', () => {
 
   test('inside another is rendered alone', async () => {
     const { socket, task } = await member(41, '/list')
-    expect(await rendersAfter(() => write('Task', 'update', task, { title: 'changed' }))).toEqual([41])
-    expect(socket.messages.map(({ region }) => region)).toEqual([`list-row_${task}`])
+    await expectRenders([41], 'Task', 'update', task, { title: 'changed' })
+    await expect.poll(() => socket.messages.map(({ region }) => region)).toEqual([`list-row_${task}`])
   })
 
   test('has a token that says nothing of what it read', async () => {

@@ -64,12 +64,11 @@ describe('the socket', () => {
     const socket = await watch(await as(), '/')
     for (const tokens of [[], socket.tokens]) socket.send({ type: 'watch', url: '/', tokens })
     await socket.next()
+    await site.text('/add/exactly-once')
+    const updates = () => socket.messages.filter(({ fragments }) => fragments[0].includes('exactly-once'))
+    await expect.poll(updates).not.toEqual([])
     await delay(200)
-    socket.messages.length = 0
-    await site.text('/add/once')
-    await socket.next()
-    await delay(200)
-    expect(socket.messages).toEqual([])
+    expect(updates()).toHaveLength(1)
   })
 
   test('reruns the page’s guards for every push, and takes a token only from its user and page', async () => {
