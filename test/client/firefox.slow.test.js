@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { servedBrowserApp } from '../support/browser-app.js'
 import { describeWith, findProgram } from '../support/programs.js'
 
-const FIREFOX = { path: findProgram(['firefox-esr', 'firefox']), debianPackage: 'firefox-esr' }
+const FIREFOX = { path: findProgram(['firefox-esr', 'firefox']), remedy: 'apt-get install firefox-esr' }
 
 describeWith(FIREFOX)('in Firefox', () => {
   const { site, set } = servedBrowserApp()

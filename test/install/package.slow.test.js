@@ -4,10 +4,15 @@ import { beforeAll, describe, expect, test } from 'vitest'
 import { accessibilityViolations, describeInBrowser, openTab } from '../support/browser.js'
 import { freePort } from '../support/daemons.js'
 import { examplesIn, readDoc } from '../support/docs.js'
+import { describeWith } from '../support/programs.js'
 import { exec, launch, MODES, Project, REPO, scratchFolder, VITE_CONFIG } from '../support/project.js'
 import { Visitor } from '../support/visitor.js'
 
 const INSTALL_MS = 900_000
+const NODE_24 = {
+  path: process.versions.node.startsWith('24.') ? process.execPath : process.env.NODE_24,
+  remedy: 'export NODE_24=/path/to/bin/node',
+}
 const PREBUILDS = scratchFolder()
 const NPM = {
   NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS,
@@ -115,68 +120,70 @@ describe('on Node 20 with no driver', () => {
   )
 })
 
-test(
-  'a new app on Node 24 installs no driver, and the steps of its Dockerfile give a small site that runs',
-  async () => {
-    const dockerfile = readDoc('lib/templates/starter/Dockerfile')
-    const [, version] = /^FROM node:(\d+)/.exec(dockerfile)
-    const where = ['npx', '--yes', '--package', `node@${version}`, '--', 'node', '-p', 'process.execPath']
-    const [node] = /^\/.*/m.exec(await run(scratchFolder(), where))
-    const env = { ...NPM, PATH: `${dirname(node)}:${process.env.PATH}`, PORT: String(await freePort()) }
-    const shell = async (cwd, line) => expect(await exec('sh', ['-c', line], cwd, env), line).toMatchObject({ code: 0 })
-    const context = join(scratchFolder(), 'app')
-    await shell(
-      REPO,
-      `node lib/cli/main.js new ${context} --no-install && cd ${context} && npm install --package-lock-only`,
-    )
-    const ignored = readFileSync(join(context, '.dockerignore'), 'utf8').split('\n')
+describeWith(NODE_24)('on Node 24', () => {
+  test(
+    'a new app installs no driver, and the steps of its Dockerfile give a small site that runs',
+    async () => {
+      const dockerfile = readDoc('lib/templates/starter/Dockerfile')
+      const [, version] = /^FROM node:(\d+)/.exec(dockerfile)
+      expect(await run(REPO, [NODE_24.path, '--version'])).toMatch(`v${version}.`)
+      const env = { ...NPM, PATH: `${dirname(NODE_24.path)}:${process.env.PATH}`, PORT: String(await freePort()) }
+      const shell = async (cwd, line) =>
+        expect(await exec('sh', ['-c', line], cwd, env), line).toMatchObject({ code: 0 })
+      const context = join(scratchFolder(), 'app')
+      await shell(
+        REPO,
+        `node lib/cli/main.js new ${context} --no-install && cd ${context} && npm install --package-lock-only`,
+      )
+      const ignored = readFileSync(join(context, '.dockerignore'), 'utf8').split('\n')
 
-    // Each stage's disk is a folder. Users are not changed, and the server stays on loopback.
-    const stages = {}
-    const commands = {}
-    let [disk, cwd] = []
-    for (const [, instruction, rest] of dockerfile.matchAll(/^([A-Z]+) (.*)/gm)) {
-      const onDisk = (text) => text.replace(/(?<=^| |=)\/(?=\w)/g, `${disk}/`)
-      if (instruction === 'FROM') disk = stages[rest.split(' AS ')[1]] = scratchFolder()
-      if (instruction === 'WORKDIR') {
-        cwd = onDisk(rest)
-        mkdirSync(cwd)
+      // Each stage's disk is a folder. Users are not changed, and the server stays on loopback.
+      const stages = {}
+      const commands = {}
+      let [disk, cwd] = []
+      for (const [, instruction, rest] of dockerfile.matchAll(/^([A-Z]+) (.*)/gm)) {
+        const onDisk = (text) => text.replace(/(?<=^| |=)\/(?=\w)/g, `${disk}/`)
+        if (instruction === 'FROM') disk = stages[rest.split(' AS ')[1]] = scratchFolder()
+        if (instruction === 'WORKDIR') {
+          cwd = onDisk(rest)
+          mkdirSync(cwd)
+        }
+        if (instruction === 'ENV')
+          Object.assign(
+            env,
+            Object.fromEntries(
+              onDisk(rest)
+                .split(' ')
+                .map((pair) => pair.split('=')),
+            ),
+            { HOST: '127.0.0.1' },
+          )
+        if (instruction === 'RUN') await shell(cwd, onDisk(rest).replace('chown node', 'chown $(id -u)'))
+        if (instruction === 'COPY') {
+          const [, stage, path] = /^(?:--from=(\w+) )?(\S+) \.$/.exec(rest)
+          const filter = (file) => stage !== undefined || !ignored.includes(basename(file))
+          cpSync(join(stages[stage] ?? context, path), cwd, { recursive: true, verbatimSymlinks: true, filter })
+        }
+        commands[instruction] = rest.replace(/^CMD /, '')
       }
-      if (instruction === 'ENV')
-        Object.assign(
-          env,
-          Object.fromEntries(
-            onDisk(rest)
-              .split(' ')
-              .map((pair) => pair.split('=')),
-          ),
-          { HOST: '127.0.0.1' },
-        )
-      if (instruction === 'RUN') await shell(cwd, onDisk(rest).replace('chown node', 'chown $(id -u)'))
-      if (instruction === 'COPY') {
-        const [, stage, path] = /^(?:--from=(\w+) )?(\S+) \.$/.exec(rest)
-        const filter = (file) => stage !== undefined || !ignored.includes(basename(file))
-        cpSync(join(stages[stage] ?? context, path), cwd, { recursive: true, verbatimSymlinks: true, filter })
-      }
-      commands[instruction] = rest.replace(/^CMD /, '')
-    }
-    expect(existsSync(join(stages.build, 'src/node_modules/better-sqlite3'))).toBe(false)
-    rmSync(stages.build, { recursive: true })
-    const bytes = Number.parseInt(await run(cwd, ['du', '-sb', '.']), 10)
-    expect(bytes).toBeLessThan(30e6)
+      expect(existsSync(join(stages.build, 'src/node_modules/better-sqlite3'))).toBe(false)
+      rmSync(stages.build, { recursive: true })
+      const bytes = Number.parseInt(await run(cwd, ['du', '-sb', '.']), 10)
+      expect(bytes).toBeLessThan(30e6)
 
-    const site = await launch(['-c', commands.CMD], cwd, env, 'sh')
-    await shell(cwd, commands.HEALTHCHECK)
-    const visitor = new Visitor(site)
-    expect((await visitor.submit('/', { text: 'In a container' })).text).toContain('In a container')
-    expect([readdirSync(join(disk, 'data')), site.output.includes('Experimental'), await site.stop()]).toEqual([
-      expect.arrayContaining(['app.db']),
-      false,
-      0,
-    ])
-  },
-  INSTALL_MS,
-)
+      const site = await launch(['-c', commands.CMD], cwd, env, 'sh')
+      await shell(cwd, commands.HEALTHCHECK)
+      const visitor = new Visitor(site)
+      expect((await visitor.submit('/', { text: 'In a container' })).text).toContain('In a container')
+      expect([readdirSync(join(disk, 'data')), site.output.includes('Experimental'), await site.stop()]).toEqual([
+        expect.arrayContaining(['app.db']),
+        false,
+        0,
+      ])
+    },
+    INSTALL_MS,
+  )
+})
 
 describe('jifty new', () => {
   test('from the registry asks for that version, and from a checkout packs a copy', async () => {

@@ -6,7 +6,7 @@ import { cleanUpLater } from './project.js'
 
 export const CHROMIUM = {
   path: findProgram(['chromium', 'chromium-browser', 'google-chrome']),
-  debianPackage: 'chromium',
+  remedy: 'apt-get install chromium',
 }
 /** The same engine without the browser around it, which opens a tab in a third of the time. */
 const HEADLESS_SHELL = findProgram(['chromium-headless-shell'])

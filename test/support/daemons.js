@@ -14,10 +14,10 @@ import { findProgram } from './find-program.js'
 const PG_HOME = '/usr/lib/postgresql'
 const pgFolders = existsSync(PG_HOME) ? readdirSync(PG_HOME).map((version) => join(PG_HOME, version, 'bin')) : []
 
-export const POSTGRES = { path: findProgram(['initdb'], pgFolders), debianPackage: 'postgresql' }
-export const REDIS = { path: findProgram(['redis-server']), debianPackage: 'redis-server' }
-export const MEMCACHED = { path: findProgram(['memcached']), debianPackage: 'memcached' }
-export const NGINX = { path: findProgram(['nginx']), debianPackage: 'nginx-light' }
+export const POSTGRES = { path: findProgram(['initdb'], pgFolders), remedy: 'apt-get install postgresql' }
+export const REDIS = { path: findProgram(['redis-server']), remedy: 'apt-get install redis-server' }
+export const MEMCACHED = { path: findProgram(['memcached']), remedy: 'apt-get install memcached' }
+export const NGINX = { path: findProgram(['nginx']), remedy: 'apt-get install nginx-light' }
 
 // These servers refuse to run as root.
 const unprivileged = process.getuid?.() === 0 ? { uid: 65_534, gid: 65_534 } : {}
