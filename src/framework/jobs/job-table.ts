@@ -45,19 +45,14 @@ export class JobTable {
 
   /** Those of the names that have a job to start, and whether any lease has ended. It takes no lock. */
   async peek(names: readonly string[], dueBy: number, now: number): Promise<{ due: string[]; hasLapsed: boolean }> {
-    const first = (state: JobState, name: string) =>
-      sql`(select min(due) from _jifty_jobs where state = ${sql.lit(state)} and name = ${sql.lit(name)})`
-    const rows = names.map(
-      (name) =>
-        sql`select ${sql.lit(name)} as name, ${first('waiting', name)} as waiting, ${first('running', name)} as running`,
-    )
-    const found = (
-      await this.db.readWithin(
-        this.db.timeouts.storeSeconds,
-        sql.join(rows, sql` union all `).compile(this.db.kysely).sql,
-        [],
+    const first = (state: JobState, name: string): string =>
+      `(select min(due) from ${TABLE} where state = '${state}' and name = ${name})`
+    const selects = names
+      .map((name) => `'${name.replaceAll("'", "''")}'`)
+      .map(
+        (name) => `select ${name} as name, ${first('waiting', name)} as waiting, ${first('running', name)} as running`,
       )
-    ).rows
+    const { rows: found } = await this.db.readWithin(this.db.timeouts.storeSeconds, selects.join(' union all '), [])
     return {
       due: found.filter(({ waiting }) => waiting !== null && Number(waiting) <= dueBy).map(({ name }) => String(name)),
       hasLapsed: found.some(({ running }) => running !== null && Number(running) < now),
@@ -76,13 +71,13 @@ export class JobTable {
   }
 
   async claim(name: string, most: number, dueBy: number, lease: { holder: string; until: number }): Promise<Claimed[]> {
-    const oldest = sql`select id from _jifty_jobs where state = 'waiting' and name = ${name} and due <= ${dueBy} order by due, id limit ${sql.lit(most)}`
+    const oldest = `select id from ${TABLE} where state = 'waiting' and name = $3 and due <= $4 order by due, id limit ${most}`
     // As an array it is worked out once. A plain subquery may be run again, and then claims more.
     const picked =
-      this.db.dialect === 'postgres' ? sql`id = any(array(${oldest} for update skip locked))` : sql`id in (${oldest})`
-    const update = sql<Claimed>`update _jifty_jobs set state = 'running', due = ${lease.until}, holder = ${lease.holder}
-      where ${picked} returning id, name, args, actor, failures`
-    return (await update.execute(this.db.kysely)).rows.sort((a, b) => a.id - b.id)
+      this.db.dialect === 'postgres' ? `id = any(array(${oldest} for update skip locked))` : `id in (${oldest})`
+    const update = `update ${TABLE} set state = 'running', due = $1, holder = $2 where ${picked} returning id, name, args, actor, failures`
+    const { rows } = await this.db.run('writes', update, lease.until, lease.holder, name, dueBy)
+    return (rows as unknown as Claimed[]).sort((a, b) => a.id - b.id)
   }
 
   async renew(ids: readonly number[], { holder, until }: { holder: string; until: number }): Promise<void> {
@@ -108,20 +103,20 @@ export class JobTable {
   async settle(endings: readonly Ending[], holder: string, now: number): Promise<void> {
     const isPlain = ({ state, args }: Ending): boolean => state === 'done' && args === undefined
     const plain = endings.filter(isPlain)
-    const groups = [
-      ...(plain.length > 0 ? [plain] : []),
-      ...endings.filter((ending) => !isPlain(ending)).map((ending) => [ending]),
-    ]
-    for (const group of groups) {
-      const { state, due = now, error, args } = group[0] as Ending
+    // Most jobs end so. As with a peek and a claim, building the statement would cost more than running it.
+    if (plain.length > 0) {
+      const update = `update ${TABLE} set state = 'done', due = $1, holder = null, twin = null, error = null
+        where holder = $2 and id in (${plain.map((_, index) => `$${index + 3}`)})`
+      await this.db.run('writes', update, now, holder, ...plain.map(({ id }) => id))
+    }
+    for (const { id, state, due = now, error, args } of endings.filter((ending) => !isPlain(ending))) {
       const changes = {
         ...{ state, due, args, holder: null, twin: state === 'waiting' ? undefined : null },
         ...(error === undefined
           ? { error: state === 'done' ? null : undefined }
           : { error, failures: sql`failures + 1` }),
       }
-      const ids = group.map(({ id }) => id)
-      await this.db.kysely.updateTable(TABLE).set(changes).where('id', 'in', ids).where('holder', '=', holder).execute()
+      await this.db.kysely.updateTable(TABLE).set(changes).where('id', '=', id).where('holder', '=', holder).execute()
     }
   }
 
