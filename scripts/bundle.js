@@ -39,17 +39,20 @@ async function importedBy(...files) {
 
 /** Each file stays, as a list of what it exports. The bundle is as deep as they are, for URLs that are relative to it. */
 async function bundleServer() {
-  const files = await importedBy('lib/index.js', 'lib/internal.js')
+  const files = await importedBy('lib/index.js', 'lib/internal.js', 'lib/db/sqlite.js')
   // The command reads its flags and the environment before it loads the rest.
   const early = await importedBy('lib/cli/main.js', 'lib/cli/start.js')
-  const group = { name: 'server', test: (id) => !early.includes(id), includeDependenciesRecursively: false }
-  const { bundler } = await read(files, BUNDLED_PACKAGES)
+  const groups = [
+    { name: 'early', test: (id) => early.includes(id) && id !== resolve('lib/cli/main.js') },
+    { name: 'server', test: (id) => !early.includes(id) },
+  ].map((group) => ({ ...group, includeDependenciesRecursively: false }))
+  const { bundler } = await read([...files, ...early], BUNDLED_PACKAGES)
   await bundler.write({
     dir: 'lib',
     chunkFileNames: 'bundle/[name].js',
     keepNames: true,
     comments: false,
-    codeSplitting: { groups: [group] },
+    codeSplitting: { groups },
   })
 }
 

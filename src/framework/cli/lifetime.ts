@@ -2,13 +2,17 @@
 import { setTimeout as delay } from 'node:timers/promises'
 import { setFlagsFromString } from 'node:v8'
 import type { App } from '../app/app.js'
+import type { Config } from '../app/config.js'
 import { HALT } from '../support/halt.js'
 
 export const GRACE_MS = 10_000
 
-export function readyForProduction(): void {
+export async function openForProduction(overrides?: Config): Promise<App> {
   process.env.NODE_ENV ??= 'production'
+  const { openBuiltApp } = await import('../app/open-built-app.js')
+  // Only now, so that Node reads the app's maps and not those of the framework's packages, which are large.
   process.setSourceMapsEnabled(true)
+  return openBuiltApp('.', overrides)
 }
 
 /** It has to wait until the app is loaded: with any flag changed, Node compiles its own modules anew. */

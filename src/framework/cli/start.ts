@@ -6,7 +6,7 @@ import { createHttpServer, drain } from '../http/server.js'
 import { UsageError } from '../support/errors.js'
 import { explainListenError, readAddress } from './address.js'
 import type { Flags } from './command.js'
-import { GRACE_MS, readyForProduction, runUntilStopped } from './lifetime.js'
+import { GRACE_MS, openForProduction, runUntilStopped } from './lifetime.js'
 import { superviseWorkers } from './workers.js'
 
 function describeSharing({ settings: { stores }, services }: App, workers: number): string {
@@ -28,10 +28,8 @@ export default async function start(flags: Flags): Promise<void> {
     throw new UsageError('--workers needs a number from 1 to 256, usually one for each core.')
   if (workers > 1 && cluster.isPrimary) return superviseWorkers(workers)
 
-  readyForProduction()
-  const { openBuiltApp } = await import('../app/open-built-app.js')
+  const app = await openForProduction()
   const { createExpressApp } = await import('../request/express-app.js')
-  const app = await openBuiltApp('.')
   const { log, sockets } = app.services
   const sharing = workers > 1 ? `${describeSharing(app, workers)}\n` : ''
   const server = createHttpServer(createExpressApp(app))

@@ -1,14 +1,12 @@
 import { UsageError } from '../support/errors.js'
 import type { Flags } from './command.js'
-import { readyForProduction, runUntilStopped } from './lifetime.js'
+import { openForProduction, runUntilStopped } from './lifetime.js'
 
 export default async function work(flags: Flags): Promise<void> {
-  readyForProduction()
-  const { openBuiltApp } = await import('../app/open-built-app.js')
   const concurrency = flags.concurrency === undefined ? undefined : Number(flags.concurrency)
   if (concurrency !== undefined && !(Number.isInteger(concurrency) && concurrency >= 1))
     throw new UsageError('--concurrency needs a whole number, such as 10.')
-  const app = await openBuiltApp('.', { jobs: { concurrency } })
+  const app = await openForProduction({ jobs: { concurrency } })
   const { background } = app.services
   if (!background.isNeeded)
     throw new UsageError('This app has no jobs in src/jobs/ and no SMTP_URL, so there is no work to do.')
