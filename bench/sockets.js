@@ -26,7 +26,8 @@ async function connectAll(server, greet) {
   for (let waited = 0; greet && crowd.heard < SOCKETS && waited < 600; waited++) await delay(100)
   await delay(500)
   crowd.heapKb = ((await server.heapBytes(true)) - before.heap) / 1024 / SOCKETS
-  crowd.residentKb = ((server.residentMb() - before.resident) * 1024) / SOCKETS
+  crowd.residentMb = server.residentMb()
+  crowd.residentKb = ((crowd.residentMb - before.resident) * 1024) / SOCKETS
   return crowd
 }
 
@@ -57,6 +58,7 @@ export async function measureSockets({ rounds }) {
   const warm = times.slice(2)
   const row = (Server, crowd, index) => ({
     Server,
+    'Resident MB': Math.round(crowd.residentMb),
     'Resident kB a socket': crowd.residentKb.toFixed(1),
     'Heap kB a socket': crowd.heapKb.toFixed(1),
     'Ms to reach all': Math.round(median(warm.map((pair) => pair[index]))),
