@@ -203,3 +203,9 @@ test('no cell of a CSV row is a formula, whichever separator a spreadsheet expec
     expect(bySemicolons.filter((cell) => /^[ "]*(?:[=＝]|[+\-@].*[(|])/.test(cell))).toEqual([])
   })
 })
+
+test('text in a CSV row keeps the digits that a number would lose', () => {
+  expect(csvRow(['007', '1234567890123456', '0', '0.5', '1234', '09:30', 7])).toBe(
+    `"'007","'1234567890123456","0","0.5","1234","09:30",7\r\n`,
+  )
+})
