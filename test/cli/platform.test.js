@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest'
 import { forShell, isSupportedNode } from '../../lib/cli/platform.js'
 import { idServedAt, isFileId, servedPathOf } from '../../lib/vite/paths.js'
+import { serverOnlyPlugin } from '../../lib/vite/server-only.js'
 
 test.each([
   ['/app', '/app/src/a.css', 'src/a.css'],
@@ -13,6 +14,18 @@ test.each([
 
 test('a virtual module is no file', () => {
   expect(['\0virtual', 'virtual:a/b', undefined].filter(isFileId)).toEqual([])
+})
+
+test.each(['/app', 'C:/My app'])('in %s, a model is kept from the browser and an island is not', async (root) => {
+  const plugin = serverOnlyPlugin()
+  plugin.configResolved({ root, plugins: [] })
+  const [island, model] = [`${root}/src/islands/counter.tsx`, `${root}/src/models/post.ts`]
+  const importing = (id) =>
+    plugin.resolveId.call({ resolve: async () => ({ id }), environment: {} }, './other.js', island, {})
+
+  await expect(importing(model)).rejects.toThrow('src/models/post.ts is a model, and must not reach the browser')
+  expect(() => plugin.load(model)).toThrow('src/models/post.ts is a model')
+  expect(await importing(island)).toEqual({ id: island })
 })
 
 test('a path is quoted for the shell that will read it', () => {

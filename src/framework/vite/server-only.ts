@@ -4,6 +4,7 @@ import type { Plugin, ResolvedConfig } from 'vite'
 import { isServerFile, ROLES } from '../app/site.js'
 import { UsageError } from '../support/errors.js'
 import { isIdleMarkdown } from './app-files.js'
+import { isFileId } from './paths.js'
 
 const KINDS: Partial<Record<keyof typeof ROLES, string>> = {
   config: 'the configuration',
@@ -58,14 +59,14 @@ export function serverOnlyPlugin(): Plugin {
     },
     async resolveId(source, importer, options) {
       // The scan for dependencies sends nothing, and a failure there would only hide this message.
-      if (!importer?.startsWith('/') || importer.endsWith('.html') || Reflect.get(options, 'scan')) return undefined
+      if (!isFileId(importer) || importer.endsWith('.html') || Reflect.get(options, 'scan')) return undefined
       const from = nameOf(importer)
       if (SERVER_ENTRY.test(source)) refuse(source, 'the server’s side of the framework', from)
       const resolved = await this.resolve(source, importer, options)
       // A package may name one of Node's modules on a path that browsers never take.
-      const isNodes = isBuiltin(source) && !resolved?.id.startsWith('/') && !from.includes('node_modules/')
+      const isNodes = isBuiltin(source) && !isFileId(resolved?.id) && !from.includes('node_modules/')
       if (isNodes) refuse(source, 'a module of Node’s', from)
-      if (!resolved?.id.startsWith('/')) return resolved
+      if (!isFileId(resolved?.id)) return resolved
       const file = nameOf(resolved.id)
       const kind = kindOfFile(file)
       if (kind) refuse(file, kind, from)
@@ -73,7 +74,7 @@ export function serverOnlyPlugin(): Plugin {
       return resolved
     },
     load(id) {
-      const kind = id.startsWith('/') ? kindOfFile(nameOf(id)) : undefined
+      const kind = isFileId(id) ? kindOfFile(nameOf(id)) : undefined
       if (kind) refuse(nameOf(id), kind)
     },
     generateBundle(_options, bundle) {
