@@ -5,7 +5,7 @@ import { suggest, UsageError } from '../support/errors.js'
 import { numberFormat } from '../support/intl.js'
 import { phrase } from '../support/phrase.js'
 import { type Codec, type Conventions, Misread } from './field.js'
-import { type Bounds, decimalMark, hasMoreDecimals, readDigits } from './numbers.js'
+import { type Bounds, boundedBy, decimalMark, hasMoreDecimals, readDigits } from './numbers.js'
 import { asPlainText } from './text.js'
 
 export interface MoneyOptions extends Bounds<number> {
@@ -41,7 +41,7 @@ function withoutSign(text: string, currency: string, { locale }: Conventions): s
   return minus + number.replace(/[-\u2013]+$/, '')
 }
 
-export function moneyCodec({ currency, min, max }: MoneyOptions): Codec<number> {
+export function moneyCodec({ currency, ...bounds }: MoneyOptions): Codec<number> {
   const currencies = Intl.supportedValuesOf('currency')
   if (!currencies.includes(currency))
     throw new UsageError(
@@ -84,11 +84,6 @@ export function moneyCodec({ currency, min, max }: MoneyOptions): Codec<number> 
     },
     write: (value, conventions) => inMajorUnits(value, decimals, decimalMark(conventions)),
     display,
-    bound(value, conventions) {
-      if (min !== undefined && value < min) return phrase('Enter {min} or more.', { min: display(min, conventions) })
-      return max !== undefined && value > max
-        ? phrase('Enter {max} or less.', { max: display(max, conventions) })
-        : undefined
-    },
+    bound: boundedBy(bounds, display),
   }
 }

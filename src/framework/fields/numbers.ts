@@ -86,7 +86,17 @@ function parse(text: string, conventions: Conventions, isWhole: boolean): number
   return isNegative && value !== 0 ? -value : value
 }
 
-export function numberCodec(isWhole: boolean, { min, max }: Bounds<number>): Codec<number> {
+/** `show` writes a limit for the message. */
+export function boundedBy({ min, max }: Bounds<number>, show: Codec<number>['write']): Codec<number>['bound'] {
+  return (value, conventions) => {
+    if (min !== undefined && value < min) return phrase('Enter {min} or more.', { min: show(min, conventions) })
+    return max !== undefined && value > max
+      ? phrase('Enter {max} or less.', { max: show(max, conventions) })
+      : undefined
+  }
+}
+
+export function numberCodec(isWhole: boolean, bounds: Bounds<number>): Codec<number> {
   return {
     read(input, conventions) {
       const text = typeof input === 'number' ? undefined : asPlainText(input)
@@ -98,11 +108,6 @@ export function numberCodec(isWhole: boolean, { min, max }: Bounds<number>): Cod
       )
     },
     write,
-    bound(value, conventions) {
-      if (min !== undefined && value < min) return phrase('Enter {min} or more.', { min: write(min, conventions) })
-      return max !== undefined && value > max
-        ? phrase('Enter {max} or less.', { max: write(max, conventions) })
-        : undefined
-    },
+    bound: boundedBy(bounds, write),
   }
 }
