@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import type { ReadLog } from '../db/read-log.js'
-import { checkFields, issuesOf, type Messages, ValidationError, type Wordings } from '../fields/check.js'
+import { checkFields, issuesOf, type Messages, stepsOf, ValidationError, type Wordings } from '../fields/check.js'
 import type { Conventions, Field, Fields } from '../fields/field.js'
 import { NEUTRAL } from '../fields/field.js'
 import { fieldAt, valueAt } from '../fields/structured.js'
@@ -264,8 +264,8 @@ export class Attempt {
     this.report({ fieldErrors, fieldWarnings: typed.warnings })
     if (!result.success || validate === undefined) return
     if ('~standard' in validate) {
-      for (const { path = [], message } of await issuesOf(validate, this.args)) {
-        const steps = path.map((step) => String(typeof step === 'object' ? step.key : step))
+      for (const { path, message } of await issuesOf(validate, this.args)) {
+        const steps = stepsOf(path)
         const name =
           fields[steps[0] ?? '']?.options.fields && fieldAt(fields, steps.join('.'))
             ? steps.join('.')

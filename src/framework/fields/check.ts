@@ -28,13 +28,16 @@ export async function defaultOf({ options }: Field, scope: FieldScope): Promise<
   return typeof options.default === 'function' ? options.default(scope) : options.default
 }
 
+export const stepsOf = (path: StandardSchemaV1.Issue['path'] = []): string[] =>
+  path.map((step) => String(typeof step === 'object' ? step.key : step))
+
 async function meetSchema(schema: StandardSchemaV1, value: unknown): Promise<unknown> {
   if (value === null) return null
   const result = await schema['~standard'].validate(value)
   // What is stored is JSON, so that is what the app gets from the start.
   if (!result.issues) return JSON.parse(JSON.stringify(result.value ?? null))
-  const { path = [], message = '' } = result.issues[0] ?? {}
-  const place = path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.')
+  const { path, message = '' } = result.issues[0] ?? {}
+  const place = stepsOf(path).join('.')
   throw new Misread(place ? labelled(place, message) : message)
 }
 
