@@ -1,7 +1,7 @@
 import type { Awaitable } from '../support/awaitable.js'
 import { and, type Condition, columnsIn, isIn, judge, leavesOf } from './condition.js'
 import { Statement } from './statement.js'
-import { fitted, toStored, typeOf } from './storage.js'
+import { fitted, isStoredAsJson, toStored, typeOf } from './storage.js'
 import type { Table } from './table.js'
 import { watchRows } from './watches.js'
 
@@ -13,7 +13,7 @@ type Values = Record<string, unknown>
  */
 export function wouldMeet(table: Table, condition: Condition, values: Values): Awaitable<boolean> {
   const asStored = (column: string): unknown =>
-    table.columns[column]?.options.multiple || table.columns[column]?.isStructured || table.fileColumns.includes(column)
+    column !== 'id' && isStoredAsJson(table.column(column))
       ? toStored(table.column(column), values[column])
       : fitted(typeOf(table, column), values[column])
   const row = Object.fromEntries(columnsIn(condition).map((column) => [column, asStored(column) ?? null]))

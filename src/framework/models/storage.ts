@@ -26,9 +26,12 @@ export function fitted(type: SqlType, value: unknown): unknown {
   return /^(?!0000)\d{4}-\d\d-\d\d$/.test(value) && new Date(value).toJSON()?.startsWith(value) ? value : undefined
 }
 
+export const isStoredAsJson = ({ options, isStructured, kind }: Field): boolean =>
+  options.multiple || isStructured || kind === 'file'
+
 export function toStored(field: Field, value: unknown): unknown {
   if (value == null) return null
-  if (field.options.multiple || field.isStructured || field.kind === 'file') return JSON.stringify(value)
+  if (isStoredAsJson(field)) return JSON.stringify(value)
   if (typeof value === 'number' && sqlTypeOf(field) === 'text') {
     throw new UsageError(
       'A column whose options come from a function stores text. Give its options string values, or use field.reference().',
