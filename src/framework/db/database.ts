@@ -104,7 +104,11 @@ export class Database implements Db {
 
   /** Runs a statement of the framework's own. Its parameters are `$1`, `$2` and so on, each once and in that order. */
   run(effect: Effect, sql: string, ...parameters: unknown[]): Promise<Result> {
-    return this.#execute(this.dialect === 'sqlite' ? FOR_SQLITE.memo(sql) : sql, parameters, effect)
+    return this.#execute(this.#inDialect(sql), parameters, effect)
+  }
+
+  #inDialect(sql: string): string {
+    return this.dialect === 'sqlite' ? FOR_SQLITE.memo(sql) : sql
   }
 
   #execute(sql: string, parameters: readonly unknown[], effect: Effect): Promise<Result> {
@@ -131,9 +135,9 @@ export class Database implements Db {
     return connection.query(sql, parameters).finally(connection.release)
   }
 
-  /** A read outside any transaction, with a deadline of its own. */
+  /** A read outside any transaction, with a deadline of its own. It is written as for `run`. */
   async readWithin(seconds: number, sql: string, parameters: readonly unknown[]): Promise<Result> {
-    return (await this.#open()).read(sql, parameters, seconds)
+    return (await this.#open()).read(this.#inDialect(sql), parameters, seconds)
   }
 
   transaction<T>(work: () => Promise<T>): Promise<T> {

@@ -55,7 +55,7 @@ export class EventLog {
 
   async #read(clauses: string, ...parameters: unknown[]): Promise<StoredEvent[]> {
     const { database } = this
-    const text = `select id, sender, payload from ${TABLE} ${database.dialect === 'sqlite' ? clauses.replace('$1', '?') : clauses}`
+    const text = `select id, sender, payload from ${TABLE} ${clauses}`
     return (await database.readWithin(database.timeouts.storeSeconds, text, parameters)).rows as StoredEvent[]
   }
 
