@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, renameSync, writeFileSync } from 'node:fs'
+import { existsSync, writeFileSync } from 'node:fs'
 import { resolve, sep } from 'node:path'
 import type { App } from '../app/app.js'
 import { poFilesOf } from '../app/plugin.js'
@@ -7,6 +7,7 @@ import { Languages, STOCK_LOCALES } from '../i18n/languages.js'
 import { type Entry, keyOf, parsePo, writePo } from '../i18n/po.js'
 import { readTag } from '../i18n/tags.js'
 import { UsageError } from '../support/errors.js'
+import { replaceFile } from '../support/files.js'
 import type { Flags } from './command.js'
 import { withApp } from './open-app.js'
 import { declaredIn } from './po-declared.js'
@@ -89,11 +90,7 @@ export default function updateCatalogues(flags: Flags): Promise<void> {
         `${place}: a text with values pasted in cannot be translated. Write it like ctx.t('Hello, {name}', { name }).`,
       )
     for (const { file, entries, missing } of plans) {
-      if (!flags.check) {
-        mkdirSync(LOCALES_FOLDER, { recursive: true })
-        writeFileSync(`${file}.draft`, writePo(entries))
-        renameSync(`${file}.draft`, file)
-      }
+      if (!flags.check) replaceFile(file, (draft) => writeFileSync(draft, writePo(entries)))
       console.log(report(file, missing))
     }
     if (plans.length === 0) console.log('There is nothing to translate.')

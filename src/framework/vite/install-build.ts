@@ -1,9 +1,9 @@
 // Moves a finished build into dist/, under a server that may be running from there.
 
-import { copyFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs'
-import { dirname, join } from 'node:path'
+import { copyFileSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { type BuildManifest, MANIFEST_FILE } from '../app/built-site.js'
-import { filesIn } from '../support/files.js'
+import { filesIn, replaceFile } from '../support/files.js'
 
 /** Beside dist/, so that paths from a chunk to the source are the same in both. */
 export const STAGING_FOLDER = '.jifty-next'
@@ -12,13 +12,6 @@ export const STAGING_FOLDER = '.jifty-next'
 const LEDGER_FILE = 'replaced.json'
 /** A server that has not been restarted may still import a chunk for the first time. */
 const KEPT_MS = 7 * 86_400_000
-
-/** A reader finds the old file or the new one, never a part. */
-function replaceFile(file: string, write: (draft: string) => void): void {
-  mkdirSync(dirname(file), { recursive: true })
-  write(`${file}.draft`)
-  renameSync(`${file}.draft`, file)
-}
 
 function removeLongReplaced(dist: string, current: ReadonlySet<string>): void {
   const ledgerFile = join(dist, LEDGER_FILE)
