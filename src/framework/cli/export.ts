@@ -2,7 +2,6 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, s
 import { createServer } from 'node:http'
 import { join, resolve } from 'node:path'
 import type { App } from '../app/app.js'
-import { openBuiltApp } from '../app/open-built-app.js'
 import { BUILT_PREFIX } from '../assets/built-assets.js'
 import { decodePath, splitTarget } from '../http/path.js'
 import { createExpressApp } from '../request/express-app.js'
@@ -10,6 +9,7 @@ import { messageOf, UsageError } from '../support/errors.js'
 import { namesBelow } from '../support/files.js'
 import type { Flags } from './command.js'
 import { Crawl, type Report } from './export-crawl.js'
+import { openForProduction } from './lifetime.js'
 import { columns } from './print.js'
 
 /** Marks a folder as one that an export may replace. */
@@ -48,9 +48,7 @@ function print({ needServer, leftOut, failed }: Report): void {
 }
 
 async function crawlInto(folder: string, listed: ReadonlyMap<string, string>, limit: number): Promise<Report> {
-  process.env.NODE_ENV ??= 'production'
-  process.setSourceMapsEnabled(true)
-  const app = await openBuiltApp('.', { logLevel: 'warn' })
+  const app = await openForProduction({ logLevel: 'warn' })
   if (!app.settings.origin)
     console.log('JIFTY_ORIGIN is not set, so full URLs, as in a feed, start with http://localhost.\n')
   const crawl = new Crawl(app, createServer(createExpressApp(app)), folder)

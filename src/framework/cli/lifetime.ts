@@ -1,4 +1,4 @@
-// What the commands that run until they are stopped have in common.
+// How commands open the built app, and keep it running until they are stopped.
 import { setTimeout as delay } from 'node:timers/promises'
 import { setFlagsFromString } from 'node:v8'
 import type { App } from '../app/app.js'
