@@ -6,9 +6,10 @@ import type { Readable } from 'node:stream'
 import type { Database } from '../db/database.js'
 import type { Entries } from '../db/entries.js'
 import { type NewFile, openNewFile } from '../fields/file-type.js'
+import type { ByteRange } from '../http/ranges.js'
 import { HttpError, messageOf, OutageError } from '../support/errors.js'
 import { Semaphore } from '../support/semaphore.js'
-import { type ByteRange, type FileStore, isKey, ORIGINAL } from './file-store.js'
+import { type FileStore, isKey, ORIGINAL } from './file-store.js'
 
 /** The scope of the entries that say when a key's content is to go. */
 const TRASH = 'file-trash'

@@ -4,8 +4,9 @@ import { mkdir, open, rename, rm, stat } from 'node:fs/promises'
 import { join } from 'node:path'
 import type { Readable } from 'node:stream'
 import { pipeline } from 'node:stream/promises'
+import type { ByteRange } from '../http/ranges.js'
 import { hasCode, messageOf, OutageError } from '../support/errors.js'
-import type { ByteRange, Content, FileStore } from './file-store.js'
+import type { Content, FileStore } from './file-store.js'
 
 const ifAbsent = (error: unknown): Promise<undefined> | undefined =>
   hasCode(error, 'ENOENT') ? undefined : Promise.reject(error)

@@ -1,14 +1,9 @@
 import type { Readable } from 'node:stream'
+import type { ByteRange } from '../http/ranges.js'
 
 export interface Content {
   size: number
   open(): Readable
-}
-
-/** Both ends are included. */
-export interface ByteRange {
-  start: number
-  end: number
 }
 
 /** Each key has its original, and the thumbnails that have been asked for. */

@@ -2,8 +2,9 @@ import type { IncomingMessage } from 'node:http'
 import type { Readable } from 'node:stream'
 import type * as Sdk from '@aws-sdk/client-s3'
 import { loadDriver } from '../db/engine.js'
+import type { ByteRange } from '../http/ranges.js'
 import { checkKeys, messageOf, OutageError, UsageError } from '../support/errors.js'
-import type { ByteRange, Content, FileStore } from './file-store.js'
+import type { Content, FileStore } from './file-store.js'
 
 /** A download stands still for as long as its visitor does not read. */
 const STALLED_DOWNLOAD_MS = 300_000
