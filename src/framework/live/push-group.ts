@@ -89,7 +89,7 @@ export class PushGroup {
       if (retryMs === undefined) failures = 0
       if (retryMs !== undefined) this.#catchesUp = true
       else if (socketRequest) this.#deliver(socketRequest)
-      if (this.#hasWork || this.viewers.size > 0) await delay(retryMs ?? PAUSE_MS, undefined, { ref: false })
+      if (this.viewers.size > 0) await delay(retryMs ?? PAUSE_MS, undefined, { ref: false })
     }
     this.#isRunning = false
   }

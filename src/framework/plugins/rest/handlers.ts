@@ -86,14 +86,15 @@ async function pageOf(
 
 export async function listRecords(ctx: Context, exposure: Exposure, name: string): Promise<never> {
   const query = new URL(ctx.req.url, 'http://localhost').searchParams
-  const { fields } = modelFor(ctx, exposure, name, 'Search').Search
+  const model = modelFor(ctx, exposure, name, 'Search')
+  const { fields } = model.Search
   // As text, money would be read as people type it. Here it is in the smallest unit, as everywhere in the API.
   const isAmount = (key: string): boolean => fields[key]?.kind === 'money' && query.get(key) !== ''
   const values = [...new Set(query.keys())].map((key) => [
     key,
     isAmount(key) ? query.getAll(key).map(Number) : query.getAll(key),
   ])
-  return ctx.json(await pageOf(ctx, exposure, modelFor(ctx, exposure, name, 'Search'), Object.fromEntries(values)))
+  return ctx.json(await pageOf(ctx, exposure, model, Object.fromEntries(values)))
 }
 
 function idFrom(ctx: Context, { name }: Model, text: string): number {
