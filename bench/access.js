@@ -7,7 +7,7 @@ import Sqlite from 'better-sqlite3'
 import { WebSocket } from 'ws'
 import { cleanUp, scratchFolder } from '../test/support/clean-up.js'
 import { POSTGRES, sql, startPostgres } from '../test/support/daemons.js'
-import { median, printTable, spread, startServer } from './harness.js'
+import { inTurns, median, printTable, spread, startServer } from './harness.js'
 import { buildApp, jiftyIn } from './servers.js'
 
 const TASKS_A_TEAM = 100
@@ -34,16 +34,6 @@ async function serve(rows, { postgres, ...options } = {}) {
   else new Sqlite(join(folder, 'app.db')).exec(rows).close()
   server.get = async (path, user = 1) => (await fetch(server.origin + path, { headers: { user } })).json()
   return server
-}
-
-async function inTurns(rounds, ...timers) {
-  const times = []
-  for (let round = 0; round <= rounds; round++) {
-    times[round] = []
-    for (const timer of timers) times[round].push(await timer())
-  }
-  // The first round warms up.
-  return times.slice(1)
 }
 
 const compared = (Work, times, [own, other]) => ({

@@ -95,6 +95,17 @@ export async function load(url, seconds, headers = {}, connections = 32, { visit
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1]
 
+/** Gives each round's times, in the order of the timers. */
+export async function inTurns(rounds, ...timers) {
+  const times = []
+  for (let round = 0; round <= rounds; round++) {
+    times[round] = []
+    for (const timer of timers) times[round].push(await timer())
+  }
+  // The first round warms up.
+  return times.slice(1)
+}
+
 /** The median, or another figure, with the least and the most. */
 export function spread(ratios, figure = median(ratios)) {
   const [middle, least, most] = [figure, Math.min(...ratios), Math.max(...ratios)].map((ratio) => ratio.toFixed(2))

@@ -2,7 +2,7 @@
 import { join } from 'node:path'
 import { setTimeout as delay } from 'node:timers/promises'
 import Sqlite from 'better-sqlite3'
-import { load, median, printTable, spread, startServer } from './harness.js'
+import { inTurns, load, median, printTable, spread, startServer } from './harness.js'
 import { BENCH, buildApp, CLI, jiftyIn, SERVERS, writeFiles } from './servers.js'
 import { measureThroughput } from './throughput.js'
 
@@ -122,15 +122,14 @@ export async function measureStart({ rounds }) {
     'jifty-ts, the tables and Fortunes': SERVERS['jifty-ts'],
     'jifty-ts, with the passwords plugin': jiftyIn('board'),
   }
-  const times = Object.values(launches).map(() => [])
-  // The first round makes the databases.
-  for (let round = 0; round <= rounds; round++) {
-    for (const [index, launch] of Object.values(launches).entries()) {
-      const server = await startServer(launch)
-      if (round > 0) times[index].push(server.startMs)
-      await server.stop()
-    }
+  const timer = (launch) => async () => {
+    const server = await startServer(launch)
+    await server.stop()
+    return server.startMs
   }
+  // The round that warms up also makes the databases.
+  const byRound = await inTurns(rounds, ...Object.values(launches).map(timer))
+  const times = Object.keys(launches).map((_, index) => byRound.map((round) => round[index]))
   const [bare] = times
   const rows = Object.keys(launches).map((App, index) => ({
     App,
